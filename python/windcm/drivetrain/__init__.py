@@ -1,0 +1,1 @@
+"""Bearings and gears, and the orders at which their faults show."""

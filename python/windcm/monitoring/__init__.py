@@ -1,0 +1,1 @@
+"""The monitor: the farm file, one turbine's step, and the store."""

@@ -1,0 +1,1 @@
+"""Classical vibration analysis: arrays in, arrays out."""
