@@ -1,0 +1,114 @@
+"""Overall values: the few numbers that sum up a whole recording."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcm._checks import Floats, as_signal, positive
+
+_MM_PER_S2 = {"g": 9806.65, "m/s2": 1000.0}
+# Sway slower than the recording spreads over the Hann window's first bins, where integration
+# would magnify it most.
+_FIRST_VELOCITY_BIN = 3
+
+
+class OverallValues(NamedTuple):
+    """All about the mean. A flat signal has no crest factor or kurtosis: they are NaN."""
+
+    rms: float
+    peak: float
+    crest_factor: float
+    kurtosis: float
+
+
+def overall_values(signal: ArrayLike) -> OverallValues:
+    """RMS, peak, crest factor and kurtosis (3 for Gaussian noise), after removing the mean."""
+    shape, peak = _centered(as_signal(signal))
+    if peak == 0:
+        return OverallValues(0.0, 0.0, math.nan, math.nan)
+    squares = shape * shape
+    power = float(squares.mean())
+    rms = math.sqrt(power)
+    return OverallValues(peak * rms, peak, 1 / rms, float((squares * squares).mean()) / power**2)
+
+
+def band_rms(signal: ArrayLike, rate: float, bands: ArrayLike) -> Floats:
+    """RMS in each band `(lo, hi)` in Hz, from one Hann-windowed spectrum.
+
+    A band holds `lo` but not `hi`, so the squares of adjoining bands add up. It is clipped to half
+    the sample rate, and is NaN if no spectral line falls inside it.
+    """
+    samples = as_signal(signal)
+    rate = positive(rate, "rate")
+    edges = _band_edges(bands, "bands")
+    shape, peak = _centered(samples)
+    power = _power_spectrum(shape)
+    levels = [
+        peak * math.sqrt(power[first:stop].sum()) if first < stop else math.nan
+        for first, stop in _bins(edges, len(samples), rate)
+    ]
+    return np.array(levels, dtype=samples.dtype)
+
+
+def velocity_rms(
+    signal: ArrayLike, rate: float, unit: str = "g", band: tuple[float, float] = (10, 1000)
+) -> float:
+    """Velocity RMS in mm/s within `band` in Hz, from a signal in "g", "m/s2" or "mm/s".
+
+    The band is clipped to half the sample rate, and to frequencies of at least three cycles in
+    the recording. The result is NaN if that leaves nothing.
+    """
+    samples = as_signal(signal)
+    rate = positive(rate, "rate")
+    if unit != "mm/s" and unit not in _MM_PER_S2:
+        raise ValueError(f'unit must be "g", "m/s2" or "mm/s", got {unit!r}')
+    [(first, stop)] = _bins(_band_edges([band], "band"), len(samples), rate)
+    first = max(first, _FIRST_VELOCITY_BIN)
+    if first >= stop:
+        return math.nan
+    shape, peak = _centered(samples)
+    ramp = np.linspace(-1, 1, len(shape), dtype=shape.dtype)
+    power = _power_spectrum(shape - ramp * (ramp @ shape / (ramp @ ramp)))[first:stop]
+    if unit != "mm/s":
+        radians_per_second = 2 * np.pi * rate / len(samples) * np.arange(first, stop)
+        power = power * (_MM_PER_S2[unit] / radians_per_second) ** 2
+    return peak * math.sqrt(power.sum())
+
+
+def _centered(samples: Floats) -> tuple[Floats, float]:
+    """The signal about its mean, scaled to a peak of 1 so that its powers stay in range."""
+    shape = samples - samples[0]
+    shape -= shape.mean()
+    peak = float(np.abs(shape).max())
+    return (shape / peak if peak else shape), peak
+
+
+def _power_spectrum(samples: Floats) -> Floats:
+    """Each line's share of the mean square."""
+    from scipy.fft import rfft
+
+    size = len(samples)
+    window = np.sin(np.arange(0.5, size, dtype=samples.dtype) * (np.pi / size)) ** 2
+    power = np.abs(rfft(samples * window)).astype(np.float64) ** 2
+    power[1 : (size + 1) // 2] *= 2
+    return power / (size * float((window * window).sum()))
+
+
+def _band_edges(bands: ArrayLike, name: str) -> Floats:
+    try:
+        edges = np.asarray(bands, dtype=np.float64)
+    except (TypeError, ValueError):
+        edges = np.empty(0)
+    if edges.ndim != 2 or edges.shape[1] != 2:
+        raise ValueError(f"{name} must be given as (lo, hi) in Hz, like [(10, 1000)]; got {bands}")
+    for lo, hi in edges:
+        if not 0 <= lo < hi:
+            raise ValueError(f"{name} must have 0 <= lo < hi, got ({lo:g}, {hi:g}) Hz")
+    return edges
+
+
+def _bins(edges: Floats, size: int, rate: float) -> list[list[int]]:
+    bins = np.where(edges < rate / 2, np.ceil(edges * size / rate), size // 2 + 1)
+    return bins.astype(int).tolist()
