@@ -1,0 +1,154 @@
+// The residual's inner product with every possible event, kept current while events are subtracted.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "windcm/atoms.hpp"
+#include "windcm/correlator.hpp"
+#include "windcm/gram.hpp"
+#include "windcm/max_tree.hpp"
+#include "windcm/simd.hpp"
+
+namespace windcm {
+
+// Values lie at [position * atoms + atom], so an event changes one contiguous run of them whatever
+// the number of atoms. The run is updated in aligned blocks, whose peaks go into a tree.
+template <class T>
+class Correlations {
+ public:
+  // `signal` has n samples and then correlate.slack() zeros. `storage` is used until destruction.
+  Correlations(const T* signal, std::size_t n, const Atoms& atoms, const Correlator<T>& correlate,
+               Buffer<T>& storage)
+      : atoms_(atoms),
+        n_atoms_(atoms.size()),
+        gram_(atoms, correlate, block),
+        n_blocks_(divide_up((n - atoms.shortest() + 1) * n_atoms_, block)),
+        first_edge_block_((n - atoms.longest() + 1) * n_atoms_ / block),
+        fits_((n_blocks_ - first_edge_block_) * block),
+        peaks_(n_blocks_) {
+    for (std::size_t m = 0; m < n_atoms_; ++m) {
+      const std::size_t edge = first_edge_block_ * block;
+      for (std::size_t p = edge / n_atoms_; p + atoms.length(m) <= n; ++p) {
+        if (p * n_atoms_ + m >= edge) fits_[p * n_atoms_ + m - edge] = 1;
+      }
+    }
+    const std::size_t positions = n - atoms.shortest() + 1;
+    storage.resize(std::max(storage.size(), (positions + correlate.slack()) * n_atoms_ + block));
+    values_ = storage.data();
+    correlate(signal, positions, values_);
+    std::fill(values_ + positions * n_atoms_, values_ + n_blocks_ * block, T(0));
+    update(0, n_blocks_ - 1, [](std::size_t, std::size_t, Vector<T>*) {});
+  }
+
+  const Gram<T>& gram() const { return gram_; }
+  T peak() const { return peaks_.largest(); }
+  T at(const Event<T>& event) const { return values_[event.position * n_atoms_ + event.atom]; }
+
+  // The event that matches best; of equals, the earliest. The peak must be above zero.
+  WINDCM_INLINE Event<T> best() const {
+    const std::size_t start = peaks_.find_largest() * block;
+    const std::size_t index = start + find_magnitude<block>(values_ + start, peak());
+    // Many processors divide 32-bit numbers three times as fast.
+    const std::size_t position = index <= UINT32_MAX ? static_cast<std::uint32_t>(index) /
+                                                           static_cast<std::uint32_t>(n_atoms_)
+                                                     : index / n_atoms_;
+    return {index - position * n_atoms_, position, values_[index]};
+  }
+
+  WINDCM_INLINE void subtract(const Event<T>& event) {
+    const Run run = run_of(event);
+    update(run.first, run.last, [run](std::size_t, std::size_t index, Vector<T>* part) {
+      run.subtract_from(index, part);
+    });
+  }
+
+  // Subtracts events that lie close together in one pass.
+  void subtract(const std::vector<Event<T>>& events) {
+    runs_.clear();
+    std::size_t first = n_blocks_, last = 0;
+    for (const auto& event : events) {
+      const Run& run = runs_.emplace_back(run_of(event));
+      first = std::min(first, run.first);
+      last = std::max(last, run.last);
+    }
+    update(first, last, [this](std::size_t b, std::size_t index, Vector<T>* part) {
+      for (const Run& run : runs_) {
+        if (run.first <= b && b <= run.last) run.subtract_from(index, part);
+      }
+    });
+  }
+
+ private:
+  static constexpr std::size_t block = 128;
+  static constexpr std::size_t part_vectors = 8;  // held in registers at a time
+
+  // The blocks, first to last inclusive, that an event changes.
+  struct Run {
+    std::size_t first, last;
+    const T* response;  // from the start of the first block
+    T amplitude;
+
+    WINDCM_INLINE void subtract_from(std::size_t index, Vector<T>* part) const {
+      const T* from = response + (index - first * block);
+      const Vector<T> weight(-amplitude);
+      unroll<part_vectors>([&](std::size_t v) {
+        part[v] = xsimd::fma(weight, Vector<T>::load_unaligned(from + v * lanes<T>), part[v]);
+      });
+    }
+  };
+
+  // Only shifts within one atom length overlap the event.
+  WINDCM_INLINE Run run_of(const Event<T>& event) const {
+    const std::size_t begin = event.position - std::min(event.position, atoms_.longest() - 1);
+    const std::size_t end = event.position + atoms_.length(event.atom);
+    const std::size_t first = begin * n_atoms_ / block;
+    return {first, std::min((end * n_atoms_ - 1) / block, n_blocks_ - 1),
+            gram_.response(event, first * block), event.amplitude};
+  }
+
+  // Calls change(block, index, vectors) on each part of these blocks, and takes their peaks.
+  template <class Change>
+  WINDCM_INLINE void update(std::size_t first, std::size_t last, Change change) {
+    using V = Vector<T>;
+    // Vector stores may alias anything, so members would be loaded again after each.
+    T* const values = values_;
+    T* const leaves = peaks_.leaves();
+    const std::size_t first_edge_block = first_edge_block_;
+    for (std::size_t b = first; b <= last; ++b) {
+      V peak(0);
+      for (std::size_t offset = 0; offset < block; offset += part_vectors * lanes<T>) {
+        const std::size_t index = b * block + offset;
+        V part[part_vectors];
+        unroll<part_vectors>(
+            [&](std::size_t v) { part[v] = V::load_aligned(values + index + v * lanes<T>); });
+        change(b, index, part);
+        if (b >= first_edge_block) {
+          const T* fits = &fits_[index - first_edge_block * block];
+          unroll<part_vectors>(
+              [&](std::size_t v) { part[v] *= V::load_aligned(fits + v * lanes<T>); });
+        }
+        const V part_peak = maximum_of<part_vectors>([&](std::size_t v) {
+          part[v].store_aligned(values + index + v * lanes<T>);
+          return xsimd::abs(part[v]);
+        });
+        peak = offset ? xsimd::max(peak, part_peak) : part_peak;
+      }
+      leaves[b] = largest_lane(peak);
+    }
+    peaks_.refresh(first, last);
+  }
+
+  const Atoms& atoms_;
+  std::size_t n_atoms_;
+  Gram<T> gram_;
+  std::size_t n_blocks_;
+  std::size_t first_edge_block_;  // from here on some events would reach past the signal's end
+  Buffer<T> fits_;                // for those blocks: one where the event fits, else zero
+  MaxTree<T> peaks_;
+  T* values_;
+  std::vector<Run> runs_;
+};
+
+}  // namespace windcm

@@ -1,0 +1,38 @@
+// The step of local orthogonal matching pursuit (Mailhé et al. 2009).
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "windcm/atoms.hpp"
+#include "windcm/correlations.hpp"
+#include "windcm/simd.hpp"
+
+namespace windcm {
+
+template <class T>
+class LocalProjection {
+ public:
+  LocalProjection(const Atoms& atoms, std::size_t n_samples);
+
+  // Projects the residual on the last event, whose amplitude is still its inner product, and on
+  // all that overlap it. Updates their amplitudes and the correlations; returns the energy removed.
+  double operator()(std::vector<Event<T>>& events, Correlations<T>& correlations);
+
+  // The last neighborhood, each event with the change in its amplitude.
+  const std::vector<Event<T>>& steps() const { return steps_; }
+
+ private:
+  void gather(const std::vector<Event<T>>& events, const Gram<T>& gram);
+  double solve(const Correlations<T>& correlations);
+  bool overlap(const Event<T>& first, const Event<T>& second) const;
+
+  const Atoms& atoms_;
+  // Indices of events, by position in steps of the longest atom.
+  std::vector<std::vector<std::size_t>> buckets_;
+  std::vector<std::size_t> neighbors_;
+  std::vector<Event<T>> steps_;
+  Buffer<double> matrix_, solution_;
+};
+
+}  // namespace windcm

@@ -1,0 +1,116 @@
+// Vectors of the instruction set being compiled for, and the reductions that kernels share.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <xsimd/xsimd.hpp>
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#define WINDCM_INLINE __forceinline
+#else
+#define WINDCM_INLINE inline __attribute__((always_inline))
+#endif
+
+namespace windcm {
+
+template <class T>
+using Vector = xsimd::batch<T>;
+
+template <class T>
+inline constexpr std::size_t lanes = Vector<T>::size;
+
+// Starts on a cache line, which is also the widest vector.
+template <class T>
+using Buffer = std::vector<T, xsimd::aligned_allocator<T, 64>>;
+
+constexpr std::size_t divide_up(std::size_t n, std::size_t step) { return (n + step - 1) / step; }
+constexpr std::size_t round_up(std::size_t n, std::size_t step) {
+  return divide_up(n, step) * step;
+}
+
+template <class Body, std::size_t... I>
+WINDCM_INLINE void unroll(Body&& body, std::index_sequence<I...>) {
+  (body(I), ...);
+}
+
+// Calls body(0) ... body(N - 1) without a loop, so that small arrays of vectors stay in registers.
+template <std::size_t N, class Body>
+WINDCM_INLINE void unroll(Body&& body) {
+  unroll(body, std::make_index_sequence<N>{});
+}
+
+inline std::size_t lowest_set_bit(std::uint64_t bits) {
+#ifdef _MSC_VER
+  unsigned long index;
+  _BitScanForward64(&index, bits);
+  return index;
+#else
+  return static_cast<std::size_t>(__builtin_ctzll(bits));
+#endif
+}
+
+template <class T>
+WINDCM_INLINE T largest_lane(Vector<T> values) {
+#if XSIMD_WITH_AVX512F
+  // xsimd's own reduction uses slower, general permutations here.
+  if constexpr (std::is_same_v<T, float>) {
+    return _mm512_reduce_max_ps(values);
+  } else {
+    return _mm512_reduce_max_pd(values);
+  }
+#else
+  return xsimd::reduce_max(values);
+#endif
+}
+
+// The lane-wise maximum of load(First) ... load(First + N - 1), by halves to keep the chain short.
+template <std::size_t N, std::size_t First = 0, class Load>
+WINDCM_INLINE auto maximum_of(Load&& load) {
+  if constexpr (N == 1) {
+    return load(First);
+  } else {
+    return xsimd::max(maximum_of<N / 2, First>(load), maximum_of<N - N / 2, First + N / 2>(load));
+  }
+}
+
+// The first of N aligned values with this magnitude. One of them must have it.
+template <std::size_t N, class T>
+WINDCM_INLINE std::size_t find_magnitude(const T* values, T magnitude) {
+  constexpr std::size_t word = std::min<std::size_t>(N, 64);
+  static_assert(N <= 2 * word);
+  std::uint64_t hits[2] = {};
+  // No early exit: where the hit lies cannot be predicted.
+  unroll<N / lanes<T>>([&](std::size_t v) {
+    const std::size_t at = v * lanes<T>;
+    const auto equal = xsimd::abs(Vector<T>::load_aligned(values + at)) == Vector<T>(magnitude);
+    hits[at / word] |= static_cast<std::uint64_t>(equal.mask()) << (at % word);
+  });
+  const std::size_t later = hits[0] == 0;
+  return later * word + lowest_set_bit(hits[later]);
+}
+
+// The sum of squares. Short partial sums keep float32 accurate at any length.
+template <class T>
+double energy(const T* values, std::size_t n) {
+  constexpr std::size_t run = 16 * lanes<T>;
+  double total = 0;
+  std::size_t i = 0;
+  for (; i + run <= n; i += run) {
+    Vector<T> sum(0);
+    for (std::size_t j = 0; j < run; j += lanes<T>) {
+      const auto v = Vector<T>::load_unaligned(values + i + j);
+      sum = xsimd::fma(v, v, sum);
+    }
+    total += xsimd::reduce_add(sum);
+  }
+  for (; i < n; ++i) total += static_cast<double>(values[i]) * values[i];
+  return total;
+}
+
+}  // namespace windcm

@@ -1,0 +1,38 @@
+# `_avx2` and `_avx512` have the same interface.
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._checks import Floats
+
+_Indices: TypeAlias = NDArray[np.int64]
+_Band: TypeAlias = tuple[int, int, int]  # first bin, number of bins, samples of the envelope
+
+def supported_isas() -> list[str]: ...
+def compiled_isa() -> str: ...
+def pursue(
+    signal: Floats,
+    samples: Floats,
+    lengths: Sequence[int],
+    max_events: int,
+    target_fidelity: float,
+    orthogonal: bool,
+) -> tuple[_Indices, _Indices, Floats, Floats, float]: ...
+def update_atoms(
+    samples: Floats,
+    lengths: Sequence[int],
+    atom: _Indices,
+    position: _Indices,
+    amplitude: Floats,
+    residual: Floats,
+    learning_rate: float,
+    max_length: int,
+    growth: int,
+    growth_level: float,
+) -> list[Floats]: ...
+def fast_size(n: int) -> int: ...
+def envelope(rows: Floats) -> Floats: ...
+def envelope_spectrum(rows: Floats, band: _Band) -> Floats: ...
+def band_envelopes(signal: Floats, bands: Sequence[_Band]) -> list[Floats]: ...

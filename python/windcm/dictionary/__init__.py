@@ -1,0 +1,1 @@
+"""Shift-invariant dictionary learning: coding, learning and the indicators they give."""

@@ -1,0 +1,90 @@
+"""The envelope of a signal or of its bands, and the envelope's spectrum."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcm import _core
+from windcm._checks import Floats, as_signal, positive
+
+# Envelope samples for each bin of the band. Two would hold the squared envelope exactly; the
+# modulus reaches further, and with three its aliases stay about 30 dB below a noise band's level.
+_OVERSAMPLING = 3
+_MIN_ENVELOPE_SAMPLES = 32
+# A band edge this close to a bin, in bins, takes it in, whichever way the division rounded.
+_EDGE_TOLERANCE = 1e-6
+
+
+class EnvelopeSpectrum(NamedTuple):
+    """Frequencies in Hz, and peak amplitudes in the signal's unit."""
+
+    frequencies: Floats
+    amplitudes: Floats
+
+
+def envelope(signal: ArrayLike) -> Floats:
+    """The modulus of the analytic signal, along the last axis: `abs(scipy.signal.hilbert(x))`."""
+    samples = as_signal(signal, batch=True)
+    return _core.kernels.envelope(samples.reshape(-1, samples.shape[-1])).reshape(samples.shape)
+
+
+def envelope_spectrum(
+    signal: ArrayLike, rate: float, band: Sequence[float] | None = None
+) -> EnvelopeSpectrum:
+    """The spectrum of the envelope of the band `(low, high)` Hz, along the last axis.
+
+    The envelope loses its mean and gets a Hann window, so a carrier `1 + m cos(2πft)` shows a line
+    of height `m` at `f`. Lines are `rate / samples` apart and reach at least the band's width.
+    Without a band, the whole signal is used. The signal's own mean never counts.
+    """
+    samples = as_signal(signal, batch=True)
+    rate = positive(rate, "rate")
+    n = samples.shape[-1]
+    if n < 2:
+        raise ValueError("signal must have at least 2 samples for a spectrum, got 1")
+    bins = (1, n // 2, n) if band is None else _bins(band, n, rate)
+    amplitudes = _core.kernels.envelope_spectrum(samples.reshape(-1, n), bins)
+    frequencies = np.arange(amplitudes.shape[1], dtype=np.float64) * (rate / n)
+    return EnvelopeSpectrum(
+        frequencies.astype(samples.dtype, copy=False), amplitudes.reshape(*samples.shape[:-1], -1)
+    )
+
+
+def band_envelopes(
+    signal: ArrayLike, rate: float, bands: Iterable[Sequence[float]]
+) -> list[tuple[Floats, float]]:
+    """For each band `(low, high)` Hz, its envelope and that envelope's own sample rate.
+
+    An envelope is in the signal's unit, starts at time zero and spans the signal's duration. Its
+    rate is about three times the band's width. The signal's mean is part of no band.
+    """
+    samples = as_signal(signal)
+    rate = positive(rate, "rate")
+    bins = [_bins(band, samples.size, rate) for band in bands]
+    envelopes = _core.kernels.band_envelopes(samples, bins)
+    return [(values, rate * values.size / samples.size) for values in envelopes]
+
+
+def _bins(band: Sequence[float], n: int, rate: float) -> tuple[int, int, int]:
+    """A band's first bin, its number of bins, and the size of its envelope. Both edges count."""
+    try:
+        low, high = map(float, () if isinstance(band, str | bytes) else band)
+    except (TypeError, ValueError):
+        raise ValueError(f"a band must be two frequencies (low, high), got {band!r}") from None
+    if not 0 <= low < high <= rate / 2 * (1 + 1e-12):
+        raise ValueError(
+            f"a band must have 0 <= low < high <= {rate / 2:g} Hz (half the rate), "
+            f"got ({low:g}, {high:g})"
+        )
+    first = max(1, math.ceil(low / rate * n - _EDGE_TOLERANCE))
+    n_bins = min(n // 2, math.floor(high / rate * n + _EDGE_TOLERANCE)) - first + 1
+    if n_bins < 1:
+        raise ValueError(
+            f"the band ({low:g}, {high:g}) Hz holds no frequency of a signal whose frequencies are "
+            f"{rate / n:g} Hz apart; widen the band or give a longer signal"
+        )
+    size = max(_OVERSAMPLING * n_bins, _MIN_ENVELOPE_SAMPLES)
+    return first, n_bins, _core.kernels.fast_size(size)

@@ -1,0 +1,1 @@
+"""The plain NumPy twin of each kernel."""
