@@ -102,7 +102,9 @@ def _band_edges(bands: ArrayLike, name: str) -> Floats:
     except (TypeError, ValueError):
         edges = np.empty(0)
     if edges.ndim != 2 or edges.shape[1] != 2:
-        raise ValueError(f"{name} must be given as (lo, hi) in Hz, like [(10, 1000)]; got {bands}")
+        raise ValueError(
+            f"{name} must be given as (lo, hi) in Hz, like [(10, 1000)]; got {bands!r}"
+        )
     for lo, hi in edges:
         if not 0 <= lo < hi:
             raise ValueError(f"{name} must have 0 <= lo < hi, got ({lo:g}, {hi:g}) Hz")

@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcm._checks import Floats, as_signal, positive
 
 # No drivetrain changes speed by this share from one pulse to the next; a step further than this
 # from a whole number of usual steps is a faulty pulse.
 _PULSE_TOLERANCE = 0.3
-# Above this share of faulty or missing pulses, the angle is a guess.
-_MOST_BAD_PULSES = 0.2
+# Above this share of doubtful or missing pulses, the angle is a guess. One false pulse puts up to
+# three in doubt.
+_MOST_BAD_PULSES = 1 / 3
+# With fewer revolutions, uneven marks cannot be told from a change of speed.
+_FEWEST_TURNS_FOR_SPACING = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rotation:
     """Shaft angle in revolutions, from 0, at increasing times in seconds."""
 
@@ -23,7 +26,9 @@ class Rotation:
 
     @classmethod
     def steady(cls, rpm: float, duration: float) -> "Rotation":
-        return cls(np.array([0.0, duration]), np.array([0.0, duration * rpm / 60]))
+        """A constant speed for `duration` seconds."""
+        times = np.array([0.0, positive(duration, "duration")])
+        return cls(times, times * positive(rpm, "rpm") / 60)
 
     @classmethod
     def from_pulses(
@@ -31,10 +36,10 @@ class Rotation:
     ) -> "Rotation":
         """From tacho pulse times, counted from the first sample of a recording of `duration`.
 
-        Missed pulses are bridged and doubled ones dropped.
+        Missed pulses are bridged, false ones dropped, and uneven marks allowed for.
         """
         per_rev = positive(pulses_per_rev, "pulses_per_rev")
-        times = as_signal(pulse_times, "pulse_times").astype(np.float64)
+        times: Floats = as_signal(pulse_times, "pulse_times").astype(np.float64)
         if (np.diff(times) < 0).any():
             raise ValueError("pulse_times must increase")
         times = np.unique(times[(times >= 0) & (times <= duration)])
@@ -43,8 +48,13 @@ class Rotation:
                 f"only {len(times)} pulses fall inside the recording's {duration:.4g} s; at least "
                 "3 are needed, in seconds from its first sample"
             )
-        times, pulses = _count_pulses(times)
-        return cls(times, pulses / per_rev)
+        times, pulses = count_pulses(times)
+        return cls(times, _mark_angles(times, pulses, per_rev))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether only a mean speed is known."""
+        return len(self.times) == 2
 
     @property
     def revolutions(self) -> float:
@@ -56,35 +66,58 @@ class Rotation:
 
     def geared(self, ratio: float) -> "Rotation":
         """The rotation of a shaft that turns `ratio` times as fast."""
-        return Rotation(self.times, self.turns * ratio)
+        return Rotation(self.times, self.turns * positive(ratio, "ratio"))
 
     def times_at(self, turns: Floats) -> Floats:
         """When the shaft reached each angle."""
-        if len(self.times) == 2:
+        if self.is_steady:
             return np.interp(turns, self.turns, self.times)
         from scipy.interpolate import CubicSpline
 
         return CubicSpline(self.turns, self.times)(turns)
 
 
-def _count_pulses(times: Floats) -> tuple[Floats, Floats]:
+def count_pulses(times: Floats) -> tuple[Floats, Floats]:
     """The trustworthy pulses, and how many steps of the wheel each lies after the first."""
     from scipy.ndimage import median_filter
 
     steps = np.diff(times)
-    usual = median_filter(steps, size=min(9, len(steps)), mode="mirror")
-    if (np.abs(steps / usual - 1) < _PULSE_TOLERANCE).all():
+    # An even size: among short and long steps in turn, an odd one finds each step usual.
+    usual = median_filter(steps, size=10, mode="reflect")
+    spans = steps / np.where(usual > 0, usual, np.inf)
+    if (np.abs(spans - 1) < _PULSE_TOLERANCE).all():
         return times, np.arange(len(times), dtype=np.float64)
-    start = int(np.argmax(np.abs(steps / usual - 1) < _PULSE_TOLERANCE))
-    kept, numbers = [start], [0]
-    for index in range(start + 1, len(times)):
-        span = (times[index] - times[kept[-1]]) / usual[index - 1]
-        if round(span) >= 1 and abs(span - round(span)) < _PULSE_TOLERANCE:
-            kept.append(index)
-            numbers.append(numbers[-1] + round(span))
-    if len(kept) < max(3, (1 - _MOST_BAD_PULSES) * max(len(times), numbers[-1])):
+    # Either end of an odd step may be the false pulse, so both go.
+    sound = np.pad(_is_whole(spans), 1, constant_values=True)
+    kept = np.flatnonzero(sound[:-1] & sound[1:])
+    gaps = np.diff(np.append(0, spans.cumsum())[kept])
+    numbers = np.append(0, gaps.round().cumsum())
+    fewest = max(3, (1 - _MOST_BAD_PULSES) * max(len(times), numbers[-1]))
+    if len(kept) < fewest or not _is_whole(gaps).all():
         raise ValueError("the tacho pulses are too irregular to follow the shaft; check the tacho")
-    return times[kept], np.array(numbers, dtype=np.float64)
+    return times[kept], numbers
+
+
+def _is_whole(spans: Floats) -> NDArray[np.bool_]:
+    return np.abs(spans - np.maximum(1, spans.round())) < _PULSE_TOLERANCE
+
+
+def _mark_angles(times: Floats, pulses: Floats, per_rev: float) -> Floats:
+    """The angle at each pulse, with the spacing of the wheel's marks learned from the pulses.
+
+    Uneven marks would pass for a speed change once a revolution, and put sidebands on every line.
+    """
+    revolutions = int(pulses[-1] // per_rev)
+    if per_rev == 1 or not per_rev.is_integer() or revolutions < _FEWEST_TURNS_FOR_SPACING:
+        return pulses / per_rev
+    from scipy.interpolate import CubicSpline
+
+    marks = int(per_rev)
+    every = np.interp(np.arange(revolutions * marks + 1), pulses, times)
+    turns_at = CubicSpline(every[::marks], np.arange(revolutions + 1))
+    seen = turns_at(every[:-1]).reshape(revolutions, marks)
+    whole, mark = np.divmod(pulses.astype(np.int64), marks)
+    return whole + (seen - seen[:, :1]).mean(axis=0)[mark]
 
 
 def pulse_times(tacho: ArrayLike, rate: float) -> Floats:

@@ -1,0 +1,237 @@
+"""Order tracking: vibration against shaft angle instead of time."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcm._checks import Floats, as_signal, count, positive
+from windcm.vibration.rotation import Rotation
+
+# The resampling filter is flat to this share of the lower Nyquist frequency, as in an analyzer
+# that samples at 2.56 times its range. Its length and shape reach 80 dB at the Nyquist frequency.
+PASSBAND = 0.8
+_FILTER_HALF_LENGTH = 25
+_KAISER_BETA = 8.0
+# A shaft that all but stops would need endless samples a revolution. Stretches slower than this
+# share of the mean speed cover little angle, and are left to alias.
+_SLOWEST_SHARE = 1 / 8
+# From here on, cutting to whole revolutions costs under a tenth of the recording.
+_FEWEST_TURNS_TO_CUT = 10
+# Unbalance and misalignment: the shaft orders that say nothing about teeth.
+_SHAFT_ORDERS = 2
+
+
+class TrackedSignal(NamedTuple):
+    """Samples at equal steps of shaft angle."""
+
+    samples: Floats
+    samples_per_rev: int
+
+
+class OrderSpectrum(NamedTuple):
+    """Peak amplitudes, in the signal's unit, at multiples of shaft speed."""
+
+    orders: Floats
+    amplitudes: Floats
+
+
+class SynchronousAverage(NamedTuple):
+    """One revolution, averaged over `revolutions`.
+
+    `residual` lacks the mean, shaft orders 1 and 2 and the mesh harmonics. `difference` lacks the
+    mesh harmonics' first sidebands too.
+    """
+
+    average: Floats
+    residual: Floats
+    difference: Floats
+    revolutions: int
+
+
+def order_track(
+    signal: ArrayLike,
+    rate: float,
+    pulse_times: ArrayLike,
+    pulses_per_rev: float = 1,
+    samples_per_rev: int | None = None,
+) -> TrackedSignal:
+    """Resample at equal shaft angles, from the first tacho pulse to the last.
+
+    `pulse_times` are in seconds from the first sample. Orders above half of `samples_per_rev` are
+    filtered out; by default it is large enough to keep them all.
+    """
+    samples, rate = as_signal(signal), positive(rate, "rate")
+    rotation = Rotation.from_pulses(pulse_times, pulses_per_rev, len(samples) / rate)
+    return resample_by_angle(samples, rate, rotation, samples_per_rev)
+
+
+def order_spectrum(
+    signal: ArrayLike,
+    rate: float,
+    *,
+    rpm: float | None = None,
+    pulse_times: ArrayLike | None = None,
+    pulses_per_rev: float = 1,
+) -> OrderSpectrum:
+    """Hann-windowed amplitude spectrum against shaft order, from `rpm` or from `pulse_times`."""
+    samples, rate = as_signal(signal), positive(rate, "rate")
+    rotation = _rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
+    return spectrum_by_angle(samples, rate, rotation)
+
+
+def synchronous_average(
+    signal: ArrayLike,
+    rate: float,
+    *,
+    rpm: float | None = None,
+    pulse_times: ArrayLike | None = None,
+    pulses_per_rev: float = 1,
+    ratio: float = 1.0,
+    teeth: int | Sequence[int] = (),
+    samples_per_rev: int | None = None,
+) -> SynchronousAverage:
+    """Time-synchronous average for a shaft that turns `ratio` times as fast as the measured one.
+
+    `teeth` are the tooth counts of the wheels on that shaft.
+    """
+    samples, rate = as_signal(signal), positive(rate, "rate")
+    rotation = _rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
+    return average_by_angle(samples, rate, rotation.geared(ratio), teeth, samples_per_rev)
+
+
+def resample_by_angle(
+    samples: Floats, rate: float, rotation: Rotation, samples_per_rev: int | None = None
+) -> TrackedSignal:
+    """`order_track` for a checked signal and a known rotation."""
+    from scipy.fft import next_fast_len
+    from scipy.ndimage import map_coordinates
+
+    _check_span(len(samples), rate, rotation)
+    speeds = np.diff(rotation.turns) / np.diff(rotation.times)
+    slowest = max(speeds.min(), _SLOWEST_SHARE * rotation.rpm / 60)
+    if samples_per_rev is None:
+        samples_per_rev = next_fast_len(math.ceil(rate / slowest), real=True)
+    per_rev = count(samples_per_rev, "samples_per_rev", minimum=2)
+    size = _floor(rotation.revolutions * per_rev)
+    if size < 2:
+        raise ValueError(
+            f"{rotation.revolutions:.3g} revolutions at {per_rev} samples each are too few to track"
+        )
+    # The spline is accurate up to half the Nyquist frequency: bring the wanted band there.
+    down = int(rate / (2 * per_rev * speeds.max()))
+    up, down = (1, down) if down else (2, 1)
+    prepared = _change_rate(samples, up, down)
+    # The last filter works in angle, so that it cuts at one order whatever the speed.
+    oversampling = math.ceil(rate / down / (slowest * per_rev))
+    times = rotation.times_at(np.arange(size * oversampling) / (per_rev * oversampling))
+    fine = map_coordinates(prepared, [times * (rate * up / down)], order=5, mode="mirror")
+    return TrackedSignal(_change_rate(fine, 1, oversampling), per_rev)
+
+
+def spectrum_by_angle(
+    samples: Floats,
+    rate: float,
+    rotation: Rotation,
+    highest_order: float | None = None,
+    padding: int = 1,
+) -> OrderSpectrum:
+    """`order_spectrum` for a checked signal and a known rotation.
+
+    Naming the `highest_order` needed saves time. `padding` points are given for each line.
+    """
+    from scipy.fft import next_fast_len, rfft
+
+    _check_span(len(samples), rate, rotation)
+    per_rev = 60 * rate / rotation.rpm
+    highest = min(per_rev / 2, highest_order or math.inf)
+    if rotation.is_steady:
+        samples = samples[round(rotation.times[0] * rate) : round(rotation.times[1] * rate)]
+    else:
+        wanted = next_fast_len(max(2, math.ceil(2 * highest / PASSBAND)), real=True)
+        samples, per_rev = resample_by_angle(
+            samples, rate, rotation, wanted if wanted < per_rev else None
+        )
+    if padding == 1 and rotation.revolutions >= _FEWEST_TURNS_TO_CUT:
+        # Whole revolutions put each shaft harmonic on a line, where its amplitude is exact.
+        samples = samples[: round(_floor(rotation.revolutions) * per_rev)]
+    size = len(samples)
+    window = np.sin(np.arange(0.5, size, dtype=samples.dtype) * (np.pi / size)) ** 2
+    padded = size if padding == 1 else next_fast_len(padding * size, real=True)
+    lines = rfft((samples - samples.mean()) * (window * (2 / window.sum())), padded)
+    amplitudes = np.abs(lines[: _floor(highest * padded / per_rev) + 1])
+    orders = np.arange(len(amplitudes)) * (per_rev / padded)
+    return OrderSpectrum(orders.astype(samples.dtype), amplitudes)
+
+
+def average_by_angle(
+    samples: Floats,
+    rate: float,
+    rotation: Rotation,
+    teeth: int | Sequence[int] = (),
+    samples_per_rev: int | None = None,
+) -> SynchronousAverage:
+    """`synchronous_average` for a checked signal and the rotation of the shaft in question."""
+    from scipy.fft import irfft, rfft
+
+    meshes = [count(number, "teeth") for number in np.ravel(teeth).tolist()]
+    if _floor(rotation.revolutions) < 1:
+        raise ValueError(
+            f"the shaft makes only {rotation.revolutions:.2g} of a revolution in this recording; "
+            "an average needs at least one"
+        )
+    tracked, per_rev = resample_by_angle(samples, rate, rotation, samples_per_rev)
+    revolutions = len(tracked) // per_rev
+    average = tracked[: revolutions * per_rev].reshape(revolutions, per_rev).mean(axis=0)
+    lines = rfft(average)
+    lines[: _SHAFT_ORDERS + 1] = 0
+    for mesh in meshes:
+        lines[::mesh] = 0
+    residual = irfft(lines, per_rev)
+    for mesh in meshes:
+        lines[mesh - 1 :: mesh] = lines[mesh + 1 :: mesh] = 0
+    return SynchronousAverage(average, residual, irfft(lines, per_rev), revolutions)
+
+
+def _rotation(
+    duration: float, rpm: float | None, pulse_times: ArrayLike | None, pulses_per_rev: float
+) -> Rotation:
+    if rpm is not None and pulse_times is None:
+        return Rotation.steady(rpm, duration)
+    if pulse_times is not None and rpm is None:
+        return Rotation.from_pulses(pulse_times, pulses_per_rev, duration)
+    raise ValueError("give the shaft's speed as either rpm or pulse_times, and not both")
+
+
+def _check_span(size: int, rate: float, rotation: Rotation) -> None:
+    if size < 2:
+        raise ValueError("signal must have at least 2 samples")
+    start, end = rotation.times[0], rotation.times[-1]
+    if start < 0 or end * rate > size + 1:
+        raise ValueError(
+            f"the rotation runs from {start:.4g} to {end:.4g} s, "
+            f"but the recording lasts {size / rate:.4g} s"
+        )
+
+
+def _floor(value: float) -> int:
+    """Rounded down, unless only rounding error keeps it below a whole number."""
+    return int(value * (1 + 1e-12))
+
+
+def _change_rate(samples: Floats, up: int, down: int) -> Floats:
+    if up == down:
+        return samples
+    from scipy.signal import firwin, resample_poly
+
+    factor = max(up, down)
+    taps = firwin(
+        2 * _FILTER_HALF_LENGTH * factor + 1,
+        (1 + PASSBAND) / (2 * factor),
+        window=("kaiser", _KAISER_BETA),
+    )
+    # Odd reflection continues a wave best, but would pin a decimated end to one raw sample.
+    ends = "antireflect" if up > down else "reflect"
+    return resample_poly(samples, up, down, window=taps.astype(samples.dtype), padtype=ends)
