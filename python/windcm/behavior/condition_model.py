@@ -16,6 +16,10 @@ from windcm.behavior.kernel_ridge import Curves
 MIN_POINTS = 10
 # The least scatter, as a share of an indicator's size: above the rounding of float32.
 PRECISION = 1e-6
+# A value this many bulk spreads from the median is a logger's code for "no value".
+IMPOSSIBLE = 1e4
+# A value that this share of the rows has exactly is a floor, a limit or a coarse step.
+TIED_SHARE = 0.25
 # Indicators fitted together, and rows predicted together. These bound the memory.
 BLOCK_COLUMNS = 128
 BLOCK_ROWS = 4096
@@ -85,7 +89,7 @@ class ConditionModel:
         def block(stored: dict[str, Any]) -> _Block:
             fit = stored["fit"]
             mean, log_scatter = curves(fit["mean"]), curves(fit["log_scatter"])
-            restored = MeanAndScatter(mean, log_scatter, fit["least_log_scatter"])
+            restored = MeanAndScatter(mean, log_scatter, fit["least_log_scatter"], fit["inflation"])
             return _Block(**{**stored, "fit": restored})
 
         try:
@@ -147,21 +151,28 @@ def _fit_block(ladders: Ladders, table: Floats, columns: Indices) -> _Block:
     values[~seen] = np.nan
     offsets = np.nanmedian(values, axis=1, keepdims=True)
     deviations = np.where(seen, values - offsets, 0)
-    resolution = _resolution(values, offsets)
+    resolution = np.array(
+        [[_resolution(row[known])] for row, known in zip(values, seen, strict=True)]
+    )
     scales = np.maximum(bulk_spread(deviations, seen), resolution)
-    # A logger's "no value" of 1e38 is an outlier like any other, but its square must not overflow.
-    scaled = deviations.clip(-1e9 * scales, 1e9 * scales) / scales
+    seen &= np.abs(deviations) <= IMPOSSIBLE * scales
+    scaled = np.where(seen, deviations, 0) / scales
     fit = fit_mean_and_scatter(ladders, scaled, seen, resolution / scales)
     return _Block(columns, offsets[:, 0], scales[:, 0], fit)
 
 
-def _resolution(values: Floats, medians: Floats) -> Floats:
-    """The rounding error of each row, as a column: that of its smallest step, or of its size."""
-    steps = np.diff(np.sort(values, axis=1), axis=1)
-    smallest = np.where(steps > 0, steps, np.inf).min(axis=1, keepdims=True)
-    rounding = np.where(np.isfinite(smallest), smallest / np.sqrt(12), 0)
-    resolution = np.maximum(rounding, PRECISION * np.abs(medians))
-    return np.where(resolution > 0, resolution, PRECISION)
+def _resolution(values: Floats) -> float:
+    """The least scatter to assume: equal values do not promise that the next will be equal too."""
+    levels, counts = np.unique(values, return_counts=True)
+    commonest = levels[counts.argmax()]
+    if len(levels) == 1:
+        return PRECISION * (abs(float(commonest)) or 1)
+    if counts.max() >= TIED_SHARE * len(values):
+        step = np.median(np.abs(values[values != commonest] - commonest))
+    else:
+        step = np.diff(levels).min()
+    # Rounding to a step adds this deviation.
+    return float(max(step / np.sqrt(12), PRECISION * abs(np.median(values))))
 
 
 def _finite_rows(points: Floats) -> list[Indices]:
@@ -175,6 +186,6 @@ def _as_table(values: ArrayLike, name: str) -> Floats:
         raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
     if array.ndim != 2:
         raise ValueError(f"{name} must have shape (rows, columns), got {array.shape}")
-    if np.ma.is_masked(values):
-        return np.where(np.ma.getmaskarray(values), np.nan, array.astype(float))
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, array.astype(float))
     return array.astype(float, copy=False)

@@ -23,9 +23,11 @@ WIDTH_STEP = 1.6
 # Centers of one kernel, at most. This keeps the cost linear in points and the stored size fixed.
 MAX_RANK = 160
 # Centers are added until they explain all but this share of the kernel's variance at each point.
-RANK_TOLERANCE = 1e-6
+RANK_TOLERANCE = 1e-4
 # A kernel that MAX_RANK centers explain worse than this is the last of its ladder.
 EXHAUSTED = 0.05
+# With more conditions than this, even a kernel narrow in one alone needs too many centers.
+MAX_SEPARATE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,8 @@ class KernelBasis:
         bumps = solve_triangular(
             root, _kernel(points, self.centers, self.widths).T, lower=True, check_finite=False
         ).T
-        missed = (1 - np.einsum("ij,ij->i", bumps, bumps)).clip(min=0)
+        # Up to the tolerance is missed at the training points too, so their scatter holds it.
+        missed = (1 - RANK_TOLERANCE - np.einsum("ij,ij->i", bumps, bumps)).clip(min=0)
         return np.hstack([bumps, points - 0.5]), missed
 
 
@@ -60,7 +63,7 @@ class Rung:
 class Ladders:
     """The kernels to try for one set of points, built when first asked for and shared by all fits.
 
-    A ladder runs from wide to narrow. The first narrows in all conditions alike. With several
+    A ladder runs from wide to narrow. The first narrows in all conditions alike. With a few
     conditions, each also has one that narrows in it alone: a resonance is sharp in speed only.
     """
 
@@ -71,7 +74,7 @@ class Ladders:
         n_rungs = 1 + int(math.log(widest / NARROWEST, WIDTH_STEP))
         self.widths = widest / WIDTH_STEP ** np.arange(n_rungs)
         n_conditions = points.shape[1]
-        self.count = 1 if n_conditions == 1 else 1 + n_conditions
+        self.count = 1 + n_conditions if 1 < n_conditions <= MAX_SEPARATE else 1
         self._rungs: dict[tuple[int, int], Rung] = {}
 
     def rung(self, ladder: int, step: int) -> Rung:
@@ -80,7 +83,8 @@ class Ladders:
             widths[slice(None) if ladder == 0 else ladder - 1] = self.widths[step]
             basis = KernelBasis(_choose_centers(self.points, widths), widths)
             features, missed = basis.features(self.points)
-            self._rungs[ladder, step] = Rung(basis, features, bool(missed.max() > EXHAUSTED))
+            exhausted = bool(missed.max() > EXHAUSTED)
+            self._rungs[ladder, step] = Rung(basis, features, exhausted)
         return self._rungs[ladder, step]
 
 

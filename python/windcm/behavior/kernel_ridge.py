@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from windcm._checks import Floats
 from windcm.behavior.kernel_basis import Indices, KernelBasis, Ladders, Rung
 
-# The search leaves a ladder this many steps after a curve's best width on it.
+# A full search leaves a ladder this many steps after a curve's best width on it.
 PATIENCE = 2
 # Log evidence that each step to a narrower kernel must earn, so that ties go to the smoother.
-STEP_COST = 0.5
+STEP_COST = 0.25
 # Size of the largest temporary array, in numbers.
 BATCH_SIZE = 2**20
 
@@ -93,7 +93,12 @@ class KernelRidge:
         self._decompositions: dict[Rung, dict[int, tuple[Floats, Floats, Floats]]] = {}
 
     def fit(
-        self, targets: Floats, *, reach: float, limit: float = 0, near: RidgeFit | None = None
+        self,
+        targets: Floats,
+        *,
+        reach: float = np.inf,
+        limit: float = 0,
+        near: RidgeFit | None = None,
     ) -> RidgeFit:
         """Try every width down to `reach`, then go on, at most to `limit`, while that helps.
 
@@ -128,8 +133,8 @@ class KernelRidge:
                 if near is None:
                     wanted = (width >= reach) | (step <= best + PATIENCE)
                 else:
-                    wanted = (near.ladder == ladder) & (step >= near.step - PATIENCE)
-                    wanted &= step <= np.maximum(best, near.step) + PATIENCE
+                    wanted = (near.ladder == ladder) & (step >= near.step - 1)
+                    wanted &= step <= np.maximum(best, near.step) + 1
                 rows = np.flatnonzero(wanted)
                 if not rows.size:
                     continue
