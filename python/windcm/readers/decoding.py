@@ -1,0 +1,104 @@
+"""Bytes to text, however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORDS_JUDGED = 2000
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text, with its line ends as line feeds. Raises ValueError if it is not text.
+
+    A byte-order mark overrules `encoding`. Half a character at the end, as in a file that is still
+    being written, becomes U+FFFD.
+    """
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _wide_encoding(data)
+    try:
+        text = _decoded(data, known) if known else _utf8_or_legacy(data)
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f'is not {error.encoding} text, at byte {error.start}; set "encoding", or save it as UTF-8'
+        ) from None
+    except (LookupError, UnicodeError):
+        raise ValueError(
+            f'cannot be read as {known!r}; set "encoding" to a name such as "cp1252" or "gb18030"'
+        ) from None
+    # Joined files have a mark at each seam.
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise ValueError("not a text file")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _decoded(data: bytes, encoding: str) -> str:
+    "0".encode(encoding)  # Refuses the codecs that are not for text, such as "zlib".
+    decoder = codecs.getincrementaldecoder(encoding)()
+    text = decoder.decode(data)
+    return text + "\ufffd" if decoder.getstate()[0] else text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 without a mark shows in the zero half of each digit and separator."""
+    head = data[:2000].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _utf8_or_legacy(data: bytes) -> str:
+    try:
+        text = _decoded(data, "utf-8")
+        # One last byte above 127 is more likely a whole Western letter.
+        if not (text.endswith("\ufffd") and data[:-1].isascii()):
+            return text
+    except UnicodeDecodeError:
+        if b"\0" in data[:2000].rstrip(b"\0"):
+            raise ValueError("not a text file") from None
+    for encoding in _legacy_encodings(data):
+        try:
+            return _decoded(data, encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def _legacy_encodings(data: bytes) -> list[str]:
+    """Likeliest first. Digits and separators are the same in all; only names can come out wrong.
+
+    A header's few words are too little for statistics, so the plain cases are told by their shape.
+    """
+    lines = (line for line in data.splitlines() if not line.isascii())
+    words = b"\n".join(line[:2000] for line, _ in zip(lines, range(_WORDS_JUDGED), strict=False))
+    runs = re.findall(rb"[\x80-\xff]+", words)
+    # Western text has its accents and unit signs singly or in pairs, among plain letters.
+    apart = re.search(rb"(?<![A-Za-z\x80-\xff])[\xa1-\xff]{2}(?![A-Za-z\x80-\xff])", words)
+    if max(map(len, runs), default=0) <= 3 and not apart:
+        return ["cp1252"]
+    if _is_common_chinese(runs):
+        return ["gb18030"]
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp932", "gb18030", "cp1253", "cp1252"]
+    distinct = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", words))
+    matches = from_bytes(b" ".join(distinct), cp_isolation=pages, threshold=0.5)
+    return [*(match.encoding for match in matches), "cp1252"]
+
+
+def _is_common_chinese(runs: list[bytes]) -> bool:
+    """Pairs of bytes from GB2312's signs and frequent characters, which end at 0xD7.
+
+    Small Cyrillic and Greek letters lie above that, and their words have odd lengths too.
+    """
+    common = sum(len(run) for run in runs if re.fullmatch(rb"([\xa1-\xd7][\xa1-\xfe])+", run))
+    return common >= 0.7 * sum(map(len, runs))
