@@ -44,10 +44,11 @@ def band_rms(signal: ArrayLike, rate: float, bands: ArrayLike) -> Floats:
     rate = positive(rate, "rate")
     edges = _band_edges(bands, "bands")
     shape, peak = _centered(samples)
-    power = _power_spectrum(shape)
+    size = _fast_size(len(samples))
+    power = _power_spectrum(shape, size)
     levels = [
         peak * math.sqrt(power[first:stop].sum()) if first < stop else math.nan
-        for first, stop in _bins(edges, len(samples), rate)
+        for first, stop in _bins(edges, size, rate)
     ]
     return np.array(levels, dtype=samples.dtype)
 
@@ -64,15 +65,16 @@ def velocity_rms(
     rate = positive(rate, "rate")
     if unit != "mm/s" and unit not in _MM_PER_S2:
         raise ValueError(f'unit must be "g", "m/s2" or "mm/s", got {unit!r}')
-    [(first, stop)] = _bins(_band_edges([band], "band"), len(samples), rate)
+    size = _fast_size(len(samples))
+    [(first, stop)] = _bins(_band_edges([band], "band"), size, rate)
     first = max(first, _FIRST_VELOCITY_BIN)
     if first >= stop:
         return math.nan
     shape, peak = _centered(samples)
     ramp = np.linspace(-1, 1, len(shape), dtype=shape.dtype)
-    power = _power_spectrum(shape - ramp * (ramp @ shape / (ramp @ ramp)))[first:stop]
+    power = _power_spectrum(shape - ramp * (ramp @ shape / (ramp @ ramp)), size)[first:stop]
     if unit != "mm/s":
-        radians_per_second = 2 * np.pi * rate / len(samples) * np.arange(first, stop)
+        radians_per_second = 2 * np.pi * rate / size * np.arange(first, stop)
         power = power * (_MM_PER_S2[unit] / radians_per_second) ** 2
     return peak * math.sqrt(power.sum())
 
@@ -85,13 +87,18 @@ def _centered(samples: Floats) -> tuple[Floats, float]:
     return (shape / peak if peak else shape), peak
 
 
-def _power_spectrum(samples: Floats) -> Floats:
-    """Each line's share of the mean square."""
+def _fast_size(size: int) -> int:
+    from scipy.fft import next_fast_len
+
+    return next_fast_len(size, real=True)
+
+
+def _power_spectrum(samples: Floats, size: int) -> Floats:
+    """Each line's share of the mean square, after padding to `size`."""
     from scipy.fft import rfft
 
-    size = len(samples)
-    window = np.sin(np.arange(0.5, size, dtype=samples.dtype) * (np.pi / size)) ** 2
-    power = np.abs(rfft(samples * window)).astype(np.float64) ** 2
+    window = np.sin(np.arange(0.5, len(samples), dtype=samples.dtype) * (np.pi / len(samples))) ** 2
+    power = np.abs(rfft(samples * window, size)).astype(np.float64) ** 2
     power[1 : (size + 1) // 2] *= 2
     return power / (size * float((window * window).sum()))
 

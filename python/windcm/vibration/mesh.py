@@ -1,0 +1,202 @@
+"""Gear-mesh amplitude, and the sidebands that name a damaged wheel."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from windcm._checks import Floats, as_signal, positive
+from windcm.drivetrain.gears import Wheel
+from windcm.vibration.rotation import Rotation
+from windcm.vibration.tracking import PASSBAND, spectrum_by_angle
+
+# Higher mesh harmonics are mostly weak, and crowded by faster stages.
+_HARMONICS = (1, 2, 3)
+# Sidebands read to each side of a harmonic: a local fault raises many, eccentricity one or two.
+_SIDEBAND_PAIRS = 8
+# The median of fewer values is at the mercy of one foreign line.
+_FEWEST_SIDEBANDS = 4
+_FEWEST_BACKGROUND_LINES = 6
+# Half the width of the Hann window's main lobe, in spectral lines.
+_LOBE = 2
+# A damaged tooth must strike this often for background to show between its sidebands' lobes.
+FEWEST_STRIKES = 3 * _LOBE
+# Points to a spectral line: a tone between two of them loses under 0.1 dB.
+_PADDING = 4
+# How far a stated speed may be off. A wider search would reach a pinion's first sidebands.
+_SPEED_TOLERANCE = 0.015
+# Noise exceeds this multiple of its median amplitude at one line in 65,000.
+_CLEAR_LINE = 4.0
+# Lines to each side of a mesh line, beyond the search, that give its background.
+_BACKGROUND_LINES = 20
+
+
+class MeshLevel(NamedTuple):
+    """What one recording shows of one wheel.
+
+    `mesh_amplitude` is the peak amplitude of its stage's mesh line, in the signal's unit.
+    `sideband_db` is the height of its own sidebands over the background between them.
+    """
+
+    wheel: Wheel
+    mesh_amplitude: float
+    sideband_db: float
+
+
+@dataclass(frozen=True)
+class _Spectrum:
+    """Amplitudes `step` orders apart, of a recording that resolves `resolution` orders."""
+
+    amplitudes: Floats
+    step: float
+    resolution: float
+
+    @property
+    def highest(self) -> float:
+        return self.step * (len(self.amplitudes) - 1)
+
+    def at(self, orders: Floats) -> Floats:
+        return self.amplitudes.take(np.rint(orders / self.step).astype(np.int64), mode="clip")
+
+
+def mesh_levels(
+    signal: ArrayLike, rate: float, rotation: Rotation, wheels: Sequence[Wheel]
+) -> tuple[MeshLevel, ...]:
+    """Mesh amplitude and sideband level for each of `wheels`, in their order.
+
+    Pass every wheel of the gearbox, so that sidebands which two of them share are left out. The
+    sideband level is about 0 dB on noise, and rises with a damaged tooth on that wheel. It is NaN
+    if the tooth would strike under six times in the recording, or if the wheel has no sidebands of
+    its own. Both are NaN for a mesh beyond the Nyquist frequency, or 80 % of it with a tacho.
+
+    Two wheels on one shaft strike at the same order, so a fault on one can raise both.
+
+    A steady `rotation` may be 1.5 % off: it is corrected from the mesh lines.
+    """
+    samples, rate = as_signal(signal), positive(rate, "rate")
+    if not wheels:
+        return ()
+    highest = (_HARMONICS[-1] + 1) * max(wheel.mesh for wheel in wheels)
+    if not rotation.is_steady:
+        # Resampling weakens the top of the spectrum.
+        highest = min(highest, PASSBAND * 30 * rate / rotation.rpm)
+    orders, amplitudes = spectrum_by_angle(samples, rate, rotation, highest, _PADDING)
+    if len(orders) < 2:
+        return tuple(MeshLevel(wheel, math.nan, math.nan) for wheel in wheels)
+    spectrum = _Spectrum(amplitudes, float(orders[1]), 1 / rotation.revolutions)
+    if rotation.is_steady:
+        scale = _speed_correction(spectrum, wheels)
+        spectrum = _Spectrum(amplitudes, spectrum.step / scale, spectrum.resolution / scale)
+    return tuple(
+        MeshLevel(
+            wheel, _mesh_amplitude(spectrum, wheel, wheels), _sidebands(spectrum, wheel, wheels)
+        )
+        for wheel in wheels
+    )
+
+
+def _mesh_lines(mesh: float, harmonic: int, wheels: Sequence[Wheel]) -> Floats:
+    """Where a mesh harmonic may show.
+
+    Planets that mesh out of phase cancel it, and leave the nearest multiple of their passing order.
+    """
+    order = harmonic * mesh
+    rings = [wheel for wheel in wheels if wheel.name == "ring" and math.isclose(wheel.mesh, mesh)]
+    return np.array([order, *(round(order / ring.fault) * ring.fault for ring in rings)])
+
+
+def _speed_correction(spectrum: _Spectrum, wheels: Sequence[Wheel]) -> float:
+    """The true speed over the stated one: where the clear mesh lines of all stages fit best."""
+    steps = math.ceil(_SPEED_TOLERANCE * len(spectrum.amplitudes))
+    scales = np.linspace(1 - _SPEED_TOLERANCE, 1 + _SPEED_TOLERANCE, 2 * steps + 1)
+    score = np.zeros_like(scales)
+    for mesh in {wheel.mesh for wheel in wheels}:
+        for harmonic in _HARMONICS:
+            order = harmonic * mesh
+            reach = _SPEED_TOLERANCE * order + _BACKGROUND_LINES * spectrum.resolution
+            around = np.arange(order - reach, order + reach, spectrum.resolution)
+            clear = _CLEAR_LINE * float(np.median(spectrum.at(np.abs(around))))
+            if order < spectrum.highest and clear > 0:
+                heights = spectrum.at(np.outer(_mesh_lines(mesh, harmonic, wheels), scales))
+                score += np.log(np.maximum(heights.max(axis=0) / clear, 1))
+    if not score.any():
+        return 1.0
+    best = np.flatnonzero(score == score.max())
+    return float(scales[best[len(best) // 2]])
+
+
+def _mesh_amplitude(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> float:
+    if not _LOBE * spectrum.resolution < wheel.mesh < spectrum.highest:
+        return math.nan
+    return float(spectrum.at(_mesh_lines(wheel.mesh, 1, wheels)).max())
+
+
+def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> float:
+    if wheel.fault < FEWEST_STRIKES * spectrum.resolution or wheel.mesh >= spectrum.highest:
+        return math.nan
+    lobe = _LOBE * spectrum.resolution
+    others = [other for other in wheels if other != wheel]
+
+    def unclaimed(orders: Floats) -> Floats:
+        free = (orders > 0) & (orders < spectrum.highest)
+        free &= _distance(orders, 0, wheel.mesh) > lobe
+        for other in others:
+            free &= ~_claimed(orders, other, math.isclose(other.mesh, wheel.mesh), lobe)
+        return orders[free]
+
+    # Halfway to the next harmonic, or further for a sun, whose sidebands are few and far apart.
+    reach = min(max(wheel.mesh / 2, (_SIDEBAND_PAIRS + 0.5) * wheel.fault), wheel.mesh)
+    ratios = []
+    for harmonic in _HARMONICS:
+        center = harmonic * wheel.mesh
+        heights = []
+        for origin in _origins(wheel, center, lobe):
+            steps = math.ceil(wheel.mesh / wheel.fault)
+            nearest = center - math.remainder(center - origin, wheel.fault)
+            lines = nearest + wheel.fault * np.arange(-steps, steps + 1)
+            lines = unclaimed(lines[np.abs(lines - center) < reach])
+            lines = lines[np.argsort(np.abs(lines - center))[: 2 * _SIDEBAND_PAIRS]]
+            if len(lines) < _FEWEST_SIDEBANDS:
+                continue
+            # Background from beside each sideband, so that both follow the same resonances.
+            offsets = np.arange(lobe, wheel.fault / 2, spectrum.resolution)
+            beside = unclaimed(np.add.outer(lines, np.append(offsets, -offsets)).ravel())
+            if len(beside) >= _FEWEST_BACKGROUND_LINES:
+                background = float(np.median(spectrum.at(beside)))
+                if background > 0:
+                    heights.append(float(np.median(spectrum.at(lines))) / background)
+        if heights:
+            ratios.append(max(heights))
+    return 10 * math.log10(np.mean(np.square(ratios))) if any(ratios) else math.nan
+
+
+def _origins(wheel: Wheel, center: float, lobe: float) -> list[float]:
+    """Where a fault's combs start: modulation at the mesh harmonic, and impacts at zero.
+
+    They are one comb wherever the mesh is a multiple of the fault order, as in a parallel stage.
+    """
+    return [center, 0.0] if abs(math.remainder(center, wheel.fault)) > lobe / _PADDING else [center]
+
+
+def _claimed(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> NDArray[np.bool_]:
+    """Which orders lie on the mesh harmonics or the sidebands of another wheel."""
+    claimed = _distance(orders, 0, other.mesh) < min(lobe, other.mesh / 4)
+    if other.fault < lobe:
+        # Its sidebands merge, and lift the background as much as any line.
+        return claimed
+    # A dense comb keeps only its crests, or it would claim the whole spectrum.
+    width = min(lobe, other.fault / 4)
+    harmonic = np.rint(orders / other.mesh).clip(_HARMONICS[0], _HARMONICS[-1])
+    center = harmonic * other.mesh
+    on_comb = np.minimum(_distance(orders, center, other.fault), _distance(orders, 0, other.fault))
+    # Two wheels on one shaft share every line, so another stage claims only those near its mesh.
+    near = is_mate | (np.abs(orders - center) < (_SIDEBAND_PAIRS + 0.5) * other.fault)
+    return claimed | (near & (on_comb < width))
+
+
+def _distance(orders: Floats, origin: Floats | float, spacing: float) -> Floats:
+    """From each order to the nearest line of a comb."""
+    return np.abs((orders - origin + spacing / 2) % spacing - spacing / 2)

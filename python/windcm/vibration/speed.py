@@ -1,0 +1,325 @@
+"""Shaft speed from the vibration itself, for recordings without a tacho."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from windcm._checks import Floats, as_signal, positive
+from windcm.vibration.rotation import Rotation
+from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
+from windcm.vibration.whitening import over_background
+
+# Beyond this, one shaft harmonic can pass for the next as early as the third.
+_WIDEST_TOLERANCE = 0.2
+# Shaft harmonics lie a line apart for each revolution, and need background between them.
+_FEWEST_TURNS = 8
+# Higher harmonics seldom show, and would mostly add chance matches.
+_SHAFT_HARMONICS = 12
+_MESH_HARMONICS = 5
+# Points to a spectral line, and lines to each side whose median is the background.
+_PADDING = 4
+_BACKGROUND_LINES = 40
+# Noise exceeds this multiple of its median amplitude at one line in 65,000.
+_CLEAR_LINE = 4.0
+# Any sideband and its double can pass for a mesh. So two lines alone must be this high, in a
+# spectrum with too few peaks to hold a family of sidebands.
+_STRONG_LINE = 2 * _CLEAR_LINE
+_FEW_PEAKS = 8
+# A peak matches within a share of a line, which noise moves it by, and a share of its frequency.
+_MATCH_LINES = 0.3
+_MATCH_SHARE = 2e-4
+# How often a machine shows its first harmonic, and how much rarer each next one is.
+_FIRST_SHOWS = 0.7
+_NEXT_SHOWS = 0.85
+# Natural logarithms of the odds that an answer needs: against chance, and against any other speed.
+_LEAST_EVIDENCE = 8.0
+_LEAST_LEAD = 4.0
+# Speeds closer than this share are one answer.
+_SAME_SPEED = 0.004
+# Grids hold their frequency to this share. Hum shows first at these harmonics: the field, magnetic
+# forces, saturation, and a six-pulse rectifier.
+_MAINS_HZ = (50.0, 60.0)
+_MAINS_TOLERANCE = 0.002
+_HUM_HARMONICS = (1, 2, 3, 6)
+_HIGHEST_HUM_HARMONIC = 50
+# Fault orders of rolling bearings, cage apart, mostly lie here; gears have more teeth.
+_BEARING_ORDERS = (2.2, 14.0)
+
+# Frames for following a line. At four revolutions they part it from the shaft's sidebands; longer
+# ones find a weaker line, if it wanders slowly.
+_FRAME_TURNS = (4, 8, 16, 32)
+_FRAME_HOPS = 4
+# In a frame, the line must be this many times the median amplitude, and its strongest rival.
+_FOLLOWED_OVER_NOISE = 4.0
+_FOLLOWED_OVER_RIVAL = 1.5
+# Where the line fades below this share of its usual amplitude, its phase can slip a cycle.
+_DEEPEST_FADE = 0.3
+
+
+class _Peaks(NamedTuple):
+    """Clear peaks: where they are, in spectral lines, and their height over the background."""
+
+    lines: Floats
+    heights: Floats
+
+
+def refine_speed(
+    signal: ArrayLike,
+    rate: float,
+    rpm: float,
+    *,
+    tolerance: float = 0.05,
+    orders: Sequence[float] = (),
+) -> float | None:
+    """The speed in rpm, within the share `tolerance` of `rpm`, that the spectrum's lines show.
+
+    It looks for shaft harmonics and for harmonics of the gear-mesh `orders`. The answer is None
+    unless several lines agree on one speed and no other speed fits nearly as well.
+    """
+    samples, rate, rpm = as_signal(signal), positive(rate, "rate"), positive(rpm, "rpm")
+    tolerance = _checked_tolerance(tolerance)
+    meshes = sorted({positive(order, "each of orders") for order in np.ravel(orders).tolist()})
+    found = _match_lines(samples, len(samples) / rate, rpm, tolerance, meshes)
+    if found is not None:
+        return found
+    # A speed that wanders smears the lines. Following one sharpens the rest, which must then agree.
+    for mesh in reversed(meshes):
+        rotation = follow_speed(samples, rate, rpm, mesh, tolerance=tolerance)
+        if rotation is None:
+            continue
+        tracked, per_rev = resample_by_angle(samples, rate, rotation)
+        duration = len(tracked) / per_rev * 60 / rotation.rpm
+        found = _match_lines(tracked, duration, rotation.rpm, tolerance, meshes)
+        if found is not None and abs(found / rotation.rpm - 1) < _SAME_SPEED:
+            return found if abs(found / rpm - 1) <= tolerance else None
+    return None
+
+
+def follow_speed(
+    signal: ArrayLike, rate: float, rpm: float, order: float, *, tolerance: float = 0.05
+) -> Rotation | None:
+    """The shaft's rotation, from the phase of the gear-mesh line at `order`.
+
+    The speed must stay within the share `tolerance` of `rpm`. The answer is None unless one line
+    stands out there all through the recording, and is not mains hum.
+    """
+    from scipy.fft import ifft, ifftshift, next_fast_len, rfft
+
+    samples, rate, rpm = as_signal(signal), positive(rate, "rate"), positive(rpm, "rpm")
+    order, tolerance = positive(order, "order"), _checked_tolerance(tolerance)
+    duration, shaft_hz = len(samples) / rate, rpm / 60
+    if order * shaft_hz * (1 + tolerance) >= rate / 2 or samples.min() == samples.max():
+        return None
+    if duration * shaft_hz < 2 * _FRAME_TURNS[0]:
+        return None
+
+    # Shift the line to zero frequency, with room around it for the noise level. The padding keeps
+    # the recording's end from wrapping round to its start.
+    size = next_fast_len(len(samples) + math.ceil(_FRAME_TURNS[0] * rate / shaft_hz), real=True)
+    centered = samples - samples.mean()
+    spectrum = rfft(centered / np.abs(centered).max(), size)
+    center = round(order * shaft_hz * size / rate)
+    half = next_fast_len(math.ceil((2 * tolerance * order + 3) * shaft_hz * size / rate))
+    band = ifftshift(np.pad(spectrum, half)[center : center + 2 * half])
+    band_rate = 2 * half * rate / size
+    baseband = ifft(band.astype(np.complex128))[: int(duration * band_rate)]
+
+    for frame_turns in _FRAME_TURNS:
+        frame = round(frame_turns / shaft_hz * band_rate) | 1
+        if 2 * frame > len(baseband):
+            break
+        cycles = _follow_line(baseband, frame, tolerance * order * shaft_hz / band_rate)
+        if cycles is not None:
+            times = np.arange(len(cycles)) / band_rate
+            cycles = cycles - cycles[0] + times * (center * rate / size)
+            if _is_steady_hum(times, cycles) or (np.diff(cycles) <= 0).any():
+                return None
+            return Rotation(times, cycles / order)
+    return None
+
+
+def _checked_tolerance(tolerance: float) -> float:
+    if positive(tolerance, "tolerance") > _WIDEST_TOLERANCE:
+        raise ValueError(
+            f"tolerance is a share of the speed, at most {_WIDEST_TOLERANCE} (0.05 is 5 %); "
+            f"got {tolerance}"
+        )
+    return float(tolerance)
+
+
+def _match_lines(
+    samples: Floats, duration: float, rpm: float, tolerance: float, meshes: Sequence[float]
+) -> float | None:
+    """The steady speed whose expected lines fall on peaks far more often than by chance."""
+    stated = rpm / 60 * duration
+    if stated < _FEWEST_TURNS or len(samples) < 2 * _BACKGROUND_LINES:
+        return None
+    expected, harmonic, is_mesh = _expected_orders(meshes)
+    highest = 2 * stated * expected.max()
+    peaks = _find_peaks(samples, highest)
+    chance = _peak_density(peaks, stated)
+    own = ~_is_hum(peaks.lines, duration)
+    peaks, chance = _Peaks(peaks.lines[own], peaks.heights[own]), chance[own]
+    if len(peaks.lines) < 2:
+        return None
+
+    # Search wider than asked, so that a speed just outside wins over a chance fit inside.
+    steps = math.ceil(2 * tolerance / _MATCH_SHARE)
+    turns = stated * np.linspace(1 - 2 * tolerance, 1 + 2 * tolerance, 2 * steps + 1)
+    wanted = np.outer(turns, expected)
+    nearest = _nearest(peaks.lines, wanted)
+    miss = np.abs(peaks.lines[nearest] - wanted) / _match_width(wanted)
+    hit = miss < 1
+    hit[:, is_mesh] &= ~_is_bearing_harmonic(peaks.lines, stated)[nearest[:, is_mesh]]
+    # One peak is one piece of evidence, however many orders fall on it.
+    hit[:, 1:] &= ~(hit[:, :-1] & (nearest[:, 1:] == nearest[:, :-1]))
+    shows = _FIRST_SHOWS * _NEXT_SHOWS ** (harmonic - 1)
+    odds = shows * 2 * (1 - miss) / (2 * _match_width(wanted) * chance[nearest])
+    evidence = np.log(1 - shows + np.where(hit, odds, 0)) * (wanted < len(samples) / 2)
+
+    total = evidence[:, is_mesh].sum(axis=1) + _shaft_evidence(evidence, harmonic, is_mesh)
+    best = int(total.argmax())
+    rival = total[np.abs(turns / turns[best] - 1) > _SAME_SPEED].max(initial=0)
+    matched, found = expected[hit[best]], nearest[best, hit[best]]
+    if len(found) < 2 or total[best] < max(_LEAST_EVIDENCE, rival + _LEAST_LEAD):
+        return None
+    if len(found) == 2 and (peaks.heights[found].min() < _STRONG_LINE or len(chance) > _FEW_PEAKS):
+        return None
+    fitted = float(matched @ peaks.lines[found] / (matched @ matched))
+    # Sidebands can outgrow the mesh and pass for it. A line at the shaft's own speed tells.
+    at_shaft = peaks.lines[np.abs(peaks.lines / stated - 1) < tolerance]
+    if len(at_shaft) and np.abs(at_shaft - fitted).min() > 2 * _MATCH_LINES:
+        return None
+    return rpm * fitted / stated if abs(fitted / stated - 1) <= tolerance else None
+
+
+def _expected_orders(meshes: Sequence[float]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """Rising orders to look at, which harmonic each is, and whether of a mesh."""
+    rows = [(k * mesh, k, True) for mesh in meshes for k in range(1, _MESH_HARMONICS + 1)]
+    rows += [(k, k, False) for k in range(1, _SHAFT_HARMONICS + 1)]
+    table = np.array(rows, dtype=np.float64)
+    orders, harmonic, is_mesh = table[np.unique(table[:, 0].round(9), return_index=True)[1]].T
+    return orders, harmonic, is_mesh.astype(bool)
+
+
+def _find_peaks(samples: Floats, highest_line: float) -> _Peaks:
+    from scipy.ndimage import maximum_filter1d
+
+    # Against one revolution in the whole recording, an order is a spectral line.
+    whole = Rotation.steady(60, 1)
+    lines, amplitudes = spectrum_by_angle(samples, len(samples), whole, highest_line, _PADDING)
+    heights = over_background(amplitudes, _PADDING * _BACKGROUND_LINES)
+    # The Hann window's side lobes lie a line apart, so each has a higher neighbor in this reach.
+    tops = amplitudes == maximum_filter1d(amplitudes, 3 * _PADDING + 1)
+    at = 1 + np.flatnonzero((tops & (heights > _CLEAR_LINE))[1:-1])
+    left, top, right = (amplitudes[at + step].astype(np.float64) for step in (-1, 0, 1))
+    bend = np.maximum(2 * top - left - right, np.finfo(np.float64).tiny)
+    return _Peaks((at + (right - left) / (2 * bend)) * float(lines[1]), heights[at])
+
+
+def _peak_density(peaks: _Peaks, revolutions: float) -> Floats:
+    """Peaks to a line, near each peak and at least half as high: its chance of a false match."""
+    reach = np.maximum(2 * revolutions, peaks.lines / 4)
+    first, stop = np.searchsorted(peaks.lines, [peaks.lines - reach, peaks.lines + reach])
+    peers = [
+        np.count_nonzero(peaks.heights[a:b] >= height / 2)
+        for a, b, height in zip(first, stop, peaks.heights, strict=True)
+    ]
+    return np.array(peers) / (2 * reach)
+
+
+def _match_width(lines: Floats) -> Floats:
+    return _MATCH_LINES + _MATCH_SHARE * lines
+
+
+def _nearest(lines: Floats, wanted: Floats) -> NDArray[np.intp]:
+    return np.searchsorted((lines[1:] + lines[:-1]) / 2, wanted)
+
+
+def _has_peak(lines: Floats, wanted: Floats) -> NDArray[np.bool_]:
+    return np.abs(lines[_nearest(lines, wanted)] - wanted) < _match_width(wanted)
+
+
+def _is_hum(lines: Floats, duration: float) -> NDArray[np.bool_]:
+    """Which peaks are harmonics of the mains, if the recording shows any hum."""
+    hum = np.zeros(len(lines), dtype=bool)
+    for mains in np.multiply(_MAINS_HZ, duration):
+        harmonic = np.rint(lines / mains).clip(1, _HIGHEST_HUM_HARMONIC)
+        on_grid = np.abs(lines - harmonic * mains) < _MATCH_LINES + _MAINS_TOLERANCE * lines
+        telltale = on_grid & np.isin(harmonic, _HUM_HARMONICS)
+        for line, number in zip(lines[telltale], harmonic[telltale], strict=True):
+            # The grid's frequency is known only as well as this peak's position.
+            slack = _match_width(lines) + _MATCH_LINES * harmonic / number
+            hum |= on_grid & (np.abs(lines - harmonic * line / number) < slack)
+    return hum
+
+
+def _is_bearing_harmonic(lines: Floats, revolutions: float) -> NDArray[np.bool_]:
+    """Which peaks have both neighbors, or three near relatives, in a comb like a bearing's."""
+    in_comb = np.zeros(len(lines), dtype=bool)
+    for number in range(2, _SHAFT_HARMONICS + 1):
+        spacing = lines / number
+        # A peak's own harmonics prove nothing: a mesh has them too.
+        relatives = [k for k in range(max(1, number - 3), number + 4) if k % number]
+        present = _has_peak(lines, np.outer(spacing, relatives))
+        between = present[:, np.abs(np.subtract(relatives, number)) == 1].all(axis=1)
+        lowest, highest = np.multiply(_BEARING_ORDERS, revolutions)
+        in_comb |= (between | (present.sum(axis=1) >= 3)) & (lowest < spacing) & (spacing < highest)
+    return in_comb
+
+
+def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool_]) -> Floats:
+    """The shaft harmonics' evidence, of which no more than half may come from every n-th.
+
+    A bearing line near order n matches those alone.
+    """
+    total = evidence[:, ~is_mesh].sum(axis=1)
+    for n in (2, 3, 5):
+        rest = evidence[:, ~is_mesh & (harmonic % n != 0)].sum(axis=1)
+        total = np.minimum(total, 2 * np.maximum(rest, 0))
+    # A well-balanced shaft shows none at all, which is nothing against its mesh.
+    return np.maximum(total, 0)
+
+
+def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> Floats | None:
+    """Phase, in cycles, of the one clear line within `reach` cycles a sample of zero frequency."""
+    from scipy.fft import fft, fftfreq
+    from scipy.interpolate import make_interp_spline
+    from scipy.signal import fftconvolve
+
+    window = np.hanning(frame + 2)[1:-1]
+    hop = max(1, frame // _FRAME_HOPS)
+    frames = np.lib.stride_tricks.sliding_window_view(baseband, frame)[::hop]
+    spectra = np.abs(fft(frames * window, 2 * _PADDING * frame))
+    frequencies = fftfreq(spectra.shape[1])
+    # A line's width beyond the reach, so that a line outside shows as such.
+    searched = spectra * (np.abs(frequencies) <= reach + 1 / frame)
+    ridge, top = frequencies[searched.argmax(axis=1)], searched.max(axis=1)
+    rival = (searched * (np.abs(frequencies - ridge[:, None]) > 2 / frame)).max(axis=1)
+    if (
+        (top <= _FOLLOWED_OVER_NOISE * np.median(spectra)).any()
+        or (top <= _FOLLOWED_OVER_RIVAL * rival).any()
+        or (np.abs(ridge) > reach).any()
+        or (np.abs(np.diff(ridge)) > 1 / frame).any()
+    ):
+        return None
+
+    # The ridge gives the phase roughly. What is left changes slowly enough for a narrow filter.
+    middles = hop * np.arange(len(ridge)) + (frame - 1) / 2
+    rough = make_interp_spline(middles, ridge, k=1)(np.arange(len(baseband))).cumsum()
+    weight = fftconvolve(np.ones(len(baseband)), window, "same")
+    rest = fftconvolve(baseband * np.exp(-2j * np.pi * rough), window, "same") / weight
+    if np.abs(rest).min() < _DEEPEST_FADE * np.median(np.abs(rest)):
+        return None
+    return rough + np.unwrap(np.angle(rest)) / (2 * np.pi)
+
+
+def _is_steady_hum(times: Floats, cycles: Floats) -> bool:
+    """Whether a line holds its phase to a quarter cycle, at a harmonic of the mains."""
+    hertz, start = np.polyfit(times, cycles, 1)
+    harmonics = np.outer(_MAINS_HZ, np.arange(1, _HIGHEST_HUM_HARMONIC + 1))
+    on_grid = (np.abs(hertz / harmonics - 1) < _MAINS_TOLERANCE).any()
+    return bool(on_grid and np.abs(cycles - start - hertz * times).max() < 1 / 4)
