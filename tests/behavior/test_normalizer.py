@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm, skew
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import real_data
 from windcm.behavior.normalizer import ConditionNormalizer
@@ -26,12 +26,14 @@ def yawing(n_points, seed):
     return X, np.where(on, 30 - speed / 100 + 2 * noise, speed / 200 + 0.1 * noise)
 
 
-@parametrize_with_checks(
-    [ConditionNormalizer()],
-    expected_failed_checks=lambda _: {"check_fit1d": "a 1-D X is taken as one condition"},
-)
-def test_follows_scikit_learn(estimator, check):
-    check(estimator)
+# Of a check's variants, the last is kept: it is the strictest, with read-only data.
+CHECKS = {c.func.__name__: c for _, c in estimator_checks_generator(ConditionNormalizer())}
+del CHECKS["check_fit1d"]  # A 1-D X is taken as one condition.
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_follows_scikit_learn(name):
+    CHECKS[name](ConditionNormalizer())
 
 
 @pytest.mark.parametrize(("name", "bound"), [("mcycle", 4.30), ("lidar", None)])

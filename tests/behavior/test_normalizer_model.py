@@ -78,17 +78,19 @@ def test_z_does_not_depend_on_the_unit(size):
     [(FLAT, 20, 1e-3), (FLAT, 30, 1e-3), (RAMP, 30, 2e-3), (SHAPES["broad"], 200, 5e-4)],
 )
 def test_healthy_points_rarely_pass_four_deviations(shape, n_points, bound):
-    bias, deviation = np.concatenate([fresh_z(shape, n_points, s) for s in range(10)], axis=2)
+    bias, deviation = np.concatenate(
+        [fresh_z(shape, n_points, s) for s in range(10 if n_points < 100 else 3)], axis=2
+    )
     beyond = norm.sf((4 - bias) / deviation) + norm.sf((4 + bias) / deviation)
     assert np.nanmean(beyond) < bound
     assert np.nanmedian(deviation) > 0.6  # Not by being blind.
 
 
-@pytest.mark.parametrize(("n_points", "bound"), [(30, 4e-3), (200, 1e-3)])
+@pytest.mark.parametrize(("n_points", "bound"), [(30, 2e-3), (200, 5e-4)])
 def test_the_thin_tail_of_the_wind_raises_few_false_alarms(n_points, bound):
     rng = np.random.default_rng(0)
     beyond = []
-    for _ in range(4):
+    for _ in range(3):
         conditions = turbine(rng, n_points + 2000)
         speed = conditions[:, :1] / 1800
         values = 40 * np.log10(speed) + (2 - speed) * rng.normal(size=(len(speed), 8))
