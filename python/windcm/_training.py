@@ -240,7 +240,7 @@ def _as_tensors(batch: Batch, device: torch.device) -> list[torch.Tensor]:
     import torch
 
     # PyTorch refuses negative strides, and warns of read-only memory.
-    return [torch.from_numpy(np.require(part, requirements="CW")).to(device) for part in batch]
+    return [torch.from_numpy(np.require(part, None, ["C", "W"])).to(device) for part in batch]
 
 
 def _find_device(name: str) -> torch.device:

@@ -94,7 +94,7 @@ def fit_thermal(
     require_hours(int(fitted.sum(axis=0).max()))
     fitted &= fitted.sum(axis=0) >= MIN_FIT_HOURS
 
-    encoder = WindowEncoder.fit(inputs, fitted.any(axis=1), range_scaled)
+    encoder = WindowEncoder.fit(inputs, fitted.sum(axis=1) > 0, range_scaled)
     windows = encoder.encode(inputs)
     features, reliability = windows.features(), windows.reliability()
     weights = np.full((features.shape[1], targets.shape[1]), np.nan)
@@ -108,10 +108,10 @@ def fit_thermal(
     return ThermalModel(encoder, weights, level, noise, chosen)
 
 
-def require_hours(hours: int) -> None:
-    if hours < MIN_FIT_HOURS:
+def require_hours(hours: int, needed: int = MIN_FIT_HOURS) -> None:
+    if hours < needed:
         raise ValueError(
-            f"at least {MIN_FIT_HOURS} usable hours are needed to fit, got {hours}; an hour is "
+            f"at least {needed} usable hours are needed to fit, got {hours}; an hour is "
             f"usable if it has the temperature and every input, and each input is known in "
             f"{MIN_KNOWN_HOURS} of the last {WINDOW_HOURS} hours"
         )
