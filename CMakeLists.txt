@@ -81,13 +81,21 @@ else()
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
 endif()
 
-# The bindings hold no vector code and are slow to compile, so all modules share one build of them.
-add_library(bindings OBJECT cpp/bindings/dictionary.cpp cpp/bindings/envelope.cpp)
-target_link_libraries(bindings PRIVATE settings pybind11::module)
+# These hold no vector code and are slow to compile, so all modules share one build of them.
+add_library(scalar OBJECT cpp/bindings/dictionary.cpp cpp/bindings/envelope.cpp
+                          cpp/windcm/fft.cpp)
+target_link_libraries(scalar PRIVATE settings pybind11::module)
+if(NOT MSVC AND NOT WINDCM_SANITIZE)
+  # Their loops are vectorized by hand or not hot; -O3 only takes longer.
+  set_source_files_properties(cpp/windcm/correlator.cpp cpp/bindings/dictionary.cpp
+    cpp/bindings/envelope.cpp cpp/bindings/module.cpp
+    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+endif()
 
 foreach(isa IN LISTS WINDCM_ISAS)
   pybind11_add_module(_${isa} NO_EXTRAS
     cpp/bindings/module.cpp
+    cpp/windcm/alignment.cpp
     cpp/windcm/correlator.cpp
     cpp/windcm/envelope.cpp
     cpp/windcm/isa.cpp
@@ -96,6 +104,6 @@ foreach(isa IN LISTS WINDCM_ISAS)
     cpp/windcm/update.cpp)
   target_compile_definitions(_${isa} PRIVATE WINDCM_MODULE=_${isa})
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})
-  target_link_libraries(_${isa} PRIVATE settings bindings)
+  target_link_libraries(_${isa} PRIVATE settings scalar)
   install(TARGETS _${isa} LIBRARY DESTINATION windcm/_core)
 endforeach()

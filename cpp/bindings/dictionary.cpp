@@ -1,4 +1,5 @@
 #include "bindings/bindings.hpp"
+#include "windcm/alignment.hpp"
 #include "windcm/pursuit.hpp"
 #include "windcm/update.hpp"
 
@@ -68,6 +69,24 @@ py::list call_update(const Array<double>& samples, const Lengths& lengths,
   return result;
 }
 
+py::tuple call_align(const Array<double>& first_samples, const Lengths& first_lengths,
+                     const Array<double>& second_samples, const Lengths& second_lengths) {
+  const Atoms first = view_atoms(first_samples, first_lengths);
+  const Atoms second = view_atoms(second_samples, second_lengths);
+  auto shift = new_array<std::int64_t>(first.size() * second.size());
+  auto product = new_array<double>(first.size() * second.size());
+  std::int64_t* next_shift = shift.mutable_data();
+  double* next_product = product.mutable_data();
+  {
+    py::gil_scoped_release release;
+    for (const Alignment& alignment : align_atoms(first, second)) {
+      *next_shift++ = alignment.shift;
+      *next_product++ = alignment.product;
+    }
+  }
+  return py::make_tuple(shift, product);
+}
+
 template <class T>
 void bind(py::module_& module) {
   using py::arg;
@@ -81,6 +100,8 @@ void bind(py::module_& module) {
 }  // namespace
 
 void bind_dictionary(py::module_& module) {
+  module.def("align_atoms", &call_align, py::arg("first_samples"), py::arg("first_lengths"),
+             py::arg("second_samples"), py::arg("second_lengths"));
   bind<float>(module);
   bind<double>(module);
 }

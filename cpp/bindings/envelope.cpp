@@ -3,6 +3,7 @@
 #include <array>
 
 #include "bindings/bindings.hpp"
+#include "windcm/fft.hpp"
 
 namespace windcm::bindings {
 namespace {
@@ -79,7 +80,7 @@ void bind(py::module_& module) {
 }  // namespace
 
 void bind_envelope(py::module_& module) {
-  module.def("fast_size", &fast_envelope_size, py::arg("n"));
+  module.def("fast_size", &fast_size, py::arg("n"));
   bind<float>(module);
   bind<double>(module);
 }

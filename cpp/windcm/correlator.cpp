@@ -4,6 +4,8 @@
 #include <cstring>
 #include <numeric>
 
+#include <pythonic/numpy/fft/pocketfft.hpp>
+
 #include "windcm/fft.hpp"
 #include "windcm/scale.hpp"
 
@@ -17,13 +19,14 @@ constexpr std::size_t tile_height = lanes<float> == 16 ? 8 : 6;
 
 // The atom length above which the FFT is faster.
 template <class T>
-constexpr std::size_t longest_direct = 32 + 8 * lanes<T>;
+constexpr std::size_t longest_direct = 32 + 12 * lanes<T>;
 
 // pocketfft transforms several atoms at once, one in each lane, where the compiler has vector
 // types. Eight lanes at most: the usual dictionary has eight atoms.
 template <class T>
 struct AtomGroup {
   static constexpr std::size_t size = std::min<std::size_t>(pocketfft::detail::VLEN<T>::val, 8);
+  using Fft = pocketfft::detail::rfftp<T>;
 #ifdef POCKETFFT_NO_VECTORS
   using Sample = T;
 #else
@@ -104,9 +107,10 @@ void Correlator<T>::prepare_fft(const Atoms& atoms) {
       filter[(k ? window_ - k : 0) * group] = drop_negligible(static_cast<T>(atoms[m][k]));
     }
   }
-  const auto fft = cached_plan<RealFft<T>>(window_);
+  const auto group_fft = cached_plan<typename AtomGroup<T>::Fft>(window_);
   for (std::size_t m = 0; m < n_atoms_; m += group) {
-    fft->exec(reinterpret_cast<Sample*>(&filters_[m * window_]), T(1) / T(window_), FORWARD);
+    group_fft->exec(reinterpret_cast<Sample*>(&filters_[m * window_]), T(1) / T(window_),
+                    pocketfft::FORWARD);
   }
 }
 
@@ -115,16 +119,17 @@ void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) co
   using Sample = typename AtomGroup<T>::Sample;
   constexpr std::size_t group = AtomGroup<T>::size;
   const auto fft = cached_plan<RealFft<T>>(window_);
+  const auto group_fft = cached_plan<typename AtomGroup<T>::Fft>(window_);
   const std::size_t n_atoms = n_atoms_;
   Buffer<T> spectrum(window_), product(window_ * group);
   auto* wide_product = reinterpret_cast<Sample*>(product.data());
   for (std::size_t p = 0; p < positions; p += step_) {
     std::copy_n(signal + p, window_, spectrum.data());
-    fft->exec(spectrum.data(), T(1), FORWARD);
+    (*fft)(spectrum.data(), Direction::forward);
     for (std::size_t m = 0; m < n_atoms; m += group) {
       multiply_spectra(reinterpret_cast<const Sample*>(&filters_[m * window_]), spectrum.data(),
                        window_, wide_product);
-      fft->exec(wide_product, T(1), BACKWARD);
+      group_fft->exec(wide_product, T(1), pocketfft::BACKWARD);
       const T* from = product.data();
       T* to = out + p * n_atoms + m;
       for (std::size_t left = step_; left > 0; --left, from += group, to += n_atoms) {

@@ -17,30 +17,27 @@ Buffer<T> scaled_spectrum(const T* signal, std::size_t n, const Scale<T>& scale)
   // One more than the transform fills: the imaginary part of a Nyquist bin.
   Buffer<T> spectrum(n + 1);
   scale.apply(signal, n, spectrum.data());
-  cached_plan<RealFft<T>>(n)->exec(spectrum.data(), T(1), FORWARD);
+  (*cached_plan<RealFft<T>>(n))(spectrum.data(), Direction::forward);
   return spectrum;
 }
 
 // Moving the band down to zero frequency leaves the modulus as it is, and needs fewer samples.
 template <class T>
 void demodulate(const Buffer<T>& spectrum, std::size_t n, const Band& band, T* out) {
-  Buffer<Complex<T>> analytic(band.size, Complex<T>(0, 0));
+  Buffer<T> analytic(2 * band.size);
   const T weight = T(2) / T(n);
   const T* bins = &spectrum[2 * band.first_bin - 1];
-  for (std::size_t k = 0; k < band.n_bins; ++k) {
-    analytic[k].Set(weight * bins[2 * k], weight * bins[2 * k + 1]);
-  }
+  for (std::size_t i = 0; i < 2 * band.n_bins; ++i) analytic[i] = weight * bins[i];
   // The Nyquist bin has no negative twin to stand in for.
-  if (2 * (band.first_bin + band.n_bins - 1) == n) analytic[band.n_bins - 1].r /= 2;
-  cached_plan<ComplexFft<T>>(band.size)->exec(analytic.data(), T(1), BACKWARD);
+  if (2 * (band.first_bin + band.n_bins - 1) == n) analytic[2 * (band.n_bins - 1)] /= 2;
+  (*cached_plan<ComplexFft<T>>(band.size))(analytic.data(), Direction::backward);
   for (std::size_t i = 0; i < band.size; ++i) {
-    out[i] = std::sqrt(analytic[i].r * analytic[i].r + analytic[i].i * analytic[i].i);
+    out[i] =
+        std::sqrt(analytic[2 * i] * analytic[2 * i] + analytic[2 * i + 1] * analytic[2 * i + 1]);
   }
 }
 
 }  // namespace
-
-std::size_t fast_envelope_size(std::size_t n) { return fast_size(n); }
 
 void check_band(const Band& band, std::size_t n) {
   if (band.first_bin == 0 || band.first_bin > n / 2 || band.n_bins == 0 ||
@@ -86,7 +83,7 @@ void envelope_spectrum(const T* signal, std::size_t n, const Band& band, T* out)
   // Bin k goes to [2k] and [2k + 1], with one more bin past the last.
   Buffer<T> bins(2 * (last + 2));
   demodulate(scaled_spectrum(signal, n, scale), n, band, &bins[1]);
-  cached_plan<RealFft<T>>(size)->exec(&bins[1], T(1), FORWARD);
+  (*cached_plan<RealFft<T>>(size))(&bins[1], Direction::forward);
   bins[1] = 0;  // the mean
   const std::size_t mirror = size - (last + 1);
   bins[2 * last + 2] = bins[2 * mirror];

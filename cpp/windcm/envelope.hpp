@@ -15,9 +15,6 @@ struct Band {
   std::size_t first_bin, n_bins, size;
 };
 
-// The smallest size of at least n that transforms quickly.
-std::size_t fast_envelope_size(std::size_t n);
-
 // Writes bands[i].size samples, which span the signal's duration, to outs[i].
 template <class T>
 void band_envelopes(const T* signal, std::size_t n, const std::vector<Band>& bands,

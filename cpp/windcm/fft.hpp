@@ -7,24 +7,35 @@
 #include <utility>
 #include <vector>
 
-#include <pythonic/numpy/fft/pocketfft.hpp>
-
 namespace windcm {
 
-// In place. A spectrum of n values is [re 0, re 1, im 1, re 2, im 2, ...]; for even n it ends
-// with the real Nyquist bin.
-template <class T>
-using RealFft = pocketfft::detail::pocketfft_r<T>;
-template <class T>
-using ComplexFft = pocketfft::detail::pocketfft_c<T>;
-template <class T>
-using Complex = pocketfft::detail::cmplx<T>;
+enum class Direction { forward, backward };
 
-using pocketfft::BACKWARD;
-using pocketfft::FORWARD;
+// Transforms in place and multiplies by `factor`; neither direction normalizes. A real spectrum of
+// n values is [re 0, re 1, im 1, re 2, im 2, ...]; for even n it ends with the real Nyquist bin.
+// Complex values are pairs of T.
+template <class T, bool is_complex>
+class Fft {
+ public:
+  explicit Fft(std::size_t n);
+  ~Fft();
+  void operator()(T* values, Direction direction, T factor = 1) const;
+
+ private:
+  // pocketfft is slow to compile, so it stays out of this header.
+  struct Plan;
+  std::unique_ptr<const Plan> plan_;
+};
+
+template <class T>
+using RealFft = Fft<T, false>;
+template <class T>
+using ComplexFft = Fft<T, true>;
 
 // The smallest size of at least n with no prime factor above five.
-inline std::size_t fast_size(std::size_t n) { return pocketfft::detail::util::good_size_real(n); }
+std::size_t fast_size(std::size_t n);
+
+std::size_t largest_prime_factor(std::size_t n);
 
 // product = spectrum * factor, bin by bin, for real spectra of even size n. May work in place.
 template <class Wide, class T>

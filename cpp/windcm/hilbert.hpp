@@ -16,7 +16,7 @@ template <class T>
 class Hilbert {
  public:
   explicit Hilbert(std::size_t n) : n_(n), fft_(transform_size(n)) {
-    const std::size_t size = fft_.length();
+    const std::size_t size = transform_size(n);
     if (size == n) return;
     response_.resize(size);
     for (std::size_t lag = 1; 2 * lag < n; ++lag) {
@@ -25,7 +25,7 @@ class Hilbert {
       response_[lag] = response_[size - (n - lag)] = tap;
       response_[n - lag] = response_[size - lag] = -tap;
     }
-    fft_.exec(response_.data(), T(1) / T(size), FORWARD);
+    fft_(response_.data(), Direction::forward, T(1) / T(size));
   }
 
   // In place, on n samples.
@@ -34,9 +34,7 @@ class Hilbert {
  private:
   static std::size_t transform_size(std::size_t n) {
     constexpr std::size_t largest_fast_factor = 64;
-    return pocketfft::detail::util::largest_prime_factor(n) <= largest_fast_factor
-               ? n
-               : 2 * fast_size(n);
+    return largest_prime_factor(n) <= largest_fast_factor ? n : 2 * fast_size(n);
   }
 
   static double impulse_response(std::size_t lag, std::size_t n) {
@@ -48,7 +46,7 @@ class Hilbert {
 
   // Multiplies positive frequencies by -i.
   void rotate(T* samples) const {
-    fft_.exec(samples, T(1), FORWARD);
+    fft_(samples, Direction::forward);
     const T weight = T(1) / T(n_);
     samples[0] = 0;
     for (std::size_t i = 1; i + 1 < n_; i += 2) {
@@ -57,15 +55,15 @@ class Hilbert {
       samples[i + 1] = -weight * re;
     }
     if (n_ % 2 == 0) samples[n_ - 1] = 0;
-    fft_.exec(samples, T(1), BACKWARD);
+    fft_(samples, Direction::backward);
   }
 
   void convolve(T* samples) const {
     Buffer<T> padded(response_.size());
     std::copy_n(samples, n_, padded.data());
-    fft_.exec(padded.data(), T(1), FORWARD);
+    fft_(padded.data(), Direction::forward);
     multiply_spectra(padded.data(), response_.data(), padded.size(), padded.data());
-    fft_.exec(padded.data(), T(1), BACKWARD);
+    fft_(padded.data(), Direction::backward);
     std::copy_n(padded.data(), n_, samples);
   }
 

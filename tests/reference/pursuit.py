@@ -45,9 +45,9 @@ class Correlations:
             windows = sliding_window_view(np.pad(x, reach), longest)
             return bank @ np.ascontiguousarray(windows).T
 
-        self.values = correlate(signal)
+        self.values = correlate(np.pad(signal, (0, reach)))
         self.gram = [correlate(atom) for atom in bank]
-        positions = np.arange(-reach, n)
+        positions = np.arange(-reach, n + reach)
         self.fits = np.array([(positions >= 0) & (positions + len(atom) <= n) for atom in atoms])
         self.values *= self.fits
         self.inner = range(reach, n - 2 * reach)

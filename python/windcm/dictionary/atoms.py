@@ -48,7 +48,7 @@ class Dictionary:
         rate: float | None = None,
     ) -> Self:
         """The start of learning: Gaussian atoms, whose `length` includes 10 zeros at each end."""
-        shape = count(n_atoms, "n_atoms"), count(length, "atom length", 2 * GROWTH + 1) - 2 * GROWTH
+        shape = count(n_atoms, "n_atoms"), count(length, "atom_length", 2 * GROWTH + 1) - 2 * GROWTH
         noise = np.random.default_rng(seed).standard_normal(shape)
         return cls(np.pad(noise, ((0, 0), (GROWTH, GROWTH))), rate)
 

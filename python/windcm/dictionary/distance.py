@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcm import _core
 from windcm._checks import Floats, count
@@ -29,7 +29,7 @@ def dictionary_distance(first: Iterable[ArrayLike], second: Iterable[ArrayLike])
 
     Zero for equal dictionaries, whatever the order, sign or shift of their atoms.
     """
-    coherence = np.abs(_cross_correlations(as_dictionary(first), as_dictionary(second))).max(axis=2)
+    coherence = np.abs(_align(as_dictionary(first), as_dictionary(second))[1])
     return float(_degrees(np.concatenate([coherence.max(axis=0), coherence.max(axis=1)])).mean())
 
 
@@ -49,27 +49,23 @@ def pair_atoms(first: Iterable[ArrayLike], second: Iterable[ArrayLike]) -> list[
     """
     from scipy.optimize import linear_sum_assignment
 
-    first, second = as_dictionary(first), as_dictionary(second)
-    correlations = _cross_correlations(first, second)
-    degrees = _degrees(np.abs(correlations).max(axis=2))
-    pairs = []
-    for i, j in zip(*linear_sum_assignment(degrees), strict=True):
-        peak = int(np.abs(correlations[i, j]).argmax())
-        shift = peak if peak < first.lengths[i] else peak - correlations.shape[2]
-        sign = 1 if correlations[i, j, peak] > 0 else -1
-        pairs.append(AtomPair(int(i), int(j), shift, sign, float(degrees[i, j])))
-    return pairs
+    shifts, products = _align(as_dictionary(first), as_dictionary(second))
+    degrees = _degrees(np.abs(products))
+    return [
+        AtomPair(
+            int(i), int(j), int(shifts[i, j]), 1 if products[i, j] > 0 else -1, float(degrees[i, j])
+        )
+        for i, j in zip(*linear_sum_assignment(degrees), strict=True)
+    ]
 
 
-def _cross_correlations(first: Dictionary, second: Dictionary) -> Floats:
-    """Inner products by [first atom, second atom, shift]; negative shifts count from the end."""
+def _align(first: Dictionary, second: Dictionary) -> tuple[NDArray[np.int64], Floats]:
+    """By [first atom, second atom]: the shift at which they are most alike, and their product."""
     first.check_rate(second.rate)
-    size = _core.kernels.fast_size(max(first.lengths) + max(second.lengths) - 1)
-    padded = np.zeros((len(first) + len(second), size))
-    for row, atom in zip(padded, first.atoms + second.atoms, strict=True):
-        row[: atom.size] = atom
-    spectra = np.fft.rfft(padded)
-    return np.fft.irfft(spectra[: len(first), None] * spectra[len(first) :].conj(), size)
+    shifts, products = _core.kernels.align_atoms(
+        first.samples, first.lengths, second.samples, second.lengths
+    )
+    return shifts.reshape(len(first), -1), products.reshape(len(first), -1)
 
 
 def _degrees(coherence: Floats) -> Floats:

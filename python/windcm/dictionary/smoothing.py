@@ -42,7 +42,7 @@ def _as_days(times: Any) -> Floats:
     if stamps.dtype.kind in "MmO" and stamps.ndim == 1 and stamps.size:
         if stamps.dtype.kind == "O":  # datetime objects, which may carry a time zone
             try:
-                stamps = (stamps - stamps[0]).astype("timedelta64[us]")
+                stamps = np.array([stamp - stamps[0] for stamp in stamps], "timedelta64[us]")
             except (TypeError, ValueError):
                 raise TypeError("times must be all time stamps of one kind, or all days") from None
         stamps = (stamps - stamps[0]) / np.timedelta64(1, "D")
