@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,11 +11,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORDS_JUDGED = 2000
+_LINES_JUDGED = 2000
+_CHARACTERS_JUDGED = 1_000_000
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text, with its line ends as line feeds. Raises ValueError if it is not text.
+    """The text, with line feeds and composed accents. Raises ValueError if it is not text.
 
     A byte-order mark overrules `encoding`. Half a character at the end, as in a file that is still
     being written, becomes U+FFFD.
@@ -22,11 +24,13 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _wide_encoding(data)
     try:
-        text = _decoded(data, known) if known else _utf8_or_legacy(data)
+        if marked == "utf-8-sig" or not known:
+            text = _utf8_or_legacy(data)
+        else:
+            text = _decoded(data, known)
     except UnicodeDecodeError as error:
-        raise ValueError(
-            f'is not {error.encoding} text, at byte {error.start}; set "encoding", or save it as UTF-8'
-        ) from None
+        remedy = "save it again" if marked else 'set "encoding", or save it as UTF-8'
+        raise ValueError(f"is not {error.encoding} text, at byte {error.start}; {remedy}") from None
     except (LookupError, UnicodeError):
         raise ValueError(
             f'cannot be read as {known!r}; set "encoding" to a name such as "cp1252" or "gb18030"'
@@ -37,7 +41,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise ValueError("not a text file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _decoded(data: bytes, encoding: str) -> str:
@@ -65,6 +69,8 @@ def _utf8_or_legacy(data: bytes) -> str:
     except UnicodeDecodeError:
         if b"\0" in data[:2000].rstrip(b"\0"):
             raise ValueError("not a text file") from None
+        if mended := _mended_utf8(data):
+            return mended
     for encoding in _legacy_encodings(data):
         try:
             return _decoded(data, encoding)
@@ -73,13 +79,28 @@ def _utf8_or_legacy(data: bytes) -> str:
     return data.decode("latin-1")
 
 
+def _mended_utf8(data: bytes) -> str | None:
+    """UTF-8 into which some Windows letters were pasted. None if it is no UTF-8 to begin with."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = re.findall("[\udc80-\udcff]+", text[:_CHARACTERS_JUDGED])
+    sound = re.findall("[\x80-\ud7ff]", text[:_CHARACTERS_JUDGED])
+    mostly = len(sound) >= len(strays) and all(len(stray) == 1 for stray in strays)
+    # Pairs of Chinese bytes often pass for UTF-8 by chance, but seldom for Western letters.
+    western = all(letter <= "\xff" or "\u2000" <= letter <= "\u2130" for letter in sound)
+    if not (text[0] == "\ufeff" or (sound and mostly and (western or len(sound) > 20))):
+        return None
+    return text.translate(
+        {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+    )
+
+
 def _legacy_encodings(data: bytes) -> list[str]:
     """Likeliest first. Digits and separators are the same in all; only names can come out wrong.
 
     A header's few words are too little for statistics, so the plain cases are told by their shape.
     """
     lines = (line for line in data.splitlines() if not line.isascii())
-    words = b"\n".join(line[:2000] for line, _ in zip(lines, range(_WORDS_JUDGED), strict=False))
+    words = b"\n".join(line[:2000] for line, _ in zip(lines, range(_LINES_JUDGED), strict=False))
     runs = re.findall(rb"[\x80-\xff]+", words)
     # Western text has its accents and unit signs singly or in pairs, among plain letters.
     apart = re.search(rb"(?<![A-Za-z\x80-\xff])[\xa1-\xff]{2}(?![A-Za-z\x80-\xff])", words)

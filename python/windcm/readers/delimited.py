@@ -17,7 +17,7 @@ from windcm.readers.table_header import Header, find_header
 from windcm.readers.table_limits import HEAD_ROWS, MAX_LINE_CHARACTERS, check_shape
 
 _SEPARATORS = "\t;|,"  # Commas last: they also occur in numbers and names.
-_BLOCK_BYTES = 8 * MAX_LINE_CHARACTERS
+_BLOCK_BYTES = 2 * MAX_LINE_CHARACTERS
 # Some programs leave out the empty fields that end a row. Fewer short rows than this are damage.
 _HABITUAL_SHARE = 0.05
 
@@ -48,8 +48,9 @@ def read_delimited(text: str, *, typed_by_hand: bool) -> Table:
             body = finished + end
             if last.strip():
                 notes = (f"line {first_line + body.count(chr(10))} is unfinished and is left out",)
-        elif len(fields) == header.named and not last.endswith('"'):
-            open_column = header.names[header.named - 1]
+        elif len(fields) <= len(header.names) and not last.endswith('"'):
+            after_last_separator = len(fields) > header.named and not fields[-1]
+            open_column = None if after_last_separator else header.names[len(fields) - 1]
     if body and not body.endswith("\n"):
         body += "\n"
     count = body.count("\n")

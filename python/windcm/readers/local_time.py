@@ -77,7 +77,8 @@ def in_utc(
     if unsure.any():
         notes.append(
             f"{place(int(unsure.argmax()))}: {unsure.sum()} rows lie in the hour that the clock "
-            "repeats in autumn, and their order does not show in which pass; they may be an hour off"
+            "repeats in autumn, and their order does not show in which pass; "
+            "they may be an hour off"
         )
     return _index(np.where(stamps.zoned, local, np.where(later, second, first))), notes
 

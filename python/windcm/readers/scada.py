@@ -60,7 +60,8 @@ def read_scada(
         Every row, on a sorted UTC index named "time"; rows with equal stamps keep their order.
         Signals are float64, with NaN for no value, and other columns are text. `attrs["notes"]`
         lists what was left out or assumed, `attrs["units"]` holds the file's row of units, and
-        `attrs["time"]` names the columns that made the index.
+        `attrs["time"]` names the columns that made the index. `attrs["unfinished"]` is the time,
+        in ISO 8601, of a last row whose last value may be still to come; else None.
 
     Raises
     ------
@@ -104,6 +105,7 @@ def read_scada(
     frame.attrs = {
         "time": names,
         "units": {name: unit for name, unit in table.units.items() if name in columns},
+        "unfinished": index[-1].isoformat() if table.open_column and len(index) else None,
         "notes": [*table.notes, *number_notes, *time_notes],
     }
     return frame

@@ -40,7 +40,7 @@ _MONTHS = {name: at for at, names in enumerate(_MONTH_NAMES, 1) for name in name
 
 # These are read by both Python and RE2.
 _PART = "(?:[0-9]{1,4}|[A-Za-zäçéûÄÉ]{3,10})"
-_STAMP = (
+_STAMP = re.compile(
     "^(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
     f"(?P<date>(?:19|20)[0-9][0-9][01][0-9][0-3][0-9]|[0-9][0-9]?[A-Za-z]{{3}}[0-9]{{4}}"
     f"|{_PART}[-/.,年 ]{{1,2}}{_PART}[-/.,月 ]{{1,2}}[0-9]{{1,4}}日?)"
@@ -65,7 +65,7 @@ class Stamps:
 
 def looks_like_date(cell: str) -> bool:
     """Whether the cell starts with a date, in any order of day and month."""
-    match = re.match(_STAMP, cell) if 6 <= len(cell) <= 60 else None
+    match = _STAMP.match(cell) if 6 <= len(cell) <= 60 else None
     if not match or not re.match(r"$|[上下]午|\d\d?[-:.h]?\d\d", match["clock"]):
         return False
     if match["date"].isdigit() and match["clock"] and cell[8] in ".,":
@@ -178,7 +178,7 @@ def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bo
             raise ValueError(f"{place(row)}: {text[row].as_py()[:60]!r} {cause}")
 
     unknown = 'is not a date and time in a known form; correct it, or set "time_format"'
-    parts = pc.extract_regex(text, _STAMP)
+    parts = pc.extract_regex(text, _STAMP.pattern)
     refuse(mask(parts.is_null()), unknown)
     dates, clocks = (parts.field(name).dictionary_encode() for name in ("date", "clock"))
     date_at, clock_at = dates.indices.to_numpy(), clocks.indices.to_numpy()

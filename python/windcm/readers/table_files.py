@@ -135,6 +135,8 @@ def _unpack(data: bytes, settings: FileSettings) -> tuple[bytes, FileSettings]:
         chosen = tables or files
         if isinstance(settings.sheet, str) and (named := _matching(files, settings.sheet)):
             chosen, settings = named, replace(settings, sheet=None)
+        elif isinstance(settings.sheet, str) and not any(".xls" in name.lower() for name in files):
+            raise ValueError(f'holds no {settings.sheet!r}; set "sheet" to one of {listed(files)}')
         if not chosen:
             raise ValueError("is an empty archive")
         if len(chosen) > 1:

@@ -98,6 +98,8 @@ def _values(kinds: list[str]) -> int:
 def _kind(cell: str) -> str:
     if cell in NO_VALUE:
         return "empty"
+    if len(cell) != 8 and cell.lstrip("-").replace(".", "", 1).isdigit():
+        return "number"
     if looks_like_date(cell):
         return "date"
     return "number" if _NUMBER.fullmatch(cell) else "text"

@@ -12,7 +12,7 @@ from windcm.readers.contents import listed
 from windcm.readers.table import Table, as_text, is_text, mask, sample
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
-_EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"  # 1.234: a little over one, or over a thousand.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}$")  # 1.234: about one, or over a thousand.
 _FLAGS = {"true": "1", "false": "0"}
 # A column in which more cells than this mix digits and letters holds codes, not damaged numbers.
 _CODE_SHARE = 0.1
@@ -42,7 +42,7 @@ def read_columns(
             columns[name] = as_text(cells)
         elif not is_text(cells):
             columns[name] = _floats(cells)
-        elif plain := _plain(cells, decimal):
+        elif plain := _plain(cells, decimal, marks):
             columns[name] = plain[0]
             marks.update(plain[1])
         elif (numbers := _number_cells(table, name, notes)) is None:
@@ -61,11 +61,16 @@ def _floats(cells: pa.Array) -> np.ndarray:
     return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
-def _plain(cells: pa.Array, decimal: str | None) -> tuple[np.ndarray, str] | None:
+def _plain(cells: pa.Array, decimal: str | None, marks: set[str]) -> tuple[np.ndarray, str] | None:
     """The fast way, for nothing but bare numbers: their values, and the mark they prove."""
-    some = [cell.strip() for cell in sample(cells).to_pylist()]
-    proofs = [cell for cell in some if not re.match(_EITHER, cell)]
-    mark = next((m for m in decimal or ".," if any(m in cell for cell in proofs)), "")
+    known = decimal or (next(iter(marks)) if len(marks) == 1 else None)
+    some = [cell.strip() for cell in sample(cells, 20).to_pylist()]
+    proofs = [cell for cell in some if not _EITHER.match(cell)]
+    mark = next((m for m in ".," if any(m in cell for cell in proofs)), "")
+    if decimal and mark not in ("", decimal):
+        return None
+    if not mark and known and any(known in cell for cell in some):
+        mark = known
     if not all(re.match(_NUMBER[mark or "."], cell) for cell in some):
         return None
     if mark != "." and _holds(cells, "."):
@@ -96,6 +101,9 @@ def _number_cells(table: Table, name: str, notes: list[str]) -> pa.Array | None:
     values = encoded.dictionary
     if not pc.all(pc.string_is_ascii(values), min_count=0).as_py():
         values = pa.array([_in_ascii(value) for value in values.to_pylist()], pa.string())
+    # Accounting formats: (12.5) and 12.5- are negative.
+    if pc.match_substring_regex(values, "[-)]$").true_count:
+        values = pc.replace_substring_regex(values, r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2")
     if 0 < len(values) <= 6 and {value.lower() for value in values.to_pylist()} <= set(_FLAGS):
         values = pa.array([_FLAGS[value.lower()] for value in values.to_pylist()])
     if _has_leading_zeros(values) and not pc.match_substring_regex(values, "[.,]").true_count:
@@ -109,6 +117,7 @@ def _number_cells(table: Table, name: str, notes: list[str]) -> pa.Array | None:
             return None
         garbled = ~is_number & mask(pc.match_substring_regex(values, r"\d"))
         if counts[garbled].sum() > max(1, _CODE_SHARE * counts.sum()):
+            notes.append(f"{name!r} mixes numbers with other text, and is kept as text")
             return None
         if garbled.any():
             row = int(mask(pa.array(garbled).take(encoded.indices)).argmax())

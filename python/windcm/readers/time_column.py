@@ -106,6 +106,8 @@ def data_rows(
     stamped = mask(cells.is_valid())
     if is_text(cells):
         stamped &= mask(pc.match_substring_regex(cells, "^[^#]*?[0-9]"))
+        if headings := [name for name in table.columns if re.search(r"\d", name)]:
+            stamped &= ~mask(pc.is_in(cells, pa.array(headings)))
         for row in range(len(cells) - 1, max(-1, len(cells) - 1 - _FOOTER_ROWS), -1):
             cell = cells[row].as_py() or ""
             stamped[row] &= not _is_caption(cell)

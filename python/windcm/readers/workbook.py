@@ -108,10 +108,11 @@ def _choose(book: CalamineWorkbook, sheet: str | int | None) -> CalamineSheet:
 
 
 def _has_dated_rows(sheet: CalamineSheet) -> bool:
-    """Most rows: a cover sheet has a date or two among its other lines."""
+    """More than a cover sheet has, which is a date or two among its other lines."""
     rows = [[_text(cell) for cell in row] for row in islice(sheet.iter_rows(), HEAD_ROWS)]
     dated = sum(any(map(looks_like_date, row)) for row in rows)
-    return dated > 3 or 2 * dated >= max(1, sum(map(any, rows)))
+    undated = sum(map(any, rows)) - dated
+    return dated > 3 or (dated > 0 and undated < 2 * dated)
 
 
 def _column(cells: Sequence[object], decimal: str | None) -> pa.Array:
