@@ -52,10 +52,14 @@ def kelmarsh_case(folder: Path) -> Case:
     return hours[KELMARSH_INPUTS], hours["RearBearingTemp"], "2019-02-01"
 
 
+def complete_hours(X: pd.DataFrame, y: pd.Series) -> pd.Series:
+    return (X.rolling(24).count() == 24).all(axis=1) & y.notna()
+
+
 def ridge_residuals(X: pd.DataFrame, y: pd.Series, start: str) -> pd.Series:
     """Of ridge regression on 24 lags, fitted before `start`, on the complete hours from then on."""
     lagged = pd.concat([X.shift(lag) for lag in range(24)], axis=1)
-    complete = lagged.notna().all(axis=1) & y.notna()
+    complete = complete_hours(X, y)
     fitted, scored = complete & (X.index < start), complete & (X.index >= start)
     ridge = make_pipeline(StandardScaler(), Ridge(alpha=1))
     ridge.fit(lagged[fitted].to_numpy(), y[fitted])
@@ -74,7 +78,7 @@ def measure(case: Case, models: list[str]) -> dict[str, str]:
     hours = ridge.index
     cells = {
         "Hours scored": str(len(hours)),
-        "Mean": f"{rms(y[hours] - y[before].mean()):.3f}",
+        "Mean": f"{rms(y[hours] - y[before & complete_hours(X, y)].mean()):.3f}",
         "Ridge baseline": f"{rms(ridge):.3f}",
     }
     for own_past, kind, noise in itertools.product((False, True), models, ("constant", "varying")):
