@@ -79,6 +79,10 @@ def test_units_and_words_for_no_value_are_reported(read):
     assert "'I/O Timeout'" in attrs["notes"][0]
 
 
+def test_sensor_that_is_mostly_out_stays_a_signal(read):
+    np.testing.assert_array_equal(read(column("Bad", "Bad", "5.5"))["x"], [np.nan, np.nan, 5.5])
+
+
 def test_repeated_names_stay_apart(read):
     row = "2021-01-01,1,2,3\n"
     assert read("time,a,a,a.1\n" + row).iloc[0].to_dict() == {"a": 1, "a.2": 2, "a.1": 3}
@@ -127,6 +131,9 @@ def test_one_odd_cell_among_many_is_not_missed(read):
         (CLEAN.replace("980", "about 980"), "line 4: 'about 980' in column 'power' is not a num"),
         (CLEAN.replace("2021-03-13 23:50:00", ""), "line 3: has values but no time stamp"),
         (HEADER + ROWS[0] + "time,turbine,oil,power\n" + ROWS[1], "line 3: 'time' is no time"),
+        (CLEAN.replace("-3.5", "-3,5"), "line 3 has 5 fields"),
+        ("Date,Hour,Minute\n2021-01-01,10,0\n2021-01-01,10,10\n", 'repeat.*set "time"'),
+        ("Date,hh\n2021-01-01,10\n2021-01-01,11\n", 'repeat.*set "time"'),
         (column("1.5", "2,5"), "line 2.*decimal point, but line 3.*decimal comma"),
     ],
 )

@@ -201,7 +201,9 @@ def _read_ragged(
     for line, fields in _rows(body, layout):
         if len(fields) != width and _is_remark(fields):
             continue
-        if any(field.strip() for field in fields[width:]):
+        # An unquoted decimal comma may push no more than an empty field over the end.
+        split = len(fields) > width and re.search(r"(^|,)-?\d+,\d+,", ",".join(fields))
+        if any(field.strip() for field in fields[width:]) or (split and layout.separator == ","):
             raise _wrong_width(layout.skipped_lines + 1 + line, len(fields), layout)
         if len(fields) < named:
             short.append((line, len(fields), any(looks_like_date(f.strip()) for f in fields)))

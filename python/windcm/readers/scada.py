@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from windcm.readers.column_names import names_turbine
+from windcm.readers.contents import listed
 from windcm.readers.local_time import in_utc, lacks_am_pm, skipped_time, stated_zone
-from windcm.readers.stamps import parse_stamps
+from windcm.readers.stamps import DAY, HOUR, parse_stamps
 from windcm.readers.table import Table, as_text, is_text
 from windcm.readers.table_files import FileSettings, errors_naming, read_table
 from windcm.readers.table_numbers import read_columns
@@ -92,6 +93,11 @@ def read_scada(
         label = " ".join(f"{name} {table.units.get(name, '')}" for name in names)
         zone = stated_zone(label, table.preamble, zone)
         series = _series([columns[name] for name in labels if name in columns], len(cells))
+        if not time and _lacks_part_of_clock(stamps.nanoseconds, series, len(names)):
+            raise ValueError(
+                f"the stamps in {listed(names)} repeat, as if part of the clock were in another "
+                'column; set "time" to all the columns that make the time, and "time_format"'
+            )
         index, time_notes = in_utc(stamps, zone, table.place, series)
         frame = _frame(columns, index)
         if index.hasnans:
@@ -123,6 +129,13 @@ def _is_turbine_column(table: Table, name: str) -> bool:
 def _has_am_pm(cells: pa.Array) -> bool:
     first = cells[0].as_py().lower().replace(".", "")
     return bool(first.endswith(("am", "pm")) or "午" in first)
+
+
+def _lacks_part_of_clock(times: np.ndarray, series: np.ndarray, parts: int) -> bool:
+    """Whether a turbine's stamps are whole days, or a date and whole hours, and many repeat."""
+    if (times % (HOUR if parts > 1 else DAY)).any():
+        return False
+    return bool(pd.MultiIndex.from_arrays([series, times]).duplicated().sum() > len(times) / 3)
 
 
 def _signals(table: Table, time_names: list[str]) -> dict[str, pa.Array]:

@@ -111,8 +111,10 @@ def _number_cells(table: Table, name: str, notes: list[str]) -> pa.Array | None:
     is_number = mask(pc.match_substring_regex(values, _ANY_NUMBER))
     if not is_number.all():
         counts = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(values))
-        # A sensor that is out for most of a file gives one word, and many different numbers.
+        # A sensor that is out for most of a file gives one word, among fractions or many numbers.
         varied = is_number.sum() > 2 * (~is_number).sum()
+        fractions = is_number & mask(pc.match_substring_regex(values, "[.,]"))
+        varied |= fractions.any() and (~is_number).sum() == 1
         if 2 * counts[is_number].sum() < counts.sum() and not varied:
             return None
         garbled = ~is_number & mask(pc.match_substring_regex(values, r"\d"))

@@ -120,7 +120,7 @@ def data_rows(
         filled |= mask(as_text(column).is_valid())
     last = np.flatnonzero(stamped)[-1] if stamped.any() else -1
     has_footer = last >= 0 and (rows[filled] > last).sum() <= _FOOTER_ROWS
-    for at in np.flatnonzero(filled):
+    for at in np.flatnonzero(filled).tolist():
         values = [None if value is None else str(value).strip() for value in odd.row(at)]
         if _is_heading(table, values):
             continue
