@@ -1,0 +1,54 @@
+"""An alarm, with all that must be remembered to carry it on from one run to the next."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Witness:
+    """What one sensor last said about an alarm."""
+
+    # For each family of indicators: its grade, its size in steps, and a clause that describes it.
+    families: dict[str, tuple[int, float, str]] = field(default_factory=dict)
+    # Healthy levels of the lines that showed. A later baseline may take the fault for normal.
+    references: dict[str, float] = field(default_factory=dict)
+    leading: str = ""  # The indicator that said most.
+    rpm: float = float("nan")
+    quiet: int = 0
+    quiet_alike: int = 0
+
+
+@dataclass
+class Alarm:
+    turbine: str
+    component: str
+    sensor: str
+    fault: str
+    opened: int
+    updated: int
+    closed: int | None = None
+    severity: int = 1  # 1 to 3: the highest reached.
+    current_severity: int = 1
+    evidence: str = ""
+    first_evidence: str = ""
+    first_indicator: str = ""
+    first_sensor: str = ""
+    part: str = ""
+    days_left: tuple[float, float] | None = None
+    votes: dict[str, float] = field(default_factory=dict)  # For each fault that lines have named.
+    witnesses: dict[str, Witness] = field(default_factory=dict)
+
+    @property
+    def id(self) -> str:
+        subject = ["sensor", self.sensor] if self.fault == "sensor" else [self.component]
+        key = json.dumps([self.turbine, *subject, self.opened])
+        # The letter keeps spreadsheets from reading it as a number.
+        return "w" + hashlib.sha256(key.encode()).hexdigest()[:10]
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> "Alarm":
+        alarm = cls(**content)
+        alarm.witnesses = {name: Witness(**said) for name, said in content["witnesses"].items()}
+        return alarm

@@ -1,0 +1,88 @@
+"""What the whole farm does together: weather and season, not a fault."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._checks import Floats
+from windcm.alarms import settings
+from windcm.alarms.scores import Scores
+
+
+@dataclass(frozen=True)
+class Departures:
+    """How far one peer's shared indicators lay from its own baseline; NaN where not scored."""
+
+    names: tuple[str, ...]
+    time: NDArray[np.int64]
+    excess: Floats
+
+    @classmethod
+    def of(cls, epochs: Sequence[Scores]) -> "Departures":
+        """From the same sensor's scores before and after each repair."""
+        names = tuple(entry.name for entry in epochs[-1].layout.indicators if entry.shared)
+        parts = [
+            _columns(s.value - s.expected, [entry.name for entry in s.layout.indicators], names)
+            for s in epochs
+        ]
+        return cls(names, np.concatenate([s.time for s in epochs]), np.concatenate(parts))
+
+    def at(self, times: NDArray[np.int64], names: Sequence[str]) -> Floats:
+        """The median of its latest fresh, scored readings up to each time."""
+        if not len(self.time):
+            return np.full((len(times), len(names)), np.nan, np.float32)
+        back = np.arange(1, settings.PEER_LOOKBACK + 1)[:, None]
+        rows = np.searchsorted(self.time, times, side="right") - back
+        usable = (rows >= 0) & (times - self.time[rows.clip(min=0)] <= settings.FRESH)
+        usable &= ~np.isnan(self.excess).all(axis=1)[rows.clip(min=0)]
+        latest = np.argsort(~usable, axis=0, kind="stable")[: settings.PEER_READINGS]
+        rows, usable = (np.take_along_axis(table, latest, axis=0) for table in (rows, usable))
+        excess = _columns(self.excess, self.names, names)[rows.clip(min=0)]
+        return _modest_median(np.where(usable[..., None], excess, np.nan), fewest=1)
+
+
+def peers_of(turbine: str, turbines: Sequence[str]) -> list[str]:
+    """Its neighbors in the sorted `turbines`, which as a rule share its site and weather."""
+    first = bisect_left(turbines, turbine) - settings.MOST_PEERS // 2
+    first = max(0, min(first, len(turbines) - settings.MOST_PEERS - 1))
+    return [name for name in turbines[first : first + settings.MOST_PEERS + 1] if name != turbine]
+
+
+def common_mode(scores: Scores, peers: Sequence[Departures]) -> Floats:
+    """The peers' departure at each reading, for each indicator.
+
+    Where too few peers can say, it is 0, or NaN for an indicator that means nothing without them.
+    """
+    indicators = scores.layout.indicators
+    common = np.zeros_like(scores.value)
+    common[:, [entry.needs_peers for entry in indicators]] = np.nan
+    if len(peers) < settings.FEWEST_PEERS:
+        return common
+    shared = [index for index, entry in enumerate(indicators) if entry.shared]
+    names = [indicators[index].name for index in shared]
+    needy = np.array([indicators[index].needs_peers for index in shared], bool)
+    departures = np.stack([peer.at(scores.time, names) for peer in peers])
+    median = _modest_median(
+        departures, np.where(needy, settings.FEWEST_FLEET_PEERS, settings.FEWEST_PEERS)
+    )
+    common[:, shared] = np.where(np.isnan(median) & ~needy, 0, median)
+    return common
+
+
+def _columns(table: Floats, known: Sequence[str], wanted: Sequence[str]) -> Floats:
+    padded = np.column_stack([table, np.full(len(table), np.nan, table.dtype)])
+    return padded[:, [known.index(name) if name in known else -1 for name in wanted]]
+
+
+def _modest_median(values: Floats, fewest: int | np.ndarray) -> Floats:
+    """Over the first axis; of two middle values the one nearer zero, so one fault moves nothing."""
+    ordered = np.sort(values, axis=0)
+    known = np.count_nonzero(~np.isnan(values), axis=0)
+    low, high = (
+        np.take_along_axis(ordered, middle.clip(min=0)[None], axis=0)[0]
+        for middle in ((known - 1) // 2, known // 2)
+    )
+    return np.where(known >= fewest, np.clip(0, low, high), np.nan).astype(np.float32)

@@ -1,0 +1,182 @@
+"""Which of one sensor's indicators are large and lasting at a given reading."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._checks import Floats
+from windcm.alarms import settings
+from windcm.alarms.growth import grown_lines
+from windcm.alarms.scores import Family, Indicator, Scores, Status
+
+
+@dataclass(frozen=True)
+class Finding:
+    indicator: Indicator
+    grade: int  # 1 to 3 for the severities; 0 is only enough to keep an alarm open.
+    excess: float  # Over healthy, with its sign.
+    z: float  # NaN if it was judged without a baseline.
+    reference: float  # The value that counted as healthy.
+
+    @property
+    def size(self) -> float:
+        return abs(self.excess) / self.indicator.steps[0]
+
+
+class Evidence:
+    """Judges any reading of `scores` from that reading and the ones before it."""
+
+    def __init__(self, scores: Scores, common: Floats, restarts: list[int]) -> None:
+        """`common` is what the farm does together; no window reaches back past a restart."""
+        self.scores = scores
+        self.layout = scores.layout
+        self.running = scores.running
+        indicators = scores.layout.indicators
+        self._firsts = np.searchsorted(scores.time, restarts)
+        self._steps = np.array(
+            [[*entry.steps, *[np.inf] * (3 - len(entry.steps))] for entry in indicators]
+        ).reshape(-1, 3)
+        self._absolute = np.array([entry.absolute for entry in indicators], bool)
+        self._clear = np.array([entry.clear or np.inf for entry in indicators])
+        self._lines = np.array([entry.family == Family.LINES for entry in indicators], bool)
+        two_sided = np.array([entry.two_sided for entry in indicators], bool)
+
+        # A farm that cools or quietens must not make a steady turbine look worse than it is.
+        own = scores.value - scores.expected
+        beyond = own - common
+        self.excess = np.where(abs(own) < abs(beyond), own, beyond)
+        self.excess[own * beyond < 0] = 0
+        self.excess[:, self._absolute] = scores.value[:, self._absolute]
+        self.excess[~self.running] = np.nan
+        self._size = np.nan_to_num(np.where(two_sided, abs(self.excess), self.excess), nan=-np.inf)
+        self._z = np.nan_to_num(self._size / scores.sigma.astype(np.float64), nan=-np.inf)
+        self._z[:, self._absolute] = np.inf
+
+        watched = max(1, np.count_nonzero(np.isfinite(self._steps[:, 0])))
+        self._z_limit = NormalDist().inv_cdf(1 - settings.CHANCE_PER_READING / watched)
+        self._least_z = np.array([max(entry.least_z, settings.LONG_Z) for entry in indicators])
+        self._raised = (self._size >= self._steps[:, 0]) & (self._z >= self._least_z)
+        unscored = self.running & (scores.status != Status.SCORED)
+        self._may_grow = unscored[:, None] & (scores.value >= self._clear)
+        self.may_open = (self._raised | self._may_grow).any(axis=1)
+        self._found: dict[int, list[Finding]] = {}
+
+    def history(self, row: int) -> NDArray[np.intp]:
+        """The readings of a running machine that may bear on `row`, up to and including it."""
+        first = max(0, row + 1 - settings.LOOKBACK, *self._firsts[self._firsts <= row])
+        return first + np.flatnonzero(self.running[first : row + 1])
+
+    def alike(self, row: int) -> NDArray[np.intp]:
+        """Those of `history` that were taken under much the same conditions as `row`."""
+        rows, scores = self.history(row), self.scores
+        full_load = np.fmax.reduce(abs(scores.load[rows]), initial=0)
+        unlike = (
+            (abs(scores.rpm[rows] - scores.rpm[row]) > settings.ALIKE_SPEED * scores.rpm[row])
+            | (abs(scores.load[rows] - scores.load[row]) > settings.ALIKE_LOAD * full_load)
+            | (abs(scores.duration[rows] / scores.duration[row] - 1) > settings.ALIKE_DURATION)
+        )
+        return rows[~unlike]
+
+    def recent(self, table: Floats, row: int, column: int | None) -> float:
+        """The median of a column over the last few readings; NaN if it has none."""
+        if column is None:
+            return np.nan
+        values = table[self.history(row)[-settings.SHORT_WINDOW :], column]
+        values = values[~np.isnan(values)]
+        return float(np.median(values)) if len(values) else np.nan
+
+    def latest(self, time: int) -> int | None:
+        """The last reading of a running machine that still speaks for `time`."""
+        row = int(np.searchsorted(self.scores.time, time, side="right")) - 1
+        rows = self.history(row) if row >= 0 else []
+        if len(rows) and time - self.scores.time[rows[-1]] <= settings.FRESH:
+            return int(rows[-1])
+        return None
+
+    def findings(self, row: int) -> list[Finding]:
+        if row not in self._found:
+            if len(self._found) > settings.SHORT_WINDOW:
+                self._found.clear()
+            self._found[row] = self._against_baseline(row) + self._by_growth(row)
+        return self._found[row]
+
+    def opens(self, row: int, finding: Finding) -> bool:
+        """Only a reading that shows the fault itself may raise an alarm."""
+        column = self.layout.indicators.index(finding.indicator)
+        return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
+
+    def still_standing(self, row: int, references: dict[str, float]) -> list[Finding]:
+        """Lines that stay above a level from before the baseline, which may have learned them."""
+        found = []
+        for name, reference in references.items():
+            column = self.layout.index(name)
+            value = self.recent(self.scores.value, row, column)
+            if column is not None and value >= self._clear[column] - self._steps[column, 0] / 2:
+                excess = value - reference
+                if excess >= settings.HOLD_SHARE * self._steps[column, 0]:
+                    found.append(self._finding(column, excess, np.nan, reference))
+        return found
+
+    def _against_baseline(self, row: int) -> list[Finding]:
+        history = self.history(row)
+        scored = self.scores.status[row] == Status.SCORED
+        if not scored and not self._absolute.any():
+            return []
+        alike = self.alike(row)
+        if scored:
+            history, alike = (r[self.scores.status[r] == Status.SCORED] for r in (history, alike))
+        windows = (
+            (history[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit),
+            # A fault may show at one speed only, and those readings may lie far apart.
+            (alike[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit),
+            (history[-settings.LONG_WINDOW :], settings.LONG_COUNT, 0.0),
+        )
+        best: dict[int, Finding] = {}
+        for rows, count, z_limit in windows:
+            if len(rows) < count:
+                continue
+            sizes, zs = (np.sort(table[rows], axis=0)[-count] for table in (self._size, self._z))
+            held = (sizes >= settings.HOLD_SHARE * self._steps[:, 0]) & (zs >= settings.HOLD_Z)
+            held &= ~self._absolute | (sizes >= 0.9 * self._steps[:, 0])
+            if not scored:
+                held &= self._absolute
+            elif held.any() and self._running_in(rows):
+                held &= self._lines | self._absolute
+            for column in np.flatnonzero(held).tolist():
+                shown = rows[self._size[rows, column] >= sizes[column]]
+                excess = float(np.copysign(sizes[column], self.excess[shown[-1], column]))
+                reference = float(np.median(self.scores.expected[shown, column]))
+                sure = zs[column] >= max(z_limit, self._least_z[column])
+                finding = self._finding(column, excess, zs[column], reference, sure)
+                rival = best.get(column)
+                if not rival or (finding.grade, finding.size) > (rival.grade, rival.size):
+                    best[column] = finding
+        return list(best.values())
+
+    def _running_in(self, rows: NDArray[np.intp]) -> bool:
+        column = self.layout.index("rms")
+        if column is None:
+            return False
+        own = self.scores.value[rows, column] - self.scores.expected[rows, column]
+        return bool(np.median(own) < -settings.RUNNING_IN_DB)
+
+    def _by_growth(self, row: int) -> list[Finding]:
+        columns = np.flatnonzero(self._may_grow[row])
+        if not len(columns):
+            return []
+        rows = self.alike(row)
+        rows = rows[~(self.scores.level[rows] < self.scores.level[row] - settings.ALIKE_LEVEL_DB)]
+        values = self.scores.value[np.ix_(rows, columns)]
+        grown = grown_lines(values, self._clear[columns], self._steps[columns, 0])
+        return [
+            self._finding(int(columns[index]), excess, np.nan, reference)
+            for index, excess, reference in grown
+        ]
+
+    def _finding(
+        self, column: int, excess: float, z: float, reference: float, sure: bool = True
+    ) -> Finding:
+        grade = int(np.count_nonzero(abs(excess) >= self._steps[column])) if sure else 0
+        return Finding(self.layout.indicators[column], grade, excess, float(z), reference)

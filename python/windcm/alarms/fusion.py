@@ -1,0 +1,215 @@
+"""The farm stage for one turbine: all its sensors' evidence into one alarm for each component."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from windcm.alarms import settings
+from windcm.alarms.alarm import Alarm, Witness
+from windcm.alarms.common_mode import Departures, common_mode
+from windcm.alarms.evidence import Evidence, Finding
+from windcm.alarms.location import place
+from windcm.alarms.scores import EARLIEST, LATEST, Family, Scores, Status
+from windcm.alarms.wording import clause, sentence
+
+
+@dataclass(frozen=True)
+class Repair:
+    time: int
+    component: str
+
+
+def judge(
+    turbine: str,
+    sensors: Sequence[tuple[Scores, Sequence[Departures]]],
+    repairs: Sequence[Repair] = (),
+    before: Sequence[Alarm] = (),
+    after: int = EARLIEST,
+    until: int = LATEST,
+) -> list[Alarm]:
+    """The turbine's alarms at `until`, given those at `after` and the readings since.
+
+    Each sensor's scores come with the same sensor's departures on other turbines, and must reach
+    `settings.LOOKBACK` readings back from `after`. The result is the same however time is divided
+    between calls, and no reading is judged with anything later than itself.
+    """
+    evidence = [
+        Evidence(
+            scores,
+            common_mode(scores, peers),
+            [repair.time for repair in repairs if repair.component in scores.layout.components],
+        )
+        for scores, peers in sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
+    ]
+    state = _Turbine(turbine, evidence, copy.deepcopy(list(before)))
+    # At one time, a repair comes before the readings.
+    events = [(repair.time, -1, index) for index, repair in enumerate(repairs)]
+    for index, sensor in enumerate(evidence):
+        events += [(time, index, row) for row, time in enumerate(sensor.scores.time.tolist())]
+    for time, group in groupby(sorted(e for e in events if after < e[0] <= until), lambda e: e[0]):
+        for _, index, row in group:
+            if index < 0:
+                state.repair(repairs[row])
+            else:
+                state.read(evidence[index], row, time)
+    return state.alarms
+
+
+class _Turbine:
+    def __init__(self, name: str, sensors: list[Evidence], alarms: list[Alarm]) -> None:
+        self.name = name
+        self.sensors = sensors
+        self.alarms = alarms
+        still_open = [alarm for alarm in alarms if alarm.closed is None]
+        self.by_component = {a.component: a for a in still_open if a.fault != "sensor"}
+        self.by_sensor = {a.sensor: a for a in still_open if a.fault == "sensor"}
+
+    def repair(self, repair: Repair) -> None:
+        if alarm := self.by_component.pop(repair.component, None):
+            alarm.closed = repair.time
+            alarm.evidence += " Closed by a repair."
+
+    def read(self, evidence: Evidence, row: int, time: int) -> None:
+        status = evidence.scores.status[row]
+        if status == Status.DEFECT:
+            self._note_defect(evidence, row, time)
+        elif status != Status.STANDSTILL:
+            self._note_sound(evidence, time)
+            if self.by_component or evidence.may_open[row]:
+                self._weigh(evidence, row, time)
+
+    def _note_defect(self, evidence: Evidence, row: int, time: int) -> None:
+        scores, sensor = evidence.scores, evidence.layout.sensor
+        culprit = scores.culprit[row] or sensor
+        alarm = self.by_sensor.get(culprit)
+        if alarm is None:
+            rows = np.arange(max(0, row + 1 - settings.LOOKBACK), row + 1)
+            rows = rows[scores.status[rows] != Status.STANDSTILL][-settings.SHORT_WINDOW :]
+            bad = (scores.status[rows] == Status.DEFECT) & (
+                scores.culprit[rows] == scores.culprit[row]
+            )
+            if np.count_nonzero(bad) < settings.SHORT_COUNT:
+                return
+            component = evidence.layout.components[0]
+            alarm = Alarm(self.name, component, culprit, "sensor", time, time, None, 2, 2)
+            self.alarms.append(alarm)
+            self.by_sensor[culprit] = alarm
+        alarm.updated = time
+        alarm.evidence = f"On {culprit}: {scores.note[row]}. Check the sensor and its cable."
+        alarm.first_evidence = alarm.first_evidence or alarm.evidence
+        alarm.first_sensor = alarm.first_sensor or sensor
+        alarm.witnesses[sensor] = Witness()
+
+    def _note_sound(self, evidence: Evidence, time: int) -> None:
+        for culprit, alarm in list(self.by_sensor.items()):
+            if witness := alarm.witnesses.get(evidence.layout.sensor):
+                witness.quiet += 1
+                if witness.quiet >= settings.SOUND_READINGS:
+                    del alarm.witnesses[evidence.layout.sensor]
+                if not alarm.witnesses:
+                    self.by_sensor.pop(culprit).closed = time
+
+    def _weigh(self, evidence: Evidence, row: int, time: int) -> None:
+        sensor = evidence.layout.sensor
+        findings = evidence.findings(row)
+        placed = place(evidence, row, findings, self.sensors, self.by_component) if findings else {}
+        for component in evidence.layout.components:
+            found = placed.get(component, [])
+            alarm = self.by_component.get(component)
+            if alarm is None:
+                if not any(evidence.opens(row, finding) for finding in found):
+                    continue
+                alarm = Alarm(self.name, component, sensor, "unspecified", time, time)
+                self.alarms.append(alarm)
+                self.by_component[component] = alarm
+            witness = alarm.witnesses.get(sensor)
+            if witness:
+                found = found + evidence.still_standing(row, witness.references)
+            if any(finding.grade for finding in found) or (found and witness):
+                _testify(alarm, evidence, row, found)
+            elif witness:
+                _fall_quiet(alarm, evidence, row)
+            if not alarm.witnesses:
+                self.by_component.pop(component).closed = time
+
+
+def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -> None:
+    sensor, scores = evidence.layout.sensor, evidence.scores
+    witness = alarm.witnesses.setdefault(sensor, Witness())
+    witness.quiet = witness.quiet_alike = 0
+    # With a baseline's z where there is one; the cage last, since a damaged roller moves it too.
+    found = sorted(
+        found,
+        key=lambda f: (f.grade, f.indicator.fault != "cage", not np.isnan(f.z), f.size),
+        reverse=True,
+    )
+    leaders = list({f.indicator.family: f for f in reversed(found)}.values())
+    witness.families = {f.indicator.family: (f.grade, f.size, clause(f)) for f in leaders}
+    witness.leading = found[0].indicator.name
+    if any(evidence.opens(row, finding) for finding in found):
+        witness.rpm = float(scores.rpm[row])
+    for finding in found:
+        indicator = finding.indicator
+        if finding.grade and indicator.clear is not None:
+            witness.references.setdefault(indicator.name, finding.reference)
+    named = next((f for f in found if f.grade and f.indicator.family == Family.LINES), None)
+    if named and named.indicator.fault:
+        fault = named.indicator.fault
+        alarm.votes[fault] = alarm.votes.get(fault, 0) + named.size
+        alarm.fault = max(alarm.votes, key=alarm.votes.__getitem__)
+        if fault == alarm.fault:
+            alarm.part = named.indicator.part
+    elif not alarm.votes and any(f.grade and f.indicator.fault == "overheating" for f in found):
+        alarm.fault = "overheating"
+    _rate(alarm)
+    if not found[0].grade:
+        return
+    alarm.updated = int(scores.time[row])
+    said = sorted(
+        (
+            (family == Family.LINES, grade, size, name, text)
+            for name, each in alarm.witnesses.items()
+            for family, (grade, size, text) in each.families.items()
+            if grade
+        ),
+        reverse=True,
+    )
+    alarm.sensor = said[0][3]
+    alarm.evidence = sentence([(name, text) for *_, name, text in said[:5]])
+    if scores.note[row]:
+        alarm.evidence += f" {scores.note[row]}"
+    if not alarm.first_evidence:
+        alarm.first_evidence, alarm.first_sensor = alarm.evidence, sensor
+        alarm.first_indicator = witness.leading
+
+
+def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
+    sensor, scores = evidence.layout.sensor, evidence.scores
+    witness = alarm.witnesses[sensor]
+    if scores.status[row] != Status.SCORED and not witness.references:
+        return  # It could not have shown.
+    witness.families = {}
+    witness.quiet += 1
+    witness.quiet_alike += not abs(scores.rpm[row] / witness.rpm - 1) > settings.ALIKE_SPEED
+    if witness.quiet >= settings.QUIET_READINGS and witness.quiet_alike >= settings.QUIET_ALIKE:
+        del alarm.witnesses[sensor]
+    _rate(alarm)
+
+
+def _rate(alarm: Alarm) -> None:
+    """The highest grade of any family, and one more where families agree."""
+    grades: dict[str, int] = {}
+    for witness in alarm.witnesses.values():
+        for family, (grade, _, _) in witness.families.items():
+            grades[family] = max(grades.get(family, 0), grade)
+    heat = grades.pop(Family.TEMPERATURE, 0)
+    first, second = sorted([*grades.values(), 0, 0], reverse=True)[:2]
+    severity = max(first, second + 1 if second else 0)
+    # Vibration warns months ahead. Heat on top of it means that the damage is advanced.
+    if heat:
+        severity = max(severity, heat) + (severity > 0)
+    alarm.current_severity = min(max(severity, 1), 3)
+    alarm.severity = max(alarm.severity, alarm.current_severity)

@@ -1,0 +1,154 @@
+"""Which component a finding belongs to, when several share a sensor or several sensors hear it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from windcm.alarms import settings
+from windcm.alarms.alarm import Alarm
+from windcm.alarms.evidence import Evidence, Finding
+from windcm.alarms.scores import Family, Indicator
+
+
+def context_name(component: str | None, fault: str | None, quantity: str) -> str:
+    """The name of the indicator that holds a line's "order" or "loudness"."""
+    return f"{component} {fault} {quantity}"
+
+
+def place(
+    evidence: Evidence,
+    row: int,
+    findings: Sequence[Finding],
+    sensors: Sequence[Evidence],
+    alarms: Mapping[str, Alarm],
+) -> dict[str, list[Finding]]:
+    """Findings by component, without those that only echo a fault elsewhere on the turbine.
+
+    `sensors` are all of the turbine's, and `alarms` its open ones by component.
+    """
+    time = int(evidence.scores.time[row])
+    others = [
+        (other, latest)
+        for other in sensors
+        if other.layout.sensor != evidence.layout.sensor
+        and other.layout.index("rms") is not None
+        and (latest := other.latest(time)) is not None
+    ]
+    placed: dict[str, list[Finding]] = {}
+    echoes: dict[tuple[str, str | None], bool] = {}
+    unnamed = []
+    for finding in findings:
+        indicator = finding.indicator
+        if indicator.component is None:
+            unnamed.append(finding)
+            continue
+        key = indicator.component, indicator.fault
+        if key not in echoes:
+            echoes[key] = indicator.family == Family.LINES and _is_echo(
+                evidence, row, indicator, others, alarms
+            )
+        if not echoes[key]:
+            placed.setdefault(indicator.component, []).append(finding)
+    if unnamed:
+        owner = _likeliest(evidence, placed, alarms)
+        if (
+            owner not in placed
+            and owner not in alarms
+            and _is_shaken(evidence, row, others, alarms)
+        ):
+            unnamed = [finding for finding in unnamed if finding.indicator.absolute]
+        if unnamed:
+            placed.setdefault(owner, []).extend(unnamed)
+    return placed
+
+
+def _heard(evidence: Evidence, row: int, line: Indicator) -> tuple[float, float]:
+    """The order and loudness of a line over the last few readings."""
+    order, loudness = (
+        evidence.recent(
+            evidence.scores.value,
+            row,
+            evidence.layout.index(context_name(line.component, line.fault, quantity)),
+        )
+        for quantity in ("order", "loudness")
+    )
+    return order, loudness
+
+
+def _is_echo(
+    evidence: Evidence,
+    row: int,
+    line: Indicator,
+    others: list[tuple[Evidence, int]],
+    alarms: Mapping[str, Alarm],
+) -> bool:
+    """A line belongs to the sensor that heard it first, unless another hears it louder."""
+    own = alarms.get(line.component or "")
+    if not others or (own and line.fault in own.votes):
+        return False
+    order, loudness = _heard(evidence, row, line)
+    for other, latest in others:
+        rivals = {(f.indicator.component, f.indicator.fault): f for f in other.findings(latest)}
+        candidates = [finding.indicator for finding in rivals.values()]
+        # A line that raised an alarm stays its owner's, also while the owner is quiet.
+        candidates += [
+            entry
+            for entry in other.layout.indicators
+            if entry.family == Family.LINES
+            and entry.component in alarms
+            and entry.fault == alarms[entry.component].fault
+            and (entry.component, entry.fault) not in rivals
+        ][:1]
+        for rival in candidates:
+            if rival.family != Family.LINES or rival.component in (None, line.component):
+                continue
+            their_order, their_loudness = _heard(other, latest, rival)
+            same = abs(order / their_order - 1) <= settings.SAME_LINE or any(
+                abs(order / (harmonic * their_order) - 1) <= settings.SAME_HARMONIC
+                for harmonic in (2, 3)
+            )
+            owner = alarms.get(rival.component or "")
+            head_start = settings.LOUDER_DB if owner and rival.fault in owner.votes else 0
+            if same and their_loudness + head_start > loudness:
+                return True
+    return False
+
+
+def _rise(evidence: Evidence, row: int) -> float:
+    """The largest rise in level, in dB, in any band."""
+    rises = [
+        evidence.recent(evidence.excess, row, column)
+        for column, entry in enumerate(evidence.layout.indicators)
+        if entry.family == Family.LEVEL and entry.unit == "dB"
+    ]
+    return float(np.fmax.reduce(rises, initial=0))
+
+
+def _is_shaken(
+    evidence: Evidence, row: int, others: list[tuple[Evidence, int]], alarms: Mapping[str, Alarm]
+) -> bool:
+    """Whether a rise without a name comes from a larger one at another component's sensor."""
+    rise = _rise(evidence, row)
+    for other, latest in others:
+        if set(other.layout.components) <= set(evidence.layout.components):
+            continue
+        alarmed = any(other.layout.sensor in alarm.witnesses for alarm in alarms.values())
+        faulty = alarmed or any(finding.grade for finding in other.findings(latest))
+        if faulty and _rise(other, latest) + (settings.LOUDER_DB if alarmed else 0) > rise:
+            return True
+    return False
+
+
+def _likeliest(
+    evidence: Evidence, placed: Mapping[str, list[Finding]], alarms: Mapping[str, Alarm]
+) -> str:
+    """The component to charge with what a shared sensor hears without a name."""
+
+    def suspicion(component: str) -> tuple[float, bool, bool, bool]:
+        named = max((finding.size for finding in placed.get(component, [])), default=0)
+        alarm = alarms.get(component)
+        # One whose lines are watched and quiet is less likely than one that has none.
+        has_lines = any(entry.component == component for entry in evidence.layout.indicators)
+        return named, bool(alarm and alarm.votes), bool(alarm), not has_lines
+
+    return max(evidence.layout.components, key=suspicion)

@@ -1,0 +1,45 @@
+"""Every threshold between a z-score and an alarm. Each indicator's own sizes lie with its detector."""
+
+from windcm.alarms.scores import DAY
+
+# No judgment looks further back than this many readings, so a night's work does not grow with age.
+LOOKBACK = 200
+
+# Lasting: in four of the last five readings. A gust, a brake test or a hammer spoils one or two.
+SHORT_WINDOW, SHORT_COUNT = 5, 4
+# Or in half of the last twenty, at a lower z: this finds a fault that comes and goes.
+LONG_WINDOW, LONG_COUNT, LONG_Z = 20, 10, 3.0
+# The chance that any of a sensor's indicators passes the z limit in one healthy reading.
+CHANCE_PER_READING = 0.01
+
+# Readings are alike within this share of speed, of the highest load, and of duration.
+ALIKE_SPEED, ALIKE_LOAD, ALIKE_DURATION = 0.1, 0.2, 0.25
+# A reading this much quieter (dB) than the present one may have been a standstill.
+ALIKE_LEVEL_DB = 15.0
+
+# A machine this much quieter (dB) than its baseline is running in. Its spectrum then changes shape
+# without harm, so only fault lines count.
+RUNNING_IN_DB = 1.0
+
+# An alarm stays open on half the size that opened it, at this z.
+HOLD_SHARE, HOLD_Z = 0.5, 2.0
+# It closes after this many quiet readings, of which so many at the speed where it last showed.
+# Spalls wear smooth and go quiet for a while, so this is slow.
+QUIET_READINGS, QUIET_ALIKE = 40, 10
+# A sensor alarm closes after this many sound readings in a row.
+SOUND_READINGS = 20
+
+# A second sensor must hear a line this much louder (dB) than the first to have a fault of its own.
+LOUDER_DB = 3.0
+# Two sensors hear one line if their orders lie within this share; one hears the other's harmonic
+# if within the second.
+SAME_LINE, SAME_HARMONIC = 0.02, 0.005
+
+# What the farm does together is judged from this many neighbors by name, and at least two.
+MOST_PEERS, FEWEST_PEERS = 10, 2
+# A peer speaks through this many scored readings, out of its last so many.
+PEER_READINGS, PEER_LOOKBACK = 3, 10
+# A turbine's standing in a fleet needs more.
+FEWEST_FLEET_PEERS = 3
+# Another sensor's readings speak for the present this long.
+FRESH = 10 * DAY

@@ -1,0 +1,28 @@
+"""Findings as sentences that an engineer can check."""
+
+import math
+
+from windcm.alarms.evidence import Finding
+
+
+def clause(finding: Finding) -> str:
+    indicator, excess = finding.indicator, finding.excess
+    name = indicator.name.removeprefix(f"{indicator.component} ")
+    unit = f" {indicator.unit}" if indicator.unit else ""
+    if indicator.absolute:
+        limit = indicator.steps[max(finding.grade, 1) - 1]
+        return f"{name} is {excess:.3g}{unit}, against a limit of {limit:g}"
+    if math.isnan(finding.z):
+        return f"{name} has grown by {excess:.1f}{unit}, from {finding.reference:.1f}{unit}"
+    side = "above" if excess > 0 else "below"
+    against = "the fleet" if indicator.needs_peers else "healthy"
+    digits = 1 if indicator.unit else 2
+    return f"{name} is {abs(excess):.{digits}f}{unit} {side} {against} ({finding.z:.0f} σ)"
+
+
+def sentence(clauses: list[tuple[str, str]]) -> str:
+    """From (sensor, clause) pairs, the strongest first."""
+    by_sensor: dict[str, list[str]] = {}
+    for sensor, text in clauses:
+        by_sensor.setdefault(sensor, []).append(text)
+    return " ".join(f"On {sensor}: {'; '.join(texts)}." for sensor, texts in by_sensor.items())

@@ -1,0 +1,93 @@
+"""Feed the farm stage from the store: only what is new, with the past that it needs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from windcm.alarms import settings
+from windcm.alarms.common_mode import Departures, peers_of
+from windcm.alarms.fusion import judge
+from windcm.alarms.scores import EARLIEST, LATEST, Scores
+from windcm.monitoring.farm import Farm, fingerprint
+from windcm.monitoring.store import Series, Store
+from windcm.monitoring.tasks import Chain, Workers, call
+
+# A long history is judged this many readings of a sensor at a time.
+_BATCH = 1000
+
+
+def watched_series(farm: Farm, store: Store) -> dict[str, list[Series]]:
+    """By turbine. A sensor that has left the farm file keeps its data, but has no say."""
+    watched = {}
+    for turbine in store.turbines():
+        names = farm.sensor_names(turbine)
+        watched[turbine] = [s for s in store.series(turbine) if s.layout.sensor in names]
+    return watched
+
+
+class Neighborhoods:
+    """Each sensor's peers: the same sensor on the turbines next to it by name."""
+
+    def __init__(self, store: Store, watched: dict[str, list[Series]]) -> None:
+        self.store, self.watched = store, watched
+        self.owners: dict[str, list[str]] = {}
+        for turbine in sorted(watched):
+            for sensor in {series.layout.sensor for series in watched[turbine]}:
+                self.owners.setdefault(sensor, []).append(turbine)
+
+    def peers(self, series: Series) -> list[str]:
+        peers = peers_of(series.turbine, self.owners[series.layout.sensor])
+        return peers if len(peers) >= settings.FEWEST_PEERS else []
+
+    def departures(self, series: Series, scores: Scores) -> list[Departures]:
+        if not len(scores):
+            return []
+        first, last = int(scores.time[0]), int(scores.time[-1])
+        return [
+            Departures.of(
+                [
+                    self.store.scores(
+                        theirs, self.store.time_before(theirs, first, settings.PEER_LOOKBACK), last
+                    )
+                    for theirs in self.watched[peer]
+                    if theirs.layout.sensor == series.layout.sensor
+                ]
+            )
+            for peer in self.peers(series)
+        ]
+
+
+def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
+    watched = watched_series(farm, store)
+    neighborhoods = Neighborhoods(store, watched)
+    pending = store.pending()
+
+    def chain(turbine: str, own: Sequence[Series]) -> Chain:
+        repairs = farm.repairs(turbine)
+        peers = sorted({peer for series in own for peer in neighborhoods.peers(series)})
+        since = min(pending.get(name, LATEST) for name in (turbine, *peers))
+        names = sorted({series.layout.sensor for series in own})
+        grounds = fingerprint(names, peers, [asdict(repair) for repair in repairs])
+        if store.note(f"judged {turbine}") != grounds:
+            since = EARLIEST
+        if since == LATEST:
+            return
+        after, alarms = store.checkpoint_before(turbine, since)
+        end = max([EARLIEST, *(series.last for series in own), *(r.time for r in repairs)])
+        while True:
+            until = min([end, *(store.time_after(series, after, _BATCH) for series in own)])
+            sensors = []
+            for series in own:
+                first = store.time_before(series, after, settings.LOOKBACK + 1)
+                scores = store.scores(series, first, until)
+                sensors.append((scores, neighborhoods.departures(series, scores)))
+            alarms = yield call(judge, turbine, sensors, repairs, alarms, after, until)
+            with store.transaction():
+                store.put_alarms(turbine, alarms, after, until)
+                if until == end:
+                    store.set_note(f"judged {turbine}", grounds)
+                    return
+            after = until
+
+    workers.run(chain(turbine, own) for turbine, own in watched.items())
+    with store.transaction():
+        store.clear_pending()

@@ -1,0 +1,135 @@
+"""A recording's file, read as its sensor's settings say, with its speed and load."""
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from windcm._checks import Floats
+from windcm.monitoring.farm import Sensor, microseconds
+from windcm.readers.contents import Contents
+from windcm.readers.recording import read_contents, sample_rate, stated_time, waveform
+from windcm.readers.times import time_in_name, time_zone, to_utc
+from windcm.vibration.angular_speed import angular_speed
+from windcm.vibration.rotation import Rotation, pulse_times
+from windcm.vibration.speed import follow_speed, refine_speed
+
+_FEWEST_SAMPLES = 256
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Speeds are the reference shaft's. For an encoder, `samples` are its pulse times."""
+
+    time: int
+    samples: Floats
+    rate: float
+    rpm: float  # NaN if unknown.
+    load: float
+    measured_speed: bool
+    rotation: Rotation | None
+    speed_tolerance: float
+    tacho_problem: str = ""
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / self.rate
+
+    def cut(self, duration: float) -> "Measurement":
+        samples = self.samples[: round(duration * self.rate)]
+        rotation, end = self.rotation, len(samples) / self.rate
+        if rotation and len(rotation.times) == 2:
+            rotation = Rotation.steady(rotation.rpm, end)
+        elif rotation:
+            inside = rotation.times <= end
+            few = np.count_nonzero(inside) < 3
+            rotation = None if few else Rotation(rotation.times[inside], rotation.turns[inside])
+        return replace(self, samples=samples, rotation=rotation)
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:24]
+
+
+def recording_time(root: Path, name: str, time_format: str | None, timezone: str) -> int:
+    time = stated_time(root / name) or time_in_name(name, time_format)
+    if time is None:
+        raise ValueError(
+            f"its name does not match the time_format {time_format!r}"
+            if time_format
+            else "no time in the file or its name; name it like 2020-01-31T12-00-00, or set "
+            '"time_format" under [[vibration]]'
+        )
+    return microseconds(to_utc(time, time_zone(timezone)))
+
+
+def read_measurement(
+    path: Path, time: int, sensor: Sensor, scada_rpm: float, scada_load: float
+) -> Measurement:
+    source = sensor.source
+    contents = read_contents(path)
+    load = contents.number(source.load) if source.load else scada_load
+    if source.encoder:
+        return _read_encoder(contents, time, sensor, load)
+    samples, _ = waveform(contents, source.channel)
+    if len(samples) < _FEWEST_SAMPLES:
+        raise ValueError(f"has only {len(samples)} samples; at least {_FEWEST_SAMPLES} are needed")
+    named = contents.number(source.rate) if isinstance(source.rate, str) else None
+    rate = sample_rate(contents, source.rate) if not isinstance(source.rate, str) else named
+    if rate is None:
+        raise ValueError('no sample rate in the file; set "rate" under [[vibration]]')
+    if not 0 < rate < math.inf:
+        raise ValueError(f"its sample rate reads as {rate}")
+
+    duration, problem = len(samples) / rate, ""
+    rotation, rpm = None, math.nan
+    if source.tacho:
+        tacho = contents.channels[contents.channel_name(source.tacho.channel)]
+        try:
+            # A tacho is stored either as its pulse times or as a signal beside the waveform.
+            pulses = pulse_times(tacho, rate) if len(tacho) == len(samples) else tacho
+            rotation = Rotation.from_pulses(pulses, source.tacho.pulses_per_rev, duration)
+            rotation = rotation.geared(sensor.speed_ratio)
+            rpm = rotation.rpm
+        except ValueError as error:
+            problem = f"the tacho gives no speed ({error})"
+    else:
+        stated = contents.number(source.rpm) if isinstance(source.rpm, str) else source.rpm
+        rpm = abs(scada_rpm if stated is None else stated) * sensor.speed_ratio
+        rpm = rpm if math.isfinite(rpm) else math.nan
+        rotation = Rotation.steady(rpm, duration) if rpm > 0 else None
+    measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
+    return Measurement(
+        time, samples, rate, rpm, load, measured, rotation, sensor.speed_tolerance, problem
+    )
+
+
+def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:
+    """Where the speed is known only roughly, take it from the vibration if that is clear."""
+    tolerance = measurement.speed_tolerance
+    if not tolerance or measurement.rotation is None or sensor.source.tacho:
+        return measurement
+    samples, rate = measurement.samples, measurement.rate
+    meshes = sorted({wheel.mesh for component in sensor.components for wheel in component.wheels})
+    rpm = refine_speed(samples, rate, measurement.rpm, tolerance=tolerance, orders=meshes)
+    if rpm is None:
+        return measurement
+    followed = follow_speed(samples, rate, rpm, meshes[-1], tolerance=0.02) if meshes else None
+    rotation = followed or Rotation.steady(rpm, measurement.duration)
+    # A fixed, stated speed stays the operating condition: refined, it would vary only by error.
+    condition = rpm if measurement.measured_speed else measurement.rpm
+    return replace(measurement, rpm=condition, rotation=rotation, speed_tolerance=0.0)
+
+
+def _read_encoder(contents: Contents, time: int, sensor: Sensor, load: float) -> Measurement:
+    encoder = sensor.source.encoder
+    assert encoder
+    # Not through `waveform`: clock ticks must stay whole numbers, and do look like a time axis.
+    pulses = contents.channels[contents.channel_name(sensor.source.channel)]
+    speeds = angular_speed(pulses, encoder.pulses_per_rev, clock_rate=encoder.clock_rate)
+    rpm = float(1 / np.mean(1 / speeds))
+    pulse_rate = rpm / 60 * encoder.pulses_per_rev
+    return Measurement(time, pulses, pulse_rate, rpm * sensor.speed_ratio, load, True, None, 0.0)

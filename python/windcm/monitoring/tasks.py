@@ -1,0 +1,74 @@
+"""Run pure steps here, in processes or on a cluster, while the caller alone writes to the store."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+
+@dataclass(frozen=True)
+class Call:
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+def call(function: Callable[..., Any], *arguments: Any) -> Call:
+    return Call(function, arguments)
+
+
+# A chain of steps: it yields a call, and is sent the result or thrown the error.
+Chain: TypeAlias = Generator[Call, Any, None]
+
+
+def run_on_one_thread(step: Call) -> Any:
+    """BLAS rounds by its thread count, and results must not depend on where a step runs."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return step.function(*step.arguments)
+
+
+class _InPlace(Executor):
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            future.set_result(function(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    width: int  # How many chains are under way at once.
+
+    def run(self, chains: Iterable[Chain]) -> None:
+        waiting = iter(chains)
+        active: dict[Future[Any], Chain] = {}
+
+        def advance(chain: Chain, done: Future[Any] | None) -> None:
+            error = done and done.exception()
+            try:
+                step = chain.throw(error) if error else chain.send(done and done.result())
+            except StopIteration:
+                return
+            active[self.executor.submit(run_on_one_thread, step)] = chain
+
+        try:
+            while True:
+                while len(active) < self.width and (chain := next(waiting, None)):
+                    advance(chain, None)
+                if not active:
+                    return
+                for future in wait(active, return_when=FIRST_COMPLETED).done:
+                    advance(active.pop(future), future)
+        finally:
+            for future in active:
+                future.cancel()
+
+
+@contextmanager
+def workers() -> Iterator[Workers]:
+    yield Workers(_InPlace(), 1)

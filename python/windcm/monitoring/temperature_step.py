@@ -1,0 +1,245 @@
+"""The turbine stage for one SCADA temperature: (settings, state, rows) -> (state, scores)."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm import _archive
+from windcm._checks import Floats
+from windcm.alarms.scores import DAY, EARLIEST, HOUR, Family, Indicator, Layout, Reading, Status
+from windcm.behavior.lag_windows import usable_hours
+from windcm.monitoring.farm import Column
+from windcm.monitoring.production import Production, baseline_span, fitting_times
+from windcm.monitoring.records import StepResult
+from windcm.monitoring.scada_hours import POSSIBLE_TEMPERATURES, Hours
+from windcm.monitoring.scada_rows import ScadaRows
+from windcm.monitoring.temperature_model import TemperatureBaseline, smoothed
+
+_KIND, _VERSION = "temperature state", 1
+# Sizes for watch, warning and critical, in °C above the prediction.
+_STEPS = (1.5, 5.0, 12.0)
+# Five-day means follow each other closely, so lasting adds little, and z must do the work.
+_LEAST_Z = 5.0
+_PERIOD_HOURS = 6  # One reading for each.
+# All that a reading depends on lies within this span before it.
+_REACH = 16 * DAY
+_FEWEST_BASELINE_HOURS = 150
+# A new bearing runs at another level, which is learned over this time. The model's shape stays.
+_RELEARNING, _FEWEST_RELEARNING_HOURS = 30 * DAY, 72
+# Hours of production without any change, after which a value is left out, and called stuck.
+_SUSPECT_HOURS, _STUCK_HOURS = 8, 48
+# An input this many deviations from what the others suggest is odd. It explains a residual if
+# correcting it leaves no more than this share.
+_ODD_Z, _UNEXPLAINED_SHARE = 5.0, 0.4
+_IMPOSSIBLE = "it reads impossible values"
+
+
+@dataclass
+class _State:
+    done: int = EARLIEST  # The time of the last reading.
+    production: dict[str, float] = field(default_factory=dict)
+    possible: Floats | None = None
+    baseline: dict[str, Any] | None = None
+    period: list[int] = field(default_factory=list)
+    offsets: list[float | None] = field(default_factory=list)  # °C, after each repair.
+
+
+def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> StepResult:
+    """Score what is new in `rows`, which reach back to the last step's `needs_from`."""
+    kept = _State(**_archive.unpack(state, _KIND, _VERSION, column.name)) if state else _State()
+    # A period is complete at the first row of a later one, and its reading bears that row's time.
+    periods = rows.time // (_PERIOD_HOURS * HOUR)
+    firsts = np.flatnonzero(np.diff(periods)) + 1
+    due = [(int(rows.time[i]), int(periods[i - 1] + 1) * _PERIOD_HOURS) for i in firsts]
+    due = [(time, end) for time, end in due if time > kept.done]
+    if not due:
+        return StepResult(state, None, [])
+
+    names = [column.name, column.power, column.speed, *column.inputs]
+    if kept.baseline is None:
+        _learn(column, kept, rows, names, due)
+    baseline = TemperatureBaseline.from_content(kept.baseline) if kept.baseline else None
+    blank = np.full(1, np.nan)
+    judged_from = kept.period[1] if baseline else due[-1][0] + 1
+    readings = _while_learning(rows, names, [(t, end) for t, end in due if t < judged_from], blank)
+    if baseline:
+        scorer = _Scorer(column, kept, baseline, rows, names)
+        readings += [scorer.read(time, end) for time, end in due if time >= judged_from]
+    kept.done = due[-1][0]
+
+    limit = column.limit - baseline.hottest if column.limit and baseline else _STEPS[-1]
+    indicator = Indicator(
+        "temperature",
+        Family.TEMPERATURE,
+        "°C",
+        _STEPS,
+        "temperature",
+        column.component,
+        "overheating",
+        shared=True,
+        least_z=_LEAST_Z,
+        limit=limit,
+    )
+    summary: dict[str, Any] = {"needs_from": EARLIEST, "learning": "its first months of SCADA"}
+    if baseline:
+        waiting = [r for r in column.repairs if r > kept.period[0]][len(kept.offsets) :]
+        summary = {
+            "needs_from": min([kept.done, *waiting]) - _REACH,
+            "period": kept.period,
+            "learning": "its level after the repair",
+        }
+    layout = Layout(column.name, EARLIEST, (column.component,), (indicator,))
+    return StepResult(_archive.pack(_KIND, _VERSION, asdict(kept)), layout, readings, [], summary)
+
+
+def _wide_limits(count: int) -> Floats:
+    return np.array([POSSIBLE_TEMPERATURES, *[(-1e30, 1e30)] * (count - 1)])
+
+
+def _inputs(column: Column, table: Floats) -> Floats:
+    return table[:, [bool(name) for name in ("", column.power, column.speed, *column.inputs)]]
+
+
+def _while_learning(
+    rows: ScadaRows, names: list[str | None], due: list[tuple[int, int]], blank: Floats
+) -> list[Reading]:
+    if not due:
+        return []
+    hours = Hours.of(rows, names, _wide_limits(len(names)))
+    readings = []
+    for time, end in due:
+        period = slice(max(0, end - hours.first - _PERIOD_HOURS), end - hours.first)
+        broken = hours.impossible[period, 0].any()
+        status, note = (Status.DEFECT, _IMPOSSIBLE) if broken else (Status.LEARNING, "")
+        readings.append(Reading(time, status, blank, blank, blank, note=note))
+    return readings
+
+
+def _learn(
+    column: Column,
+    kept: _State,
+    rows: ScadaRows,
+    names: list[str | None],
+    due: list[tuple[int, int]],
+) -> None:
+    """Fit at the first reading past the baseline's end that has enough hours before it."""
+    start, end = baseline_span(column, rows)
+    for time, until in fitting_times([time for time, _ in due], kept.done, end):
+        past = rows.between(start, until)
+        if len(past) < _FEWEST_BASELINE_HOURS:
+            continue
+        possible = _wide_limits(len(names))
+        for index, name in enumerate(names[1:], 1):
+            values = past.column(name)
+            if not np.isnan(values).all():
+                low, high = np.nanquantile(values, [0.01, 0.99])
+                margin = 2 * (high - low)
+                # Power and speed fall to nothing at a stop, which a baseline may never have seen.
+                possible[index] = low - margin if index > 2 else -margin - high, high + margin
+        production = Production.of(column, past)
+        hours = Hours.of(past, names, possible)
+        means, producing, _ = _credible(hours, production)
+        admitted = np.array([column.baseline.admits(time) for time in hours.times.tolist()])
+        target = np.where(producing & admitted, means[:, 0], np.nan)
+        usable = np.count_nonzero(usable_hours(_inputs(column, means)) & ~np.isnan(target))
+        if usable >= _FEWEST_BASELINE_HOURS:
+            kept.baseline = TemperatureBaseline.fit(_inputs(column, means), target).to_content()
+            kept.production, kept.possible = asdict(production), possible
+            kept.period = [int(past.time[0]), time, int(usable)]
+            return
+
+
+def _credible(
+    hours: Hours, production: Production
+) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int64]]:
+    """The means without stuck values, the hours of production, and how long each value has stood."""
+    producing = production.running(hours.means[:, 1], hours.means[:, 2])
+    unchanged = hours.unchanged_for(producing, reach=8 * 24)
+    unchanged[:, 1:3] = 0  # Power and speed do stand still, at rated.
+    means = hours.means.copy()
+    means[unchanged[:, 0] >= _SUSPECT_HOURS, 0] = np.nan
+    means[unchanged >= _STUCK_HOURS // 2] = np.nan
+    return means, producing, unchanged
+
+
+class _Scorer:
+    def __init__(
+        self,
+        column: Column,
+        kept: _State,
+        baseline: TemperatureBaseline,
+        rows: ScadaRows,
+        names: list[str | None],
+    ) -> None:
+        assert kept.possible is not None
+        self.column, self.kept, self.baseline, self.names = column, kept, baseline, names
+        self.hours = Hours.of(rows, names, kept.possible)
+        means, self.producing, self.unchanged = _credible(self.hours, Production(**kept.production))
+        inputs = _inputs(column, means)
+        self.residual = np.where(
+            self.producing, means[:, 0] - baseline.thermal.predict(inputs)[:, 0], np.nan
+        )
+        self.scored = ~np.isnan(self.residual)
+        self.measured = smoothed(np.where(self.scored, means[:, 0], np.nan))
+        self.mean_residual = smoothed(self.residual)
+        self.oddness = baseline.input_oddness(inputs, self.scored)
+        self.input_names = [name for name in names[1:] if name]
+
+    def read(self, time: int, end: int) -> Reading:
+        stop = end - self.hours.first
+        period, hour = slice(max(0, stop - _PERIOD_HOURS), stop), stop - 1
+        blank = np.full(1, np.nan)
+
+        def unscored(status: Status, note: str = "", culprit: str | None = None) -> Reading:
+            other = "" if culprit == self.column.name else culprit or ""
+            return Reading(time, status, blank, blank, blank, note=note, culprit=other)
+
+        offset = self._offset(time, stop)
+        producing = self.producing[period]
+        for index, name in enumerate(self.names):
+            if self.hours.impossible[period, index].sum() > _PERIOD_HOURS // 2:
+                return unscored(Status.DEFECT, _IMPOSSIBLE, name)
+            if (self.unchanged[period, index][producing] >= _STUCK_HOURS).any():
+                return unscored(Status.DEFECT, "it has not changed in two days of production", name)
+            if name and producing.all() and np.isnan(self.hours.means[period, index]).all():
+                return unscored(Status.DEFECT, "it gives no values while the turbine runs", name)
+        if offset is None:
+            return unscored(Status.LEARNING)
+        residual = self.mean_residual[hour] - offset
+        if not self.scored[period].any() or np.isnan(residual):
+            return unscored(Status.STANDSTILL)
+
+        note = ""
+        if abs(residual) >= max(_STEPS[0] / 2, _LEAST_Z / 2 * self.baseline.sigma):
+            odd = self.oddness[hour]
+            left = abs(residual + self.baseline.gains * odd)
+            left[abs(odd) < _ODD_Z * self.baseline.cross_sigmas] = np.inf
+            index = int(np.nan_to_num(left, nan=np.inf).argmin())
+            remark = f"{abs(odd[index]):.1f} {'above' if odd[index] > 0 else 'below'} what the "
+            remark += "other inputs suggest"
+            if left[index] <= _UNEXPLAINED_SHARE * abs(residual) and residual > 0:
+                remark = f"it reads {remark}, which explains why {self.column.name} seems warm"
+                return unscored(Status.DEFECT, remark, self.input_names[index])
+            note = "No input explains it."
+            if np.isfinite(left[index]):
+                note = f"{self.input_names[index]} is {remark}."
+        measured = np.array([self.measured[hour]])
+        sigma = np.array([self.baseline.sigma])
+        return Reading(time, Status.SCORED, measured, measured - residual, sigma, note=note)
+
+    def _offset(self, time: int, stop: int) -> float | None:
+        """The new bearing's level against the old model; None while it is being learned."""
+        repairs = [r for r in self.column.repairs if self.kept.period[0] < r <= time]
+        if not repairs:
+            return 0.0
+        while len(self.kept.offsets) < len(repairs) - 1:
+            self.kept.offsets.append(None)  # Repaired again before it was learned.
+        if len(self.kept.offsets) < len(repairs):
+            residuals = self.residual[max(0, repairs[-1] // HOUR + 1 - self.hours.first) : stop]
+            residuals = residuals[~np.isnan(residuals)]
+            if time < repairs[-1] + _RELEARNING or len(residuals) < _FEWEST_RELEARNING_HOURS:
+                return None
+            self.kept.offsets.append(float(residuals.mean()))
+        return self.kept.offsets[len(repairs) - 1]

@@ -1,0 +1,282 @@
+"""The turbine stage for one vibration sensor: (settings, state, new files) -> (state, scores)."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windcm import _archive
+from windcm._checks import Floats
+from windcm.alarms.scores import Layout, Reading, Status
+from windcm.monitoring.baseline import FEWEST_STEADY, FEWEST_VARYING, Baseline, varying
+from windcm.monitoring.detectors import DETECTORS
+from windcm.monitoring.discovery import File
+from windcm.monitoring.farm import Component, Sensor
+from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
+from windcm.monitoring.records import FileRecord, StepResult, describe
+from windcm.monitoring.standstill import Usual
+from windcm.readers.recording import RATE_TOLERANCE
+from windcm.vibration.lines import FEWEST_REVOLUTIONS, line_families
+from windcm.vibration.mesh import FEWEST_STRIKES
+from windcm.vibration.quality import sensor_defect
+
+_KIND, _VERSION = "sensor state", 1
+# A line stands higher in a longer recording, so one this much longer than any in the baseline is cut.
+_LONGER = 1.25
+# A long baseline is thinned evenly to between half this many recordings and this many.
+_MOST_LEARNED = 2000
+# No indicator is known better than this share of the size that raises an alarm.
+_LEAST_SIGMA = 0.02
+_DEFECTS = {
+    "flat": "the signal is flat",
+    "stuck": "the signal sticks at one value",
+    "clipped": "the signal is clipped",
+    "impossible": "the signal holds impossible values",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class NewRecording:
+    file: File
+    time: int
+    scada_rpm: float = np.nan
+    scada_load: float = np.nan
+
+
+def vibration_step(
+    sensor: Sensor, root: Path, state: bytes | None, recordings: Sequence[NewRecording]
+) -> StepResult:
+    """Score `recordings`, which are in time order and later than any that `state` has seen."""
+    watch = _Watch.restore(sensor, state) if state else None
+    readings, files = [], []
+    for new in recordings:
+        path, content, problem = root / new.file.name, "", ""
+        try:
+            content = digest(path)
+            measurement = read_measurement(path, new.time, sensor, new.scada_rpm, new.scada_load)
+            watch = watch or _Watch(sensor, measurement.rate, {})
+            values = watch.prepare(measurement)
+        except (ValueError, OSError, MemoryError) as error:
+            files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
+            continue
+        readings.append(watch.read(measurement, values))
+        if not np.isfinite(measurement.samples).all():
+            problem = "holds NaN or infinite samples"
+        files.append(FileRecord(new.file, new.time, content, problem, used=True))
+    if watch is None:
+        return StepResult(None, None, [], files)
+    return StepResult(watch.save(), watch.layout, readings, files, watch.summary())
+
+
+class _Watch:
+    """One sensor's state, unpacked."""
+
+    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
+        self.sensor, self.rate = sensor, rate
+        self.detectors = [
+            detector(sensor, rate, state.get("detectors", {}).get(detector.name, {}))
+            for detector in DETECTORS
+            if detector.suits(sensor)
+        ]
+        indicators = tuple(
+            replace(indicator, detector=detector.name)
+            for detector in self.detectors
+            for indicator in detector.indicators
+        )
+        self.layout = Layout(
+            sensor.name,
+            sensor.start,
+            tuple(component.name for component in sensor.components),
+            indicators,
+            tuple(map(_revolutions_needed, sensor.components)),
+        )
+        self.blank = np.full(len(indicators), np.nan, np.float32)
+        self.least_sigma = _LEAST_SIGMA * np.array([(*i.steps, 0.01)[0] for i in indicators])
+        self.checksum: int = state.get("checksum", 0)
+        self.longest: float = state.get("longest", 0.0)
+        self.baseline = Baseline.from_content(state["baseline"]) if state.get("baseline") else None
+        self.usual = Usual(**state.get("usual", dict.fromkeys(Usual.__annotations__, np.nan)))
+        # While learning: (level, rpm, load) of all recent recordings, and of those to learn from.
+        self.seen: Floats = state.get("seen", np.empty((0, 3)))
+        self.learned: Floats = state.get("learned", np.empty((0, 3 + len(indicators))))
+        self.times: list[int] = state.get("times", [])
+        self.offered: int = state.get("offered", 0)
+        self.stride: int = state.get("stride", 1)
+        self.period: list[int] = state.get("period", [])
+
+    @classmethod
+    def restore(cls, sensor: Sensor, state: bytes) -> "_Watch":
+        content = _archive.unpack(state, _KIND, _VERSION, f"the stored state of {sensor.name}")
+        return cls(sensor, content["rate"], content)
+
+    def save(self) -> bytes:
+        plain = ("rate", "checksum", "longest", "seen", "learned", "times", "offered", "stride")
+        return _archive.pack(
+            _KIND,
+            _VERSION,
+            {
+                **{name: getattr(self, name) for name in (*plain, "period")},
+                "usual": asdict(self.usual),
+                "baseline": self.baseline and self.baseline.to_content(),
+                "detectors": {detector.name: detector.state() for detector in self.detectors},
+            },
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What the report says about the baseline."""
+        if self.baseline:
+            geared = [c.name for c in self.sensor.components if c.bearings or c.wheels]
+            return {
+                "period": self.period,
+                "ranges": self.baseline.ranges.T.tolist(),
+                "no_speed": [] if self.sensor.has_speed else geared,
+            }
+        period = self.sensor.baseline
+        goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
+        return {"learning": f"{self._running_rows().sum() * self.stride} {goal}"}
+
+    def prepare(self, measurement: Measurement) -> Floats | None:
+        """Raise ValueError for a recording that cannot be used, before any state has changed."""
+        if self.sensor.source.encoder:
+            return self._measure(measurement)
+        if abs(measurement.rate / self.rate - 1) > RATE_TOLERANCE:
+            raise ValueError(
+                f"its sample rate is {measurement.rate:g} Hz, but this sensor's earlier recordings "
+                f"have {self.rate:g} Hz; give such files their own [[vibration]] table"
+            )
+        return None
+
+    def read(self, measurement: Measurement, values: Floats | None) -> Reading:
+        period = self.sensor.baseline
+        if not self.baseline and period.until is not None and measurement.time > period.until:
+            self._fit_if_enough(FEWEST_STEADY)
+        level, defect = (np.nan, "") if values is not None else self._inspect(measurement)
+        reading = Reading(
+            measurement.time,
+            Status.LEARNING,
+            self.blank,
+            self.blank,
+            self.blank,
+            measurement.rpm,
+            measurement.load,
+            level,
+            measurement.duration,
+        )
+        if not self.baseline and not defect:
+            self.seen = np.vstack([self.seen[-_MOST_LEARNED:], [level, reading.rpm, reading.load]])
+            self.usual = Usual.of(*self.seen.T)
+        if verdict := self._rule_out(measurement, level, defect):
+            return replace(reading, status=verdict[0], note=verdict[1])
+
+        if values is None:
+            if self.baseline and measurement.duration > _LONGER * self.longest:
+                measurement = measurement.cut(self.longest)
+            measurement = with_refined_speed(measurement, self.sensor)
+            values = self._measure(measurement)
+        reading = replace(reading, value=values, rpm=measurement.rpm, duration=measurement.duration)
+        if not self.baseline:
+            if period.admits(measurement.time):
+                self._learn(measurement, reading)
+            return reading
+        healthy = self.baseline.predict(np.array([reading.rpm, reading.load]))
+        if healthy is None:
+            return replace(reading, status=Status.OUTSIDE)
+        sigma = np.maximum(healthy[1], self.least_sigma)
+        return replace(reading, status=Status.SCORED, expected=healthy[0], sigma=sigma)
+
+    def _measure(self, measurement: Measurement) -> Floats:
+        values = [np.asarray(detector.measure(measurement)) for detector in self.detectors]
+        return np.concatenate(values).astype(np.float32)
+
+    def _inspect(self, measurement: Measurement) -> tuple[float, str]:
+        """The overall level in dB, and what is wrong with the sensor, if anything."""
+        samples = measurement.samples
+        checksum, before = zlib.crc32(samples.data), self.checksum
+        self.checksum = checksum
+        defect = sensor_defect(samples)
+        if defect in ("impossible", "flat"):
+            return np.nan, _DEFECTS[defect]
+        level = 20 * np.log10(samples.std(dtype=np.float64) + 1e-300)
+        if checksum == before:
+            return level, "each recording repeats the one before"
+        return level, _DEFECTS[defect] if defect else ""
+
+    def _rule_out(
+        self, measurement: Measurement, level: float, defect: str
+    ) -> tuple[Status, str] | None:
+        usual, rpm = self.usual, measurement.rpm
+        if measurement.measured_speed and usual.is_idle(rpm):
+            return Status.STANDSTILL, ""
+        known_to_run = measurement.measured_speed or usual.is_loaded(measurement.load)
+        if usual.is_silent(level, rpm):
+            if known_to_run:
+                return Status.DEFECT, "the signal is nearly silent while the turbine runs"
+            return Status.STANDSTILL, ""
+        if defect:
+            return Status.DEFECT, defect
+        if usual.is_impossible(level):
+            return Status.DEFECT, _DEFECTS["impossible"]
+        if measurement.tacho_problem:
+            if usual.is_quiet(level) and not known_to_run:
+                return Status.STANDSTILL, ""
+            return Status.DEFECT, measurement.tacho_problem
+        return None
+
+    def _learn(self, measurement: Measurement, reading: Reading) -> None:
+        period = self.sensor.baseline
+        for detector in self.detectors:
+            detector.learn(measurement)
+        self.longest = max(self.longest, measurement.duration)
+        if self.offered % self.stride == 0:
+            row = [reading.level, reading.rpm, reading.load, *reading.value]
+            self.learned = np.vstack([self.learned, row])
+            self.times.append(reading.time)
+        self.offered += 1
+        if len(self.times) > _MOST_LEARNED:
+            self.learned, self.times = self.learned[::2], self.times[::2]
+            self.stride *= 2
+        if period.until is None and self.offered >= period.recordings:
+            self._fit_if_enough(period.recordings)
+
+    def _running_rows(self) -> np.ndarray:
+        """A history that begins with a standstill shows as one only later."""
+        return np.array(
+            [
+                not (self.usual.is_idle(rpm) or self.usual.is_silent(level, rpm))
+                for level, rpm in self.learned[:, :2].tolist()
+            ],
+            bool,
+        )
+
+    def _fit_if_enough(self, needed: int) -> None:
+        running = self._running_rows()
+        conditions, values = self.learned[running, 1:3], self.learned[running, 3:]
+        if len(values) * self.stride < max(needed, FEWEST_VARYING if varying(conditions) else 0):
+            return
+        times = np.array(self.times)[running].tolist()
+        rows = {time: row for row, time in enumerate(times)}
+        first = 0
+        for detector in self.detectors:
+            last = first + len(detector.indicators)
+            for time, late in detector.finish_baseline(times).items():
+                values[rows[time], first:last] = late
+            first = last
+        context = [not indicator.steps for indicator in self.layout.indicators]
+        values[:, context] = np.nan
+        self.baseline = Baseline.fit(conditions, values)
+        self.period = [times[0], times[-1], len(times) * self.stride]
+        self.seen, self.learned, self.times = self.seen[:0], self.learned[:0], []
+
+
+def _revolutions_needed(component: Component) -> float:
+    """Turns of the reference shaft in which the component's quickest fault would show."""
+    needs = [FEWEST_STRIKES / wheel.fault for wheel in component.wheels]
+    needs += [
+        family.revolutions_needed
+        for bearing in component.bearings
+        for family in line_families(bearing, component.shaft)
+    ]
+    return min(needs, default=FEWEST_REVOLUTIONS / component.shaft)

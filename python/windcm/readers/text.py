@@ -1,0 +1,165 @@
+"""Delimited text: a column for each channel, with or without lines above the numbers."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from windcm.readers.contents import Contents
+from windcm.readers.decoding import decode
+from windcm.readers.times import parse_time
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+_MISSING = {"", "-", "--", "n/a", "#n/a", "na", "null", "none"}
+_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]$")
+_SETTING = re.compile(r"[#%\s\"]*([^\W\d][^:=,;\t]*?)\s*[:=,;\t]+\s*(.+?)[,;\t\s\"]*")
+_QUANTITY = re.compile(r"([-+]?\d+[.,]?\d*(?:e[-+]?\d+)?)\s*(k?)(?:hz|rpm|s/s)?", re.I)
+_CLEANUP = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u200b": None})
+
+
+def read_text(data: bytes) -> Contents:
+    lines = decode(data).translate(_CLEANUP).split("\n")
+    numbered = [
+        (number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"') != ""
+    ]
+    table = [(number, line) for number, line in numbered if line.lstrip()[0] not in "#%"]
+    if not table:
+        raise ValueError("holds no rows of numbers")
+    middle = [line for _, line in table[len(table) // 2 :][:500]]
+    delimiter = _delimiter(middle)
+    rows = _split([line for _, line in table], delimiter)
+    width = Counter(map(len, rows[len(rows) // 2 :][:500])).most_common(1)[0][0]
+    numeric = _numeric_columns(rows[len(rows) // 2 :][:500], width)
+    start = next((i for i, row in enumerate(rows) if _is_data(row, width, numeric)), None)
+    if start is None or not numeric:
+        raise ValueError("holds no rows of numbers")
+
+    contents = Contents()
+    above = [line for number, line in numbered if number < table[start][0]]
+    names = _describe(contents, above, delimiter, width)
+    for (number, _), row in zip(table[start:], rows[start:], strict=True):
+        if len(row) != width:
+            raise ValueError(f"line {number} has {len(row)} columns, but the others have {width}")
+    numbers = [number for number, _ in table[start:]]
+    for index, cells in enumerate(zip(*rows[start:], strict=True)):
+        if index in numeric:
+            contents.channels[names[index]] = _to_numbers(cells, numbers)
+        elif any(cell.strip() for cell in cells) or index < max(numeric):
+            _add_stamps(contents, names[index], cells)
+    return contents
+
+
+def _delimiter(lines: list[str]) -> str:
+    for delimiter in "\t;|":
+        if sum(delimiter in line for line in lines) > len(lines) / 2:
+            return delimiter
+    # "0,012" is one number, and "0,012 -0,5" two: whole numbers have no leading zero or "-0".
+    words = " ".join(lines).split()
+    if all(re.fullmatch(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", word, re.I) for word in words) and any(
+        re.search(r",0\d|^-0,|e", word, re.I) for word in words
+    ):
+        return " "
+    return "," if any("," in line for line in lines) else " "
+
+
+def _split(lines: list[str], delimiter: str) -> list[list[str]]:
+    if delimiter == " ":
+        return [line.replace('"', "").split() for line in lines]
+    try:
+        return [
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            if '"' in line
+            else line.split(delimiter)
+            for line in lines
+        ]
+    except csv.Error as error:
+        raise ValueError(f"not delimited text ({error})") from None
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip()) is not None
+
+
+def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
+    columns = zip(*(row for row in rows if len(row) == width), strict=True)
+    return [
+        index
+        for index, cells in enumerate(columns)
+        if sum(map(_is_number, cells)) > sum(c.strip().lower() not in _MISSING for c in cells) / 2
+    ]
+
+
+def _is_data(row: list[str], width: int, numeric: list[int]) -> bool:
+    cells = [row[index].strip() for index in numeric] if len(row) == width else []
+    return any(map(_is_number, cells)) and all(
+        _is_number(cell) or cell.lower() in _MISSING for cell in cells
+    )
+
+
+def _describe(contents: Contents, above: list[str], delimiter: str, width: int) -> list[str]:
+    """Take names, units and "key: value" settings from the lines above the numbers."""
+    headers: list[list[str]] = []
+    for line in above:
+        if line.lower().startswith("sep="):
+            continue
+        setting = _SETTING.fullmatch(line)
+        quantity = setting and _QUANTITY.fullmatch(setting[2])
+        if setting and quantity:
+            value = float(quantity[1].replace(",", "."))
+            contents.values[setting[1]] = value * (1000 if quantity[2] else 1)
+        elif setting and (parse_time(setting[2]) or re.search("[:=]", line)):
+            contents.values[setting[1]] = setting[2]
+        else:
+            bare = line.lstrip("#% ")
+            cells = [bare] if width == 1 else _split([bare], delimiter)[0]
+            headers.append([cell.strip().strip('"') for cell in cells])
+    headers = [cells for cells in headers if len(cells) == width]
+    units = [""] * width
+    if len(headers) > 1 and all(map(_looks_like_unit, headers[-1])):
+        units = [cell.strip("()[]") for cell in headers.pop()]
+    names: list[str] = []
+    for index, cell in enumerate(headers[-1] if headers else [""] * width):
+        name = cell or str(index)
+        names.append(f"{name}[{index}]" if name in names else name)
+        bracketed = _UNIT.search(name)
+        if unit := bracketed[1] if bracketed else units[index]:
+            contents.units[names[-1]] = unit
+    return names
+
+
+def _looks_like_unit(cell: str) -> bool:
+    known = {"", "-", "s", "sec", "ms", "us", "µs", "g", "mg", "v", "mv", "rpm", "hz", "kw", "unit"}
+    return cell.lower() in known or cell[0] in "([" or "/s" in cell
+
+
+def _to_numbers(cells: Sequence[str], line_numbers: list[int]) -> np.ndarray:
+    joined = "\n".join(cells)
+    if "," in joined and "." in joined:
+        number, cell = next((n, c) for n, c in zip(line_numbers, cells, strict=True) if "," in c)
+        raise ValueError(
+            f"line {number} has {cell.strip()!r} in a column with decimal points; "
+            "save it with one decimal mark and no thousands separators"
+        )
+    plain = joined.replace(",", ".").split("\n")
+    try:
+        return np.array(plain, dtype=np.float64)
+    except ValueError:
+        for number, cell in zip(line_numbers, cells, strict=True):
+            if not _is_number(cell) and cell.strip().lower() not in _MISSING:
+                raise ValueError(f"line {number}: {cell.strip()[:40]!r} is not a number") from None
+        return np.array([cell if _is_number(cell) else "nan" for cell in plain], dtype=np.float64)
+
+
+def _add_stamps(contents: Contents, name: str, cells: Sequence[str]) -> None:
+    """A column of text keeps its place in the count; time stamps also give the start and rate."""
+    contents.channels[name] = np.empty(0)
+    first, last = parse_time(cells[0]), parse_time(cells[-1])
+    if not first or not last or contents.time or (first.tzinfo is None) != (last.tzinfo is None):
+        return
+    contents.time = first
+    # Stamps that repeat are too coarse to give a rate.
+    if last > first and all(a != b for a, b in pairwise(cells)):
+        contents.rate = (len(cells) - 1) / (last - first).total_seconds()

@@ -1,0 +1,83 @@
+"""Times in file names and in files."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+# Year first, which no locale reads another way. The clock may stop at hours or minutes.
+_STAMP = re.compile(
+    r"(?<!\d)(?P<year>(?:19|20)\d\d)(?P<sep>[-_./]?)(?P<month>[01]\d)(?P=sep)(?P<day>[0-3]\d)"
+    r"(?:(?:[T_ ./-]{1,3}|(?<=\d{8}))(?P<hour>[0-2]\d)(?P<mark>[-_.:h]?)(?P<minute>[0-5]\d)"
+    r"(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    r"(?P<zone>Z(?![a-z])| ?UTC|\+[01]\d(?:[-:]?[0-5]\d)?|-[01]\d:[0-5]\d|-(?:0\d|1[0-2])[03]0)?"
+    r"|[T_ ](?P<only_hour>[0-2]\d)h?(?![-_.:]\d))?(?!\d)"
+)
+_UNIX_SECONDS = re.compile(r"(?<!\d)1\d{9}(?!\d)")
+
+
+def time_zone(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(
+            f'unknown time zone {name!r}; use a name such as "Europe/Lisbon" or "UTC"'
+        ) from None
+
+
+def to_utc(time: datetime, zone: tzinfo) -> datetime:
+    """A time without a zone is in `zone`; in the hour that autumn repeats, the first of the two."""
+    return (time if time.tzinfo else time.replace(tzinfo=zone)).astimezone(UTC)
+
+
+def parse_time(text: str) -> datetime | None:
+    """The time that the whole of `text` states, year first."""
+    match = _STAMP.fullmatch(text.strip())
+    return _from_match(match) if match else None
+
+
+def time_in_name(name: str, time_format: str | None = None) -> datetime | None:
+    """The time in a file's name, or failing that in its folders' names too."""
+    if time_format:
+        return _formatted(name, time_format)
+    base = name.rpartition("/")[2]
+    for text in (base, name):
+        matches = sorted(_STAMP.finditer(text), key=lambda match: -len(match[0]))
+        for match in matches:
+            if time := _from_match(match):
+                return time
+        if seconds := _UNIX_SECONDS.search(base):
+            return datetime.fromtimestamp(int(seconds[0]), UTC)
+    return None
+
+
+def _formatted(name: str, time_format: str) -> datetime | None:
+    fields = {"%Y": r"\d{4}", "%j": r"\d{3}", "%f": r"\d{1,6}", "%z": r"(?:Z|[-+][\d:]{4,5})"}
+    fields |= dict.fromkeys(("%b", "%B", "%p"), r"[A-Za-z]+")
+    pattern = re.sub(r"%.", lambda code: fields.get(code[0], r"\d\d?"), re.escape(time_format))
+    for match in re.finditer(rf"(?<!\d)(?=({pattern})(?!\d))", name):
+        try:
+            return datetime.strptime(match[1], time_format)
+        except ValueError:
+            continue
+    return None
+
+
+def _from_match(match: re.Match[str]) -> datetime | None:
+    zone = None
+    if match["zone"]:
+        digits = re.sub(r"\D", "", match["zone"]).ljust(4, "0")
+        offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+        zone = timezone(-offset if match["zone"][0] == "-" else offset)
+    try:
+        return datetime(
+            int(match["year"]),
+            int(match["month"]),
+            int(match["day"]),
+            int(match["hour"] or match["only_hour"] or 0),
+            int(match["minute"] or 0),
+            int(match["second"] or 0),
+            int((match["fraction"] or "").ljust(6, "0")[:6]),
+            zone,
+        )
+    except ValueError:
+        return None

@@ -1,0 +1,150 @@
+"""Envelope spectra in several bands at once, on an axis of shaft orders, against their noise."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from windcm._checks import Floats
+from windcm.vibration.envelope import band_envelopes
+from windcm.vibration.rotation import Rotation
+
+Band = tuple[float, float]
+
+# Octave bands, as shares of the Nyquist frequency. The upper ones, where bearings ring, overlap by
+# half so that no resonance falls on an edge.
+_BAND_TOPS = (2**-4, 2**-3, 2**-2.5, 2**-2, 2**-1.5, 2**-1, 2**-0.5, 1.0)
+# Noise passes four times its median in one bin of 65,000; what stands higher is a tone.
+_TONE_RATIO = 4.0
+# The spectra have this many points to a bin, so that a line between two bins loses little.
+POINTS_PER_BIN = 2
+# Widths of the running medians that give the noise floor, in bins. The narrow one follows the
+# hump that gusts put at the lowest orders.
+_FLOOR_BINS, _LOW_FLOOR_BINS = 80, 20
+# Power more than 60 dB below the highest line is window leakage, however quiet the signal.
+_DYNAMIC_RANGE = 1e-6
+
+
+def default_bands(rate: float) -> list[Band]:
+    return [(top * rate / 4, top * rate / 2) for top in _BAND_TOPS]
+
+
+@dataclass(frozen=True)
+class BandSpectra:
+    """Two kinds of spectra for each band; point `i` is at order `i / POINTS_PER_BIN / revolutions`.
+
+    Kind 0 is of the envelope with tones cut down. Two tones in one band beat at their difference,
+    which can lie on a fault order; this kind is free of that. But impacts without slip are
+    themselves a comb of tones, and only kind 1, of the squared envelope with tones kept, shows
+    them in full. There a beat has no harmonics, and impacts do.
+    """
+
+    revolutions: float
+    scale: float
+    scaled: Floats  # (kind, band, point): amplitudes of the signal divided by `scale`.
+    contrast: Floats  # The same shape: power over the local noise, which averages 1.
+
+    @property
+    def orders(self) -> Floats:
+        return np.arange(self.contrast.shape[-1]) / (POINTS_PER_BIN * self.revolutions)
+
+    def amplitudes(self, band: int) -> Floats:
+        """Of kind 0, in the signal's unit."""
+        return self.scaled[0, band].astype(np.float64) * self.scale
+
+
+def band_spectra(
+    signal: Floats, rate: float, rotation: Rotation, bands: list[Band], max_order: float
+) -> BandSpectra:
+    scale = float(max(signal.max(), -signal.min())) or 1.0
+    unit = (signal / scale).astype(np.float32, copy=False)
+    unit -= unit.mean()
+    unit *= _taper(len(unit))
+    bins = math.ceil(max_order * rotation.revolutions) + _FLOOR_BINS
+    envelopes = [envelope for envelope, _ in band_envelopes(_cut_tones(unit), rate, bands)]
+    envelopes += [envelope**2 for envelope, _ in band_envelopes(unit, rate, bands)]
+    by_angle = _at_equal_angles(envelopes, len(signal) / rate, rotation, bins)
+    window = _hann(by_angle.shape[1])
+    by_angle -= 2 * (by_angle * window).mean(axis=1, keepdims=True)
+    by_angle *= window * np.float32(4 / len(window))
+    spectra = fft.rfft(by_angle, POINTS_PER_BIN * len(window))[:, : POINTS_PER_BIN * bins]
+    amplitudes, shape = np.abs(spectra), (2, len(bands), -1)
+    return BandSpectra(
+        rotation.revolutions, scale, amplitudes.reshape(shape), _contrast(amplitudes).reshape(shape)
+    )
+
+
+@lru_cache(maxsize=32)
+def _hann(size: int) -> Floats:
+    return np.hanning(size + 1)[:-1].astype(np.float32)
+
+
+@lru_cache(maxsize=4)
+def _taper(size: int) -> Floats:
+    """Soft ends, so that a strong tone stays in its own bins."""
+    ramp = np.minimum(np.arange(size), np.arange(size)[::-1]) / (0.05 * size)
+    return (np.sin(np.pi / 2 * ramp.clip(max=1)) ** 2).astype(np.float32)
+
+
+def _cut_tones(signal: Floats) -> Floats:
+    """Pre-whiten the tones alone. Flattening the resonances too would hide early faults."""
+    spectrum = fft.rfft(signal)
+    magnitude = np.abs(spectrum)
+    width = min(max(64, len(magnitude) // 128), len(magnitude))
+    limit = _TONE_RATIO * _running_median(magnitude[None], width, width)[0]
+    tones = np.flatnonzero(magnitude > limit)
+    spectrum[tones] *= limit[tones] / magnitude[tones]
+    return fft.irfft(spectrum, len(signal))
+
+
+def _at_equal_angles(
+    envelopes: list[Floats], duration: float, rotation: Rotation, bins: int
+) -> Floats:
+    """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
+    steady = len(rotation.times) == 2 and math.isclose(np.ptp(rotation.times), duration)
+    kept = bins
+    if not steady:
+        fastest = (np.diff(rotation.turns) / np.diff(rotation.times)).max()
+        kept = math.ceil(bins * fastest * duration / rotation.revolutions)
+    low = np.zeros((len(envelopes), kept), np.complex64)
+    for row, envelope in zip(low, envelopes, strict=True):
+        spectrum = fft.rfft(envelope, norm="forward")[:kept]
+        row[: len(spectrum)] = spectrum
+    # Straight lines between samples are good enough at four times the highest frequency's need.
+    size = fft.next_fast_len((2 if steady else 8) * kept, real=True)
+    by_time = fft.irfft(low, size, norm="forward")
+    if steady:
+        return by_time
+    steps = fft.next_fast_len(4 * kept, real=True)
+    times = rotation.times_at(np.arange(steps) * (rotation.revolutions / steps))
+    return _interpolated(by_time, times * (size / duration))
+
+
+def _interpolated(rows: Floats, positions: Floats) -> Floats:
+    positions = positions.clip(0, rows.shape[1] - 1)
+    before = positions.astype(np.intp)
+    first = rows.take(before, axis=1)
+    rise = rows.take(before + 1, axis=1, mode="clip") - first
+    return first + rise * (positions - before).astype(np.float32)
+
+
+def _contrast(amplitudes: Floats) -> Floats:
+    power = amplitudes**2
+    bins = power[:, ::POINTS_PER_BIN]
+    floor = _running_median(bins, _FLOOR_BINS, _FLOOR_BINS // 4)
+    low = slice(0, _FLOOR_BINS // 2)
+    narrow = _running_median(bins[:, :_FLOOR_BINS], _LOW_FLOOR_BINS, _LOW_FLOOR_BINS // 4)
+    floor[:, low] = np.maximum(floor[:, low], narrow[:, low])
+    floor /= math.log(2)  # The mean of exponential noise, from its median.
+    floor = np.maximum(floor, _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + 1e-35)
+    return power / floor.repeat(POINTS_PER_BIN, axis=1)
+
+
+def _running_median(rows: Floats, width: int, hop: int) -> Floats:
+    """The median of a window at every `hop`, with straight lines between."""
+    windows = sliding_window_view(rows, width, axis=1)[:, ::hop]
+    medians = np.sort(windows, axis=-1)[..., width // 2]
+    return _interpolated(medians, (np.arange(rows.shape[1]) - width / 2) / hop)

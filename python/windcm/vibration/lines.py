@@ -1,0 +1,238 @@
+"""How clearly each bearing fault's family of lines stands in a recording's envelope spectra."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windcm._checks import Floats
+from windcm.drivetrain.bearings import BearingOrders
+from windcm.vibration.band_spectra import POINTS_PER_BIN, Band, BandSpectra, band_spectra
+from windcm.vibration.rotation import Rotation
+
+# Rollers slip, so real lines lie up to this share from their nominal order.
+SLIP = 0.02
+# A family this far above the noise, in dB, is there: noise alone gives 3 to 7.
+CLEAR_DB = 11.0
+# What noise gives in the narrowest search. Less than this means nothing, so it reads as this.
+NOISE_DB = 3.0
+# With fewer impacts a line cannot be told from the hump at the lowest orders, and with fewer
+# revolutions not from its own sidebands or from a shaft harmonic.
+FEWEST_IMPACTS, FEWEST_REVOLUTIONS = 12, 4
+_HARMONICS = np.arange(1, 4)
+# A family's strength is the weighted mean power of its lines: harmonic n counts 1/n, and each of
+# its two sidebands half of that.
+_HARMONIC_WEIGHTS = (1 / _HARMONICS / (1 / _HARMONICS).sum()).astype(np.float32)
+_COMB_WEIGHTS = np.concatenate([_HARMONIC_WEIGHTS / 2, *[_HARMONIC_WEIGHTS / 4] * 2])
+# A shaft has a family of its own if more than half of these stand this many dB above the noise.
+_SHAFT_HARMONICS, _STANDING_DB = np.arange(1, 13), 8.0
+# A line with up to this multiple of a family's power can be one of that family.
+_LIKE = 10.0
+
+
+@dataclass(frozen=True)
+class LineFamily:
+    """The lines that one fault makes. All are orders of the reference shaft."""
+
+    fault: str
+    order: float
+    sideband: float  # Their spacing; 0 for none.
+    shaft: float
+
+    @property
+    def revolutions_needed(self) -> float:
+        return max(FEWEST_IMPACTS / self.order, FEWEST_REVOLUTIONS / self.shaft)
+
+
+def line_families(orders: BearingOrders, shaft: float = 1.0) -> list[LineFamily]:
+    """One family for each known order of a bearing whose shaft turns `shaft` times as fast."""
+    spacings = (
+        ("outer race", orders.outer, 0.0),
+        ("inner race", orders.inner, 1.0),
+        ("roller", orders.roller and 2 * orders.roller, orders.cage or 0.0),
+        ("cage", orders.cage, 0.0),
+    )
+    return [
+        LineFamily(fault, order * shaft, sideband * shaft, shaft)
+        for fault, order, sideband in spacings
+        if order
+    ]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One family, as found in one recording."""
+
+    family: LineFamily
+    strengths: Floats  # dB over the noise, in each band; NaN where the band is too narrow.
+    band: int  # Its best band.
+    order: float  # Where it was found there.
+    loudness: float  # Of the impacts, in dB of the signal's unit.
+    merit: float  # How well all its harmonics are there: ranks families that share a line.
+
+    @property
+    def strength(self) -> float:
+        return float(self.strengths[self.band])
+
+
+def find_lines(
+    signal: Floats,
+    rate: float,
+    rotation: Rotation,
+    families: Sequence[LineFamily],
+    bands: list[Band],
+    tolerance: float = 0.0,
+    other_shafts: Sequence[float] = (),
+) -> tuple[list[Line | None], BandSpectra | None]:
+    """Measure each family; None for one that the recording is too short or too slow to show.
+
+    A line counts once. Shaft harmonics are taken out first; then the best-supported family takes
+    its harmonics and sidebands, and the others are measured in what is left. `tolerance` is the
+    share by which the speed may be off.
+    """
+    # An envelope holds nothing faster than its band is wide.
+    widths = np.array([high - low for low, high in bands]) * 60 / rotation.rpm
+    pending = {
+        index: family
+        for index, family in enumerate(families)
+        if rotation.revolutions >= family.revolutions_needed and 2 * family.order <= widths.max()
+    }
+    lines: list[Line | None] = [None] * len(families)
+    if not pending:
+        return lines, None
+    top = max(
+        max(_HARMONICS[-1] * family.order + family.sideband, _SHAFT_HARMONICS[-1] * family.shaft)
+        for family in pending.values()
+    )
+    spectra = band_spectra(signal, rate, rotation, bands, top * (1 + SLIP + tolerance))
+    search = _Search(spectra, widths, tolerance)
+    for shaft in sorted({1.0, *other_shafts, *(family.shaft for family in pending.values())}):
+        search.remove_shaft_harmonics(shaft)
+    while pending:
+        found = {index: search.measure(family) for index, family in pending.items()}
+        clear = [index for index, line in found.items() if line.strength >= CLEAR_DB]
+        for index, line in found.items():
+            lines[index] = line
+        if not clear:
+            break
+        # A damaged roller makes cage lines too, so the cage is named last.
+        best = max(clear, key=lambda i: (found[i].family.fault != "cage", found[i].merit))
+        search.remove_family(found[best])
+        del pending[best]
+    return lines, spectra
+
+
+def _decibels(power: Floats) -> Floats:
+    return 10 * np.log10(np.maximum(power, 1e-3))
+
+
+class _Search:
+    """The spectra's contrast by (point, kind, band), less the lines that are already explained."""
+
+    def __init__(self, spectra: BandSpectra, widths: Floats, tolerance: float) -> None:
+        self.spectra = spectra
+        self.contrast = np.ascontiguousarray(spectra.contrast.transpose(2, 0, 1))
+        self.widths = widths
+        self.tolerance = tolerance
+        self.bin = 1 / spectra.revolutions
+        self.top = (len(self.contrast) - 1) * self.bin / POINTS_PER_BIN
+        self.speed_factors: dict[float, float] = {}  # Seen over stated speed, by shaft.
+
+    def points(self, orders: Floats) -> np.ndarray:
+        points = (abs(orders) * (POINTS_PER_BIN / self.bin) + 0.5).astype(np.intp)
+        return np.minimum(points, len(self.contrast) - 1)
+
+    def candidates(self, order: float, harmonic: int) -> Floats:
+        """Orders round `order`, so close that `harmonic` of them moves one point at a time."""
+        step = self.bin / (POINTS_PER_BIN * harmonic)
+        reach = order * (SLIP + self.tolerance)
+        return step * np.arange(round((order - reach) / step), round((order + reach) / step) + 1)
+
+    def measure(self, family: LineFamily) -> Line:
+        line = self._best_comb(family)
+        if line.strength >= CLEAR_DB and self._is_synchronous(line):
+            self._remove(line.order * _SHAFT_HARMONICS, math.inf)
+            return self._best_comb(family)
+        return line
+
+    def _best_comb(self, family: LineFamily) -> Line:
+        orders = self.candidates(family.order, len(_HARMONICS))
+        teeth = np.outer(_HARMONICS, orders)
+        weights = _HARMONIC_WEIGHTS
+        if family.sideband:
+            spacing = family.sideband * self.speed_factors.get(family.shaft, 1.0)
+            teeth, weights = np.concatenate([teeth, teeth - spacing, teeth + spacing]), _COMB_WEIGHTS
+        heights = self.contrast.take(self.points(teeth), axis=0)
+        carriers = heights[: len(_HARMONICS)]
+        # Harmonics or sidebands without the line itself belong to something else.
+        combs = np.minimum(np.einsum("t,t...", weights, heights), 2 * carriers[0])
+        # With tones kept, every harmonic must be there: beats between tones fall anywhere.
+        combs[:, 1] = np.minimum(combs[:, 1], carriers[:, :, 1].min(axis=0))
+        narrow = self.widths < 2 * family.order
+        combs[..., narrow] = -1
+        strengths = np.maximum(_decibels(combs.max(axis=(0, 1))), NOISE_DB)
+        strengths[narrow] = np.nan
+        at, kind, band = map(int, np.unravel_index(combs.argmax(), combs.shape))
+        order = float(orders[at])
+        support = np.maximum(_decibels(carriers[:, at, kind, band]), 0).mean()
+        # Between two bearings that fit one line equally well, the nearer nominal order wins.
+        merit = support - 0.5 * abs(order / family.order - 1) / (SLIP + self.tolerance)
+        heard = strengths >= min(CLEAR_DB, strengths[band])
+        power = self.spectra.scaled[1, heard, self.points(orders[at])].max()
+        loudness = 10 * math.log10(power + 1e-35) + 20 * math.log10(self.spectra.scale)
+        return Line(family, strengths, band, order, loudness, float(merit))
+
+    def _is_synchronous(self, line: Line) -> bool:
+        """Whether it sits on a shaft harmonic, to a quarter bin, and not on its nominal order."""
+        shaft = line.family.shaft
+        harmonic = round(line.order / shaft) * shaft
+        return (
+            self.tolerance == 0
+            and abs(line.order - harmonic) <= self.bin / 4
+            and abs(line.family.order - harmonic) > self.bin / 2
+        )
+
+    def remove_shaft_harmonics(self, shaft: float) -> None:
+        """Where most harmonics of a shaft stand, take out each that is like its neighbors."""
+        if shaft < FEWEST_REVOLUTIONS * self.bin or shaft * _SHAFT_HARMONICS[-1] > self.top:
+            return
+        speeds = self.candidates(shaft, len(_SHAFT_HARMONICS))
+        teeth = self.points(np.outer(_SHAFT_HARMONICS, speeds))
+        heights = np.maximum(_decibels(self.contrast.take(teeth, axis=0)), 0)
+        # The low harmonics decide: higher ones mingle with a bearing's sidebands.
+        best = (heights.sum(axis=(2, 3)) / _SHAFT_HARMONICS[:, None] ** 2).sum(axis=0).argmax()
+        if np.sort(heights[:, best], axis=0)[len(_SHAFT_HARMONICS) // 2 - 1].max() < _STANDING_DB:
+            return
+        self.speed_factors[shaft] = speeds[best] / shaft
+        orders = speeds[best] * np.arange(1, min(int(self.top / speeds[best]), 200) + 1)
+        peaks = self.contrast[self._surroundings(orders, 1)].max(axis=1)
+        padded = np.pad(peaks, ((3, 3), (0, 0), (0, 0)), mode="reflect")
+        neighbors = np.stack([padded[k : k + len(orders)] for k in (0, 1, 2, 4, 5, 6)])
+        self._remove(orders, _LIKE * np.median(neighbors, axis=0)[:, None])
+
+    def remove_family(self, line: Line) -> None:
+        family = line.family
+        harmonics = line.order * np.arange(1, 11)
+        if family.fault == "roller":
+            harmonics = line.order / 2 * np.arange(0, 21)  # Spin lines, and the cage's own.
+        # An outer race has sidebands too when the load turns with the shaft.
+        spacing, reach = (family.sideband, 6) if family.sideband else (family.shaft, 2)
+        spacing *= self.speed_factors.get(family.shaft, 1.0)
+        if family.fault == "cage":
+            reach = 0
+        orders = (harmonics[:, None] + spacing * np.arange(-reach, reach + 1)).ravel()
+        own = self.contrast[self.points(line.order * _HARMONICS)].max(axis=0)
+        self._remove(orders[(orders > 0) & (orders < self.top)], _LIKE * (own + 2))
+
+    def _surroundings(self, orders: Floats, bins: int) -> np.ndarray:
+        reach = np.arange(-bins * POINTS_PER_BIN, bins * POINTS_PER_BIN + 1)
+        return (self.points(orders)[:, None] + reach).clip(0, len(self.contrast) - 1)
+
+    def _remove(self, orders: Floats, up_to: Floats | float) -> None:
+        """Level the lines at `orders`, but for those too high to be what they are taken for."""
+        # A window's main lobe is two bins to each side; wandering speed widens it.
+        points = self._surroundings(orders, 2 + int(0.003 * orders[0] / self.bin))
+        heights = self.contrast[points]
+        explained = heights.max(axis=1, keepdims=True) <= up_to
+        self.contrast[points] = np.where(explained, np.minimum(heights, 1), heights)
