@@ -83,12 +83,12 @@ endif()
 
 # These hold no vector code and are slow to compile, so all modules share one build of them.
 add_library(scalar OBJECT cpp/bindings/dictionary.cpp cpp/bindings/envelope.cpp
-                          cpp/windcm/fft.cpp)
+                          cpp/bindings/reservoir.cpp cpp/windcm/fft.cpp)
 target_link_libraries(scalar PRIVATE settings pybind11::module)
 if(NOT MSVC AND NOT WINDCM_SANITIZE)
   # Their loops are vectorized by hand or not hot; -O3 only takes longer.
   set_source_files_properties(cpp/windcm/correlator.cpp cpp/bindings/dictionary.cpp
-    cpp/bindings/envelope.cpp cpp/bindings/module.cpp
+    cpp/bindings/envelope.cpp cpp/bindings/module.cpp cpp/bindings/reservoir.cpp
     PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 endif()
 
@@ -101,6 +101,7 @@ foreach(isa IN LISTS WINDCM_ISAS)
     cpp/windcm/isa.cpp
     cpp/windcm/local_projection.cpp
     cpp/windcm/pursuit.cpp
+    cpp/windcm/reservoir.cpp
     cpp/windcm/update.cpp)
   target_compile_definitions(_${isa} PRIVATE WINDCM_MODULE=_${isa})
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})

@@ -39,5 +39,6 @@ Array<T> new_array(std::size_t n) {
 
 void bind_dictionary(py::module_& module);
 void bind_envelope(py::module_& module);
+void bind_reservoir(py::module_& module);
 
 }  // namespace windcm::bindings

@@ -8,4 +8,5 @@ PYBIND11_MODULE(WINDCM_MODULE, module) {
   module.def("compiled_isa", &windcm::compiled_isa);
   windcm::bindings::bind_dictionary(module);
   windcm::bindings::bind_envelope(module);
+  windcm::bindings::bind_reservoir(module);
 }

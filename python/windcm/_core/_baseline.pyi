@@ -42,3 +42,21 @@ def fast_size(n: int) -> int: ...
 def envelope(rows: Floats) -> Floats: ...
 def envelope_spectrum(rows: Floats, band: _Band) -> Floats: ...
 def band_envelopes(signal: Floats, bands: Sequence[_Band]) -> list[Floats]: ...
+def run_reservoir(
+    *,
+    row_starts: _Indices,
+    columns: _Indices,
+    weights: Floats,
+    drive: Floats,
+    feedback: bool,
+    readout: Floats | None,
+    leak: float,
+    washout: int,
+    inputs: Floats,
+    targets: Floats | None,
+    units: Floats,
+    latest: Floats,
+    unsettled: int,
+    states: Floats | None,
+    outputs: Floats | None,
+) -> tuple[NDArray[np.bool_], int]: ...
