@@ -40,6 +40,9 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
     input_scale : float
         The largest input weight; inputs are standardized. The published 0.01 keeps the network
         nearly linear. Try 0.3 to 1 for a nonlinear relation.
+    bias_scale : float
+        The largest bias of a unit. Without one, as published, the states are odd functions of the
+        standardized inputs, so no square or product of two can be learned. Try `input_scale`'s.
     feedback_scale : float
         The largest weight from the previous standardized output. Zero means no feedback.
     leak : float
@@ -70,6 +73,7 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         density: float = ReservoirSettings.density,
         spectral_radius: float = ReservoirSettings.spectral_radius,
         input_scale: float = ReservoirSettings.input_scale,
+        bias_scale: float = ReservoirSettings.bias_scale,
         feedback_scale: float = ReservoirSettings.feedback_scale,
         leak: float = ReservoirSettings.leak,
         ridge: float = ReservoirSettings.ridge,
@@ -80,6 +84,7 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         self.density = density
         self.spectral_radius = spectral_radius
         self.input_scale = input_scale
+        self.bias_scale = bias_scale
         self.feedback_scale = feedback_scale
         self.leak = leak
         self.ridge = ridge

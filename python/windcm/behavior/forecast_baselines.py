@@ -13,7 +13,7 @@ from windcm._checks import Floats, count
 from windcm._series import as_series
 from windcm._training import draw_seed
 
-# On smoothed vibration levels the error has stopped falling well before this.
+# Bounds the time of a fit; stopping here is no failure, so it is not warned of.
 _NAR_ITERATIONS = 200
 
 

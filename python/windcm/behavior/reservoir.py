@@ -203,7 +203,7 @@ class _NormalEquations:
     def add(self, features: Floats, targets: Floats) -> None:
         known = ~np.isnan(targets)
         self.n_rows += known.sum(axis=0)
-        complete = known.all(axis=1)
+        complete = np.asarray(known.all(axis=1))
         rows = (features if complete.all() else features[complete]).astype(float, copy=False)
         self._shared += rows.T @ rows
         self._moments += targets[complete].T @ rows

@@ -19,6 +19,7 @@ class ReservoirSettings:
     density: float = 0.01
     spectral_radius: float = 0.9
     input_scale: float = 0.01
+    bias_scale: float = 0.0
     feedback_scale: float = 0.0
     leak: float = 1.0
     ridge: float = 1e-6
@@ -32,8 +33,9 @@ class ReservoirSettings:
         for name in ("density", "leak"):
             if positive(getattr(self, name), name) > 1:
                 raise ValueError(f"{name} must be at most 1, got {getattr(self, name)}")
-        if not (isinstance(self.feedback_scale, Real) and self.feedback_scale == 0):
-            positive(self.feedback_scale, "feedback_scale, unless zero,")
+        for name in ("bias_scale", "feedback_scale"):
+            if not (isinstance(scale := getattr(self, name), Real) and scale == 0):
+                positive(scale, f"{name}, unless zero,")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ class Reservoir:
     row_starts: NDArray[np.int64]
     columns: NDArray[np.int64]
     weights: Floats
-    drive: Floats  # A row for each input, then with feedback for each output.
+    drive: Floats  # A row for each input, then any for the bias and for each fed-back output.
 
     def at_rest(self, n_outputs: int) -> ReservoirState:
         """The state before the first step of a series."""
@@ -86,6 +88,10 @@ class Reservoir:
         Returns which steps are past the washout, and the state after the last.
         """
         dtype = inputs.dtype
+        if self.settings.bias_scale:
+            # To the kernel the units' bias is one more input, which the readout ignores.
+            inputs = np.column_stack([inputs, np.ones(len(inputs), dtype)])
+            readout = None if readout is None else np.insert(readout, -1, 0, axis=1)
         units, latest = state.units.astype(dtype), state.outputs.astype(dtype)
         settled, unsettled = _core.kernels.run_reservoir(
             row_starts=self.row_starts,
@@ -147,6 +153,8 @@ def draw_reservoir(
     matrix = matrix[order][:, order]
     rows, columns = np.nonzero(matrix)
     scales = [settings.input_scale] * n_inputs
+    if settings.bias_scale:
+        scales += [settings.bias_scale]
     if settings.feedback_scale:
         scales += [settings.feedback_scale] * n_outputs
     drive = np.array(scales, float)[:, None] * rng.uniform(-1, 1, (len(scales), n))
