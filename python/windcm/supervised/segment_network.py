@@ -1,0 +1,224 @@
+"""How a network on raw segments is fed and trained. Subclasses give its layers and its recipe."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm import _training
+from windcm._checks import Floats, count, positive
+from windcm.supervised.segment_classifier import Examples, SegmentClassifier
+from windcm.supervised.splits import refuse_shared_samples, split_by_group
+
+if TYPE_CHECKING:
+    import torch
+
+_VALIDATION_SHARE = 0.1
+# Recurrent networks now and then meet a huge gradient, which would stall AdaGrad for good.
+_MAX_GRADIENT_NORM = 1.0
+# Decorrelation raises no mixture of sensors more than 100 times, lest it blow up rounding errors.
+_MIN_VARIANCE = 1e-4
+# Applying a network needs little memory, and larger batches are faster.
+_INFERENCE_BATCH = 128
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The training that suits a network, where the user does not say otherwise."""
+
+    optimizer: Callable[..., torch.optim.Optimizer]
+    learning_rate: float
+    epochs: int
+    # A smaller set is repeated to fill the epoch, so that it still gets enough updates.
+    epoch_segments: int
+    # The share of the epochs at the full rate, and the factor on the rate at the end.
+    steady_share: float
+    final_factor: float
+
+    def factor(self, epoch: int, epochs: int) -> float:
+        """The factor on the learning rate in an epoch, counted from 0, of a run of any length."""
+        decayed = ((epoch + 1) / epochs - self.steady_share) / (1 - self.steady_share)
+        return self.final_factor ** max(decayed, 0.0)
+
+
+def short_recipe(
+    optimizer: Callable[..., torch.optim.Optimizer], learning_rate: float, n_segments: int
+) -> Recipe:
+    """Forty epochs, enough for networks that do not have to recur over raw samples."""
+    return Recipe(optimizer, learning_rate, 40, max(n_segments, 384), 0.75, final_factor=0.08)
+
+
+class SegmentNetwork(SegmentClassifier):
+    """A classifier that is a PyTorch network. Only its weights are kept, as NumPy arrays.
+
+    Attributes
+    ----------
+    mean_, scaling_
+        The network sees `scaling_ @ (segment - mean_)`.
+    training_loss_, validation_loss_, best_epoch_
+        The mean loss of each epoch, and the epoch (from 0) whose weights were kept.
+    """
+
+    _learned = (
+        "mean_",
+        "scaling_",
+        "training_loss_",
+        "validation_loss_",
+        "best_epoch_",
+        "weights_",
+    )
+
+    def __init__(
+        self,
+        *,
+        epochs: int | None = None,
+        learning_rate: float | None = None,
+        batch_size: int = 64,
+        patience: int = 50,
+        shift: bool = True,
+        decorrelate: bool = False,
+        device: str = "cpu",
+        progress: bool = False,
+        random_state: Any = None,
+    ) -> None:
+        self.epochs = epochs
+        self.learning_rate = learning_rate
+        self.batch_size = batch_size
+        self.patience = patience
+        self.shift = shift
+        self.decorrelate = decorrelate
+        self.device = device
+        self.progress = progress
+        self.random_state = random_state
+
+    @abstractmethod
+    def _build(self) -> torch.nn.Module:
+        """The untrained network."""
+
+    @abstractmethod
+    def _recipe(self, n_segments: int) -> Recipe:
+        """The default training, for a set of so many segments."""
+
+    def _logits(self, network: Any, segments: torch.Tensor) -> torch.Tensor:
+        return network(segments)
+
+    def _learn(
+        self, examples: Examples, groups: NDArray[Any] | None, validation: Examples | None
+    ) -> None:
+        _training.require_torch(type(self).__name__)
+        from torch.nn.functional import cross_entropy
+
+        seed = _training.draw_seed(self.random_state)
+        if groups is not None:
+            examples, validation = self._hold_out_groups(examples, groups, seed)
+        batch_size = count(self.batch_size, "batch_size", minimum=2)
+        recipe = self._recipe(len(examples[0]))
+        n_batches = math.ceil(recipe.epoch_segments / batch_size)
+        epochs = recipe.epochs if self.epochs is None else self.epochs
+        rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
+        rate = positive(rate, "learning_rate")
+        self.mean_, self.scaling_ = _fit_scaling(examples[0], self.decorrelate)
+        scaled = self._scale(examples[0]), examples[1]
+        held_out = None
+        if validation is not None:
+            arrays = self._scale(validation[0]), validation[1]
+            held_out = partial(_training.batches_of, arrays, _INFERENCE_BATCH)
+
+        network, history = _training.train(
+            self._build,
+            partial(_epoch, scaled, n_batches, batch_size, self.shift),
+            lambda network, segments, codes: cross_entropy(self._logits(network, segments), codes),
+            lambda network: recipe.optimizer(network.parameters(), lr=rate),
+            epochs=epochs,
+            seed=seed,
+            validation=held_out,
+            patience=self.patience,
+            schedule=lambda epoch: recipe.factor(epoch, epochs),
+            max_gradient_norm=_MAX_GRADIENT_NORM,
+            device=self.device,
+            progress=self.progress,
+        )
+        self.training_loss_ = np.array(history.training_loss)
+        self.validation_loss_ = np.array(history.validation_loss)
+        self.best_epoch_ = history.best_epoch
+        self.weights_ = _training.weights_of(network)
+
+    def _scores(self, segments: Floats) -> Floats:
+        return self._apply(self._logits, segments)
+
+    def _apply(self, forward: Callable[..., torch.Tensor], segments: Floats) -> Floats:
+        """The rows of `forward(network, batch)` for unscaled segments."""
+        network = _training.restore(self._build, self.weights_)
+        batches = _training.batches_of([segments], _INFERENCE_BATCH)
+        return _training.infer(
+            network,
+            ([self._scale(batch)] for (batch,) in batches),
+            forward=partial(forward, network),
+            device=self.device,
+        )
+
+    def _scale(self, segments: Floats) -> Floats:
+        scaled = np.empty(segments.shape, np.float32)
+        try:
+            with np.errstate(over="raise"):
+                for row, segment in zip(scaled, segments, strict=True):
+                    row[:] = self.scaling_ @ (segment - self.mean_)
+        except FloatingPointError:
+            raise ValueError("the segments lie too far outside the training data") from None
+        return scaled
+
+    def _hold_out_groups(
+        self, examples: Examples, groups: NDArray[Any], seed: int
+    ) -> tuple[Examples, Examples]:
+        segments, codes = examples
+        if len(np.unique(groups)) < 2:
+            raise ValueError("stopping early needs at least two groups; leave groups out")
+        train, held, _ = split_by_group(
+            groups, test=0, validation=_VALIDATION_SHARE, stratify=codes, random_state=seed
+        )
+        if (lost := np.setdiff1d(codes, codes[train])).size:
+            raise ValueError(
+                f"the classes {self.classes_[lost].tolist()} occur only in the groups held out "
+                f"for validation, {np.unique(groups[held]).tolist()}; "
+                "pass validation=(segments, labels) in place of groups, or neither"
+            )
+        examples, validation = (segments[train], codes[train]), (segments[held], codes[held])
+        refuse_shared_samples(examples[0], validation[0], "validation")
+        return examples, validation
+
+
+def _fit_scaling(segments: Floats, decorrelate: bool) -> tuple[Floats, Floats]:
+    """The mean of each sensor, as a column, and the matrix that gives it unit deviation."""
+    if not np.ptp(segments, axis=(0, 2)).any():
+        raise ValueError("every sensor in X is constant; there is nothing to learn from")
+    mean = segments.mean(axis=(0, 2), dtype=np.float64)[:, None]
+    covariance = np.mean([(row - mean) @ (row - mean).T for row in segments], axis=0)
+    covariance /= segments.shape[2]
+    # A sensor that never varied taught the network nothing, so it is muted.
+    varied = np.ptp(segments, axis=(0, 2)) > 0
+    gain = np.divide(1, np.sqrt(covariance.diagonal()), out=np.zeros(len(mean)), where=varied)
+    if not decorrelate:
+        return mean, np.diag(gain)
+    variances, axes = np.linalg.eigh(covariance * np.outer(gain, gain))
+    return mean, (axes / np.sqrt(variances.clip(min=_MIN_VARIANCE))) @ axes.T * gain
+
+
+def _epoch(
+    examples: Examples, n_batches: int, batch_size: int, shift: bool, generator: np.random.Generator
+) -> Iterator[_training.Batch]:
+    """Full batches that show each segment at least once, rotated in time at random if `shift`."""
+    segments, codes = examples
+    for rows in np.resize(generator.permutation(len(segments)), (n_batches, batch_size)):
+        batch = segments[rows]
+        if shift:
+            starts = generator.integers(segments.shape[2], size=batch_size)
+            for slot, row, start in zip(batch, rows, starts, strict=True):
+                np.concatenate([segments[row, :, start:], segments[row, :, :start]], 1, out=slot)
+        yield batch, codes[rows]
