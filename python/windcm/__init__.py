@@ -5,9 +5,90 @@ importing the package, or calling a kernel, loads NumPy and nothing heavier.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-_HOMES: dict[str, str] = {}
+if TYPE_CHECKING:
+    from windcm.alarms.thresholds import DynamicThreshold as DynamicThreshold
+    from windcm.behavior.echo_state import EchoStateNetwork as EchoStateNetwork
+    from windcm.behavior.normalizer import ConditionNormalizer as ConditionNormalizer
+    from windcm.behavior.temperature import TemperatureModel as TemperatureModel
+    from windcm.dictionary.atoms import Dictionary as Dictionary
+    from windcm.dictionary.coding import encode as encode
+    from windcm.dictionary.distance import adaptation_rate as adaptation_rate
+    from windcm.dictionary.distance import dictionary_distance as dictionary_distance
+    from windcm.dictionary.distance import pair_atoms as pair_atoms
+    from windcm.dictionary.learning import DictionaryLearner as DictionaryLearner
+    from windcm.dictionary.smoothing import smooth_fidelity as smooth_fidelity
+    from windcm.dictionary.stream import StreamEncoder as StreamEncoder
+    from windcm.drivetrain.bearings import bearing_orders as bearing_orders
+    from windcm.drivetrain.gears import GearTrain as GearTrain
+    from windcm.drivetrain.gears import ParallelStage as ParallelStage
+    from windcm.drivetrain.gears import PlanetaryStage as PlanetaryStage
+    from windcm.job import MonitorResult as MonitorResult
+    from windcm.job import monitor as monitor
+    from windcm.readers.failures import read_failures as read_failures
+    from windcm.readers.recording import read_recording as read_recording
+    from windcm.readers.scada import read_scada as read_scada
+    from windcm.vibration.angular_speed import angular_speed as angular_speed
+    from windcm.vibration.angular_speed import angular_speed_indicator as angular_speed_indicator
+    from windcm.vibration.angular_speed import angular_speed_spectrum as angular_speed_spectrum
+    from windcm.vibration.diagnosis import diagnose as diagnose
+    from windcm.vibration.envelope import envelope as envelope
+    from windcm.vibration.envelope import envelope_spectrum as envelope_spectrum
+    from windcm.vibration.kurtogram import kurtogram as kurtogram
+    from windcm.vibration.mesh import mesh_levels as mesh_levels
+    from windcm.vibration.overall import band_rms as band_rms
+    from windcm.vibration.overall import overall_values as overall_values
+    from windcm.vibration.overall import velocity_rms as velocity_rms
+    from windcm.vibration.rotation import Rotation as Rotation
+    from windcm.vibration.speed import follow_speed as follow_speed
+    from windcm.vibration.speed import refine_speed as refine_speed
+    from windcm.vibration.tracking import order_spectrum as order_spectrum
+    from windcm.vibration.tracking import order_track as order_track
+    from windcm.vibration.tracking import synchronous_average as synchronous_average
+    from windcm.vibration.whitening import prewhiten as prewhiten
+
+_HOMES = {
+    "ConditionNormalizer": "behavior.normalizer",
+    "Dictionary": "dictionary.atoms",
+    "DictionaryLearner": "dictionary.learning",
+    "DynamicThreshold": "alarms.thresholds",
+    "EchoStateNetwork": "behavior.echo_state",
+    "GearTrain": "drivetrain.gears",
+    "MonitorResult": "job",
+    "ParallelStage": "drivetrain.gears",
+    "PlanetaryStage": "drivetrain.gears",
+    "Rotation": "vibration.rotation",
+    "StreamEncoder": "dictionary.stream",
+    "TemperatureModel": "behavior.temperature",
+    "adaptation_rate": "dictionary.distance",
+    "angular_speed": "vibration.angular_speed",
+    "angular_speed_indicator": "vibration.angular_speed",
+    "angular_speed_spectrum": "vibration.angular_speed",
+    "band_rms": "vibration.overall",
+    "bearing_orders": "drivetrain.bearings",
+    "diagnose": "vibration.diagnosis",
+    "dictionary_distance": "dictionary.distance",
+    "encode": "dictionary.coding",
+    "envelope": "vibration.envelope",
+    "envelope_spectrum": "vibration.envelope",
+    "follow_speed": "vibration.speed",
+    "kurtogram": "vibration.kurtogram",
+    "mesh_levels": "vibration.mesh",
+    "monitor": "job",
+    "order_spectrum": "vibration.tracking",
+    "order_track": "vibration.tracking",
+    "overall_values": "vibration.overall",
+    "pair_atoms": "dictionary.distance",
+    "prewhiten": "vibration.whitening",
+    "read_failures": "readers.failures",
+    "read_recording": "readers.recording",
+    "read_scada": "readers.scada",
+    "refine_speed": "vibration.speed",
+    "smooth_fidelity": "dictionary.smoothing",
+    "synchronous_average": "vibration.tracking",
+    "velocity_rms": "vibration.overall",
+}
 
 __all__ = sorted(_HOMES)
 

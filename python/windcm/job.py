@@ -42,23 +42,29 @@ class MonitorResult:
 
 
 def monitor(
-    farm: str | os.PathLike[str], out: str | os.PathLike[str] = "results", *, progress: bool = False
+    farm: str | os.PathLike[str],
+    out: str | os.PathLike[str] = "results",
+    *,
+    jobs: int = 1,
+    progress: bool = False,
 ) -> MonitorResult:
-    """Read what is new in the farm's files, and bring the alarms and the report in `out` up to date.
+    """Read what is new in the farm's files, and update the alarms and the report in `out`.
 
     A file that cannot be read is listed in `.skipped`, and a turbine that could not be finished in
-    `.failures`; neither stops the run. A faulty farm file raises ValueError.
+    `.failures`; neither stops the run. A faulty farm file raises ValueError. `jobs` turbines are
+    worked on at once, each in a process.
     """
     settings, folder = Farm(Path(farm).absolute()), Path(out).absolute()
+    pool = workers(jobs)
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        with sole_writer(folder), Store(folder, create=True) as store, workers() as pool:
+        with sole_writer(folder), Store(folder, create=True) as store:
             run = Run(settings, store, pool, progress)
             run.execute()
             return _publish(run, folder)
     except sqlite3.Error as error:
         raise OSError(
-            f"{folder / FILE_NAME}: {error}. What was finished is kept; put this right and run again"
+            f"{folder / FILE_NAME}: {error}. What was finished is kept; mend this and run again"
         ) from error
 
 

@@ -3,18 +3,25 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Testimony(NamedTuple):
+    """The strongest indicator of one family."""
+
+    grade: int
+    size: float  # In multiples of the size that opens an alarm.
+    indicator: str
+    clause: str
 
 
 @dataclass
 class Witness:
     """What one sensor last said about an alarm."""
 
-    # For each family of indicators: its grade, its size in steps, and a clause that describes it.
-    families: dict[str, tuple[int, float, str]] = field(default_factory=dict)
+    families: dict[str, Testimony] = field(default_factory=dict)
     # Healthy levels of the lines that showed. A later baseline may take the fault for normal.
     references: dict[str, float] = field(default_factory=dict)
-    leading: str = ""  # The indicator that said most.
     rpm: float = float("nan")
     quiet: int = 0
     quiet_alike: int = 0
@@ -51,4 +58,7 @@ class Alarm:
     def from_content(cls, content: dict[str, Any]) -> "Alarm":
         alarm = cls(**content)
         alarm.witnesses = {name: Witness(**said) for name, said in content["witnesses"].items()}
+        for witness in alarm.witnesses.values():
+            witness.families = {name: Testimony(*said) for name, said in witness.families.items()}
+        alarm.days_left = alarm.days_left and (alarm.days_left[0], alarm.days_left[1])
         return alarm

@@ -11,6 +11,8 @@ from windcm._checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.scores import Scores
 
+_MEDIAN = 0.499
+
 
 @dataclass(frozen=True)
 class Departures:
@@ -37,11 +39,11 @@ class Departures:
         back = np.arange(1, settings.PEER_LOOKBACK + 1)[:, None]
         rows = np.searchsorted(self.time, times, side="right") - back
         usable = (rows >= 0) & (times - self.time[rows.clip(min=0)] <= settings.FRESH)
-        usable &= ~np.isnan(self.excess).all(axis=1)[rows.clip(min=0)]
+        usable &= np.count_nonzero(~np.isnan(self.excess), axis=1)[rows.clip(min=0)] > 0
         latest = np.argsort(~usable, axis=0, kind="stable")[: settings.PEER_READINGS]
         rows, usable = (np.take_along_axis(table, latest, axis=0) for table in (rows, usable))
         excess = _columns(self.excess, self.names, names)[rows.clip(min=0)]
-        return _modest_median(np.where(usable[..., None], excess, np.nan), fewest=1)
+        return _agreed(np.where(usable[..., None], excess, np.nan), 1, _MEDIAN)
 
 
 def peers_of(turbine: str, turbines: Sequence[str]) -> list[str]:
@@ -65,10 +67,9 @@ def common_mode(scores: Scores, peers: Sequence[Departures]) -> Floats:
     names = [indicators[index].name for index in shared]
     needy = np.array([indicators[index].needs_peers for index in shared], bool)
     departures = np.stack([peer.at(scores.time, names) for peer in peers])
-    median = _modest_median(
-        departures, np.where(needy, settings.FEWEST_FLEET_PEERS, settings.FEWEST_PEERS)
-    )
-    common[:, shared] = np.where(np.isnan(median) & ~needy, 0, median)
+    together = np.nan_to_num(_agreed(departures, settings.FEWEST_PEERS, settings.OUTVOTED_PEERS))
+    median = _agreed(departures, settings.FEWEST_FLEET_PEERS, _MEDIAN)
+    common[:, shared] = np.where(needy, median, together)
     return common
 
 
@@ -77,12 +78,13 @@ def _columns(table: Floats, known: Sequence[str], wanted: Sequence[str]) -> Floa
     return padded[:, [known.index(name) if name in known else -1 for name in wanted]]
 
 
-def _modest_median(values: Floats, fewest: int | np.ndarray) -> Floats:
-    """Over the first axis; of two middle values the one nearer zero, so one fault moves nothing."""
+def _agreed(values: Floats, fewest: int | np.ndarray, outvoted: float) -> Floats:
+    """Over the first axis: the value nearest zero, once a share is dropped at either end."""
     ordered = np.sort(values, axis=0)
     known = np.count_nonzero(~np.isnan(values), axis=0)
+    dropped = (known * outvoted).astype(np.intp)
     low, high = (
-        np.take_along_axis(ordered, middle.clip(min=0)[None], axis=0)[0]
-        for middle in ((known - 1) // 2, known // 2)
+        np.take_along_axis(ordered, rank.clip(min=0)[None], axis=0)[0]
+        for rank in (dropped, known - 1 - dropped)
     )
     return np.where(known >= fewest, np.clip(0, low, high), np.nan).astype(np.float32)

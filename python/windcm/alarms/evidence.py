@@ -54,7 +54,7 @@ class Evidence:
         self._z = np.nan_to_num(self._size / scores.sigma.astype(np.float64), nan=-np.inf)
         self._z[:, self._absolute] = np.inf
 
-        watched = max(1, np.count_nonzero(np.isfinite(self._steps[:, 0])))
+        watched = max(1, sum(bool(entry.steps) for entry in indicators))
         self._z_limit = NormalDist().inv_cdf(1 - settings.CHANCE_PER_READING / watched)
         self._least_z = np.array([max(entry.least_z, settings.LONG_Z) for entry in indicators])
         self._raised = (self._size >= self._steps[:, 0]) & (self._z >= self._least_z)
@@ -90,7 +90,9 @@ class Evidence:
     def latest(self, time: int) -> int | None:
         """The last reading of a running machine that still speaks for `time`."""
         row = int(np.searchsorted(self.scores.time, time, side="right")) - 1
-        rows = self.history(row) if row >= 0 else []
+        if row < 0:
+            return None
+        rows = self.history(row)
         if len(rows) and time - self.scores.time[rows[-1]] <= settings.FRESH:
             return int(rows[-1])
         return None

@@ -8,11 +8,12 @@ from itertools import groupby
 import numpy as np
 
 from windcm.alarms import settings
-from windcm.alarms.alarm import Alarm, Witness
+from windcm.alarms.alarm import Alarm, Testimony, Witness
 from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
 from windcm.alarms.location import place
-from windcm.alarms.scores import EARLIEST, LATEST, Family, Scores, Status
+from windcm.alarms.scores import DAY, EARLIEST, LATEST, Family, Scores, Status
+from windcm.alarms.time_left import days_left
 from windcm.alarms.wording import clause, sentence
 
 
@@ -55,7 +56,34 @@ def judge(
                 state.repair(repairs[row])
             else:
                 state.read(evidence[index], row, time)
+    for alarm in state.alarms:
+        projects = alarm.closed is None and alarm.fault != "sensor"
+        alarm.days_left = _project(alarm, evidence, until) if projects else None
     return state.alarms
+
+
+def _project(alarm: Alarm, sensors: list[Evidence], now: int) -> tuple[float, float] | None:
+    """From the temperature if that has a trend, since it ends in a trip; else from a level."""
+    estimates = []
+    for evidence in {each.layout.sensor: each for each in sensors}.values():
+        witness, scores = alarm.witnesses.get(evidence.layout.sensor), evidence.scores
+        row = int(np.searchsorted(scores.time, now, side="right")) - 1
+        if witness is None or row < 0:
+            continue
+        rows = evidence.history(row)
+        days = scores.time[rows] / DAY
+        for column, indicator in enumerate(evidence.layout.indicators):
+            excess = evidence.recent(evidence.excess, row, column)
+            if indicator.limit is None or not excess >= settings.HOLD_SHARE * indicator.steps[0]:
+                continue
+            is_heat = indicator.family == Family.TEMPERATURE
+            left = days_left(
+                days, evidence.excess[rows, column], indicator.limit, indicator.lag_days
+            )
+            if left or excess >= indicator.limit:
+                estimates.append((is_heat, excess / indicator.limit, left))
+    # The indicator nearest its limit speaks. Past it, there is nothing left to project.
+    return max(estimates, key=lambda estimate: estimate[:2])[2] if estimates else None
 
 
 class _Turbine:
@@ -147,8 +175,10 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
         reverse=True,
     )
     leaders = list({f.indicator.family: f for f in reversed(found)}.values())
-    witness.families = {f.indicator.family: (f.grade, f.size, clause(f)) for f in leaders}
-    witness.leading = found[0].indicator.name
+    witness.families = {
+        str(f.indicator.family): Testimony(f.grade, f.size, f.indicator.name, clause(f))
+        for f in leaders
+    }
     if any(evidence.opens(row, finding) for finding in found):
         witness.rpm = float(scores.rpm[row])
     for finding in found:
@@ -172,7 +202,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
         (
             (family == Family.LINES, grade, size, name, text)
             for name, each in alarm.witnesses.items()
-            for family, (grade, size, text) in each.families.items()
+            for family, (grade, size, _, text) in each.families.items()
             if grade
         ),
         reverse=True,
@@ -183,7 +213,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
         alarm.evidence += f" {scores.note[row]}"
     if not alarm.first_evidence:
         alarm.first_evidence, alarm.first_sensor = alarm.evidence, sensor
-        alarm.first_indicator = witness.leading
+        alarm.first_indicator = found[0].indicator.name
 
 
 def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
@@ -203,7 +233,7 @@ def _rate(alarm: Alarm) -> None:
     """The highest grade of any family, and one more where families agree."""
     grades: dict[str, int] = {}
     for witness in alarm.witnesses.values():
-        for family, (grade, _, _) in witness.families.items():
+        for family, (grade, *_) in witness.families.items():
             grades[family] = max(grades.get(family, 0), grade)
     heat = grades.pop(Family.TEMPERATURE, 0)
     first, second = sorted([*grades.values(), 0, 0], reverse=True)[:2]

@@ -96,7 +96,7 @@ def _is_echo(
             for entry in other.layout.indicators
             if entry.family == Family.LINES
             and entry.component in alarms
-            and entry.fault == alarms[entry.component].fault
+            and entry.fault == alarms[entry.component or ""].fault
             and (entry.component, entry.fault) not in rivals
         ][:1]
         for rival in candidates:

@@ -47,6 +47,7 @@ class Indicator:
     clear: float | None = None  # From this value up, a line stands clear of the noise.
     least_z: float = 0.0  # For a smoothed indicator, whose readings are not independent.
     limit: float | None = None  # The excess at which time has run out.
+    lag_days: float = 0.0  # By which smoothing makes it trail the truth.
 
 
 class Status(IntEnum):

@@ -1,4 +1,4 @@
-"""Every threshold between a z-score and an alarm. Each indicator's own sizes lie with its detector."""
+"""Every threshold between a z-score and an alarm. An indicator's sizes lie with its detector."""
 
 from windcm.alarms.scores import DAY
 
@@ -37,6 +37,8 @@ SAME_LINE, SAME_HARMONIC = 0.02, 0.005
 
 # What the farm does together is judged from this many neighbors by name, and at least two.
 MOST_PEERS, FEWEST_PEERS = 10, 2
+# It is what all of them do, but for this share: a few noisy or failing peers move nothing.
+OUTVOTED_PEERS = 0.25
 # A peer speaks through this many scored readings, out of its last so many.
 PEER_READINGS, PEER_LOOKBACK = 3, 10
 # A turbine's standing in a fleet needs more.

@@ -1,6 +1,6 @@
 """What each indicator does on the healthy machine, at each speed and load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,7 @@ class Baseline:
         models = tuple(
             (columns, ConditionModel.from_content(model)) for columns, model in content["models"]
         )
-        return cls(**content | {"models": models})
+        return replace(cls(**content), models=models)
 
 
 def _mean_and_sigma(values: Floats) -> tuple[float, float]:

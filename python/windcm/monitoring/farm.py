@@ -145,7 +145,7 @@ class Farm:
             apart = key == "vibration" and first.turbines and second.turbines
             if name == other and not (apart and set(first.turbines).isdisjoint(second.turbines)):
                 raise ValueError(
-                    f'{self.path}: two [[{key}]] tables are called {name!r}; give each its own "name"'
+                    f'{self.path}: two [[{key}]] tables are called {name!r}; give each a "name"'
                 )
         return named
 
@@ -176,7 +176,7 @@ class Farm:
                 for stretch in layer.baseline_exclude
             ]
         start = self._time(merged.baseline_start) if merged.baseline_start else EARLIEST
-        until = merged.baseline_until and self._time(merged.baseline_until, day_end=True)
+        until = self._time(merged.baseline_until, day_end=True) if merged.baseline_until else None
         if any(first > last for first, last in [*excluded, (start, until or LATEST)]):
             raise ValueError(f"{self.path}: a baseline period or exclusion ends before it starts")
         return BaselinePeriod(

@@ -244,7 +244,7 @@ class FarmFile(Settings):
             raise ValueError("names no data; add a [[vibration]] or a [scada] table")
         for zone in (self.timezone, *(scada.timezone for scada in self.scada)):
             time_zone(zone or "UTC")
-        layers = [self, *self.types.values(), *self.turbines.values()]
+        layers: list[Settings] = [self, *self.types.values(), *self.turbines.values()]
         components = {name for layer in layers for name in layer.components}
         used = [name for sensor in self.vibration for name in sensor.components]
         used += [repair.component for repair in self.repairs]

@@ -13,7 +13,7 @@ from windcm.readers.contents import Contents
 from windcm.readers.recording import read_contents, sample_rate, stated_time, waveform
 from windcm.readers.times import time_in_name, time_zone, to_utc
 from windcm.vibration.angular_speed import angular_speed
-from windcm.vibration.rotation import Rotation, pulse_times
+from windcm.vibration.rotation import Rotation, as_pulse_times
 from windcm.vibration.speed import follow_speed, refine_speed
 
 _FEWEST_SAMPLES = 256
@@ -89,8 +89,7 @@ def read_measurement(
     if source.tacho:
         tacho = contents.channels[contents.channel_name(source.tacho.channel)]
         try:
-            # A tacho is stored either as its pulse times or as a signal beside the waveform.
-            pulses = pulse_times(tacho, rate) if len(tacho) == len(samples) else tacho
+            pulses = as_pulse_times(tacho, len(samples), rate)
             rotation = Rotation.from_pulses(pulses, source.tacho.pulses_per_rev, duration)
             rotation = rotation.geared(sensor.speed_ratio)
             rpm = rotation.rpm

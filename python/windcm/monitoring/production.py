@@ -13,9 +13,9 @@ from windcm.monitoring.farm import Column
 from windcm.monitoring.scada_rows import ScadaRows
 
 # Below this share of rated power a bearing is cooling or warming up, and no model follows it well.
-_POWER_GATE = 0.2
-# Where only the speed is known: the share of the top speed from which the generator is on line.
-_SPEED_GATE = 0.6
+POWER_GATE = 0.2
+# Where only the speed is known: it falls by about this share from full power to none.
+_SPEED_RANGE = 0.45
 _WEEK = 7 * DAY
 
 
@@ -31,10 +31,10 @@ class Production:
         power, speed = (_top(rows.column(name)) for name in (column.power, column.speed))
         return cls(column.rated_power or power, speed)
 
-    def running(self, power: Floats, speed: Floats, gate: float = _POWER_GATE) -> NDArray[np.bool_]:
+    def running(self, power: Floats, speed: Floats, gate: float) -> NDArray[np.bool_]:
         if self.rated_power > 0:
             return power >= gate * self.rated_power
-        return (speed >= _SPEED_GATE * self.top_speed) & (speed > 0)
+        return (speed >= (1 - _SPEED_RANGE * (1 - gate)) * self.top_speed) & (speed > 0)
 
 
 def _top(values: Floats) -> float:

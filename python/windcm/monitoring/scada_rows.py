@@ -51,7 +51,7 @@ class ScadaRows:
 
     @classmethod
     def merged(cls, parts: Sequence["ScadaRows"]) -> "ScadaRows":
-        """In time order, each time once. Where parts overlap, the first that has a value gives it."""
+        """In time order, each time once. Where parts overlap, the first with a value gives it."""
         time = np.unique(np.concatenate([np.empty(0, np.int64), *(part.time for part in parts)]))
         columns: dict[str, Floats] = {}
         for part in reversed(parts):

@@ -213,7 +213,8 @@ class Store:
     def time_after(self, series: Series, time: int, readings: int) -> int:
         """The time up to which the series has that many readings after `time`."""
         row = self._run(
-            "SELECT time FROM readings WHERE series = ? AND time > ? ORDER BY time LIMIT 1 OFFSET ?",
+            "SELECT time FROM readings WHERE series = ? AND time > ? ORDER BY time "
+            "LIMIT 1 OFFSET ?",
             series.id,
             time,
             readings - 1,

@@ -1,10 +1,13 @@
-"""Run pure steps here, in processes or on a cluster, while the caller alone writes to the store."""
+"""Run pure steps here or in other processes, while the caller alone writes to the store."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
+
+from threadpoolctl import threadpool_limits
+
+from windcm._checks import count
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,6 @@ Chain: TypeAlias = Generator[Call, Any, None]
 
 def run_on_one_thread(step: Call) -> Any:
     """BLAS rounds by its thread count, and results must not depend on where a step runs."""
-    from threadpoolctl import threadpool_limits
-
     with threadpool_limits(1):
         return step.function(*step.arguments)
 
@@ -69,6 +70,23 @@ class Workers:
                 future.cancel()
 
 
-@contextmanager
-def workers() -> Iterator[Workers]:
-    yield Workers(_InPlace(), 1)
+class _Processes(Executor):
+    """A pool that is made anew if a worker dies, so that one sensor's crash stops no other."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+
+    def _pool(self) -> Executor:
+        from joblib.externals.loky import get_reusable_executor
+
+        return get_reusable_executor(self.jobs)
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._pool().submit(function, *args, **kwargs)
+
+
+def workers(jobs: int) -> Workers:
+    if count(jobs, "jobs") == 1:
+        return Workers(_InPlace(), 1)
+    # One more than there are workers, so that none waits while the caller writes.
+    return Workers(_Processes(jobs), jobs + 1)

@@ -1,6 +1,6 @@
-"""One temperature's baseline: its model, how far that errs over five days, and checks on its inputs."""
+"""One temperature's baseline: its model, its error over five days, and checks on its inputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,19 @@ def smoothed(values: Floats) -> Floats:
     return trailing_mean(values, SMOOTHING_HOURS, FEWEST_HOURS)
 
 
+def hours_behind(scored: NDArray[np.bool_]) -> Floats:
+    return np.convolve(scored, np.ones(SMOOTHING_HOURS))[: len(scored)]
+
+
+def _widening(hours: Floats, usual: float) -> Floats:
+    return np.sqrt(usual / hours.clip(1, usual))
+
+
 @dataclass(frozen=True)
 class TemperatureBaseline:
     thermal: ThermalModel
-    sigma: float
+    sigma: float  # Of a five-day mean over the usual number of hours.
+    usual_hours: float
     hottest: float  # The healthy temperature at full load on a warm day.
     gains: Floats  # Degrees of prediction for one unit of each input.
     cross_weights: Floats  # Each input from the others.
@@ -57,14 +66,22 @@ class TemperatureBaseline:
                 features[np.ix_(fitted, others)], inputs[fitted, column]
             )[0]
         oddness = _oddness(inputs, weights, np.isin(np.arange(len(target)), fitted))
+        hours = hours_behind(~np.isnan(held_out))[fitted]
+        usual_hours = float(np.median(hours))
+        errors = smoothed(held_out)[fitted] / _widening(hours, usual_hours)
         return cls(
             thermal,
-            max(_spread(smoothed(held_out)[fitted], float(thermal.noise[0])), _LEAST_SIGMA),
+            _spread(errors, float(thermal.noise[0])),
+            usual_hours,
             float(np.quantile(target[fitted], 0.99)),
             np.array(gains),
             weights,
             np.array([_spread(column, np.inf) for column in oddness.T]),
         )
+
+    def sigma_over(self, hours: Floats) -> Floats:
+        """The deviation of a five-day mean that has this many hours behind it."""
+        return np.maximum(self.sigma * _widening(hours, self.usual_hours), _LEAST_SIGMA)
 
     def input_oddness(self, inputs: Floats, scored: NDArray[np.bool_]) -> Floats:
         """How far each input lies from what the other inputs suggest, over five days."""
@@ -75,7 +92,7 @@ class TemperatureBaseline:
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> "TemperatureBaseline":
-        return cls(**content | {"thermal": ThermalModel.from_content(content["thermal"])})
+        return replace(cls(**content), thermal=ThermalModel.from_content(content["thermal"]))
 
 
 def _cross_features(inputs: Floats) -> Floats:
@@ -87,6 +104,8 @@ def _oddness(inputs: Floats, weights: Floats, scored: NDArray[np.bool_]) -> Floa
 
 
 def _spread(errors: Floats, otherwise: float) -> float:
-    """A deviation that a bad month in the baseline does not inflate."""
+    """The RMS: a baseline that has wandered far will do so again. Only its worst week is spared."""
     known = abs(errors[~np.isnan(errors)])
-    return float(np.quantile(known, 0.8) / 1.2816) if len(known) else otherwise
+    if not len(known):
+        return otherwise
+    return float(np.sqrt(np.mean(known.clip(max=np.quantile(known, 0.98)) ** 2)))

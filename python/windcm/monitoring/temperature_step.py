@@ -11,17 +11,25 @@ from windcm._checks import Floats
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, Family, Indicator, Layout, Reading, Status
 from windcm.behavior.lag_windows import usable_hours
 from windcm.monitoring.farm import Column
-from windcm.monitoring.production import Production, baseline_span, fitting_times
+from windcm.monitoring.production import POWER_GATE, Production, baseline_span, fitting_times
 from windcm.monitoring.records import StepResult
 from windcm.monitoring.scada_hours import POSSIBLE_TEMPERATURES, Hours
 from windcm.monitoring.scada_rows import ScadaRows
-from windcm.monitoring.temperature_model import TemperatureBaseline, smoothed
+from windcm.monitoring.temperature_model import (
+    SMOOTHING_HOURS,
+    TemperatureBaseline,
+    hours_behind,
+    smoothed,
+)
 
 _KIND, _VERSION = "temperature state", 1
 # Sizes for watch, warning and critical, in °C above the prediction.
 _STEPS = (1.5, 5.0, 12.0)
 # Five-day means follow each other closely, so lasting adds little, and z must do the work.
 _LEAST_Z = 5.0
+# A model for each share of rated power. The low gate sees through calm weeks; at high load,
+# friction heat is greatest and cooling fans run steadily, so that model errs least.
+_GATES = {"temperature": POWER_GATE, "temperature at high load": 0.5}
 _PERIOD_HOURS = 6  # One reading for each.
 # All that a reading depends on lies within this span before it.
 _REACH = 16 * DAY
@@ -34,6 +42,7 @@ _SUSPECT_HOURS, _STUCK_HOURS = 8, 48
 # correcting it leaves no more than this share.
 _ODD_Z, _UNEXPLAINED_SHARE = 5.0, 0.4
 _IMPOSSIBLE = "it reads impossible values"
+_BLANK = np.full(len(_GATES), np.nan)
 
 
 @dataclass
@@ -41,9 +50,9 @@ class _State:
     done: int = EARLIEST  # The time of the last reading.
     production: dict[str, float] = field(default_factory=dict)
     possible: Floats | None = None
-    baseline: dict[str, Any] | None = None
+    baselines: list[dict[str, Any] | None] = field(default_factory=list)  # One for each gate.
     period: list[int] = field(default_factory=list)
-    offsets: list[float | None] = field(default_factory=list)  # °C, after each repair.
+    offsets: list[Floats | None] = field(default_factory=list)  # °C, after each repair.
 
 
 def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> StepResult:
@@ -58,29 +67,35 @@ def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> St
         return StepResult(state, None, [])
 
     names = [column.name, column.power, column.speed, *column.inputs]
-    if kept.baseline is None:
+    if not kept.baselines:
         _learn(column, kept, rows, names, due)
-    baseline = TemperatureBaseline.from_content(kept.baseline) if kept.baseline else None
-    blank = np.full(1, np.nan)
+    baselines = [
+        TemperatureBaseline.from_content(content) if content else None for content in kept.baselines
+    ]
+    baseline = baselines[0] if baselines else None
     judged_from = kept.period[1] if baseline else due[-1][0] + 1
-    readings = _while_learning(rows, names, [(t, end) for t, end in due if t < judged_from], blank)
+    readings = _while_learning(rows, names, [(t, end) for t, end in due if t < judged_from])
     if baseline:
-        scorer = _Scorer(column, kept, baseline, rows, names)
+        scorer = _Scorer(column, kept, baselines, rows, names)
         readings += [scorer.read(time, end) for time, end in due if time >= judged_from]
     kept.done = due[-1][0]
 
     limit = column.limit - baseline.hottest if column.limit and baseline else _STEPS[-1]
-    indicator = Indicator(
-        "temperature",
-        Family.TEMPERATURE,
-        "°C",
-        _STEPS,
-        "temperature",
-        column.component,
-        "overheating",
-        shared=True,
-        least_z=_LEAST_Z,
-        limit=limit,
+    indicators = tuple(
+        Indicator(
+            name,
+            Family.TEMPERATURE,
+            "°C",
+            _STEPS,
+            "temperature",
+            column.component,
+            "overheating",
+            shared=True,
+            least_z=_LEAST_Z,
+            limit=limit,
+            lag_days=SMOOTHING_HOURS / 2 / 24,
+        )
+        for name in _GATES
     )
     summary: dict[str, Any] = {"needs_from": EARLIEST, "learning": "its first months of SCADA"}
     if baseline:
@@ -90,7 +105,7 @@ def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> St
             "period": kept.period,
             "learning": "its level after the repair",
         }
-    layout = Layout(column.name, EARLIEST, (column.component,), (indicator,))
+    layout = Layout(column.name, EARLIEST, (column.component,), indicators)
     return StepResult(_archive.pack(_KIND, _VERSION, asdict(kept)), layout, readings, [], summary)
 
 
@@ -103,7 +118,7 @@ def _inputs(column: Column, table: Floats) -> Floats:
 
 
 def _while_learning(
-    rows: ScadaRows, names: list[str | None], due: list[tuple[int, int]], blank: Floats
+    rows: ScadaRows, names: list[str | None], due: list[tuple[int, int]]
 ) -> list[Reading]:
     if not due:
         return []
@@ -113,7 +128,7 @@ def _while_learning(
         period = slice(max(0, end - hours.first - _PERIOD_HOURS), end - hours.first)
         broken = hours.impossible[period, 0].any()
         status, note = (Status.DEFECT, _IMPOSSIBLE) if broken else (Status.LEARNING, "")
-        readings.append(Reading(time, status, blank, blank, blank, note=note))
+        readings.append(Reading(time, status, _BLANK, _BLANK, _BLANK, note=note))
     return readings
 
 
@@ -140,22 +155,32 @@ def _learn(
                 possible[index] = low - margin if index > 2 else -margin - high, high + margin
         production = Production.of(column, past)
         hours = Hours.of(past, names, possible)
-        means, producing, _ = _credible(hours, production)
+        means, _, _ = _credible(hours, production)
         admitted = np.array([column.baseline.admits(time) for time in hours.times.tolist()])
-        target = np.where(producing & admitted, means[:, 0], np.nan)
-        usable = np.count_nonzero(usable_hours(_inputs(column, means)) & ~np.isnan(target))
-        if usable >= _FEWEST_BASELINE_HOURS:
-            kept.baseline = TemperatureBaseline.fit(_inputs(column, means), target).to_content()
+        inputs = _inputs(column, means)
+        admitted &= usable_hours(inputs) & ~np.isnan(means[:, 0])
+        gated = [admitted & _above(gate, production, hours) for gate in _GATES.values()]
+        if gated[0].sum() >= _FEWEST_BASELINE_HOURS:
+            kept.baselines = [
+                TemperatureBaseline.fit(inputs, np.where(chosen, means[:, 0], np.nan)).to_content()
+                if chosen.sum() >= _FEWEST_BASELINE_HOURS
+                else None
+                for chosen in gated
+            ]
             kept.production, kept.possible = asdict(production), possible
-            kept.period = [int(past.time[0]), time, int(usable)]
+            kept.period = [int(past.time[0]), time, int(gated[0].sum())]
             return
+
+
+def _above(gate: float, production: Production, hours: Hours) -> NDArray[np.bool_]:
+    return production.running(hours.means[:, 1], hours.means[:, 2], gate)
 
 
 def _credible(
     hours: Hours, production: Production
 ) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int64]]:
-    """The means without stuck values, the hours of production, and how long each value has stood."""
-    producing = production.running(hours.means[:, 1], hours.means[:, 2])
+    """The means without stuck values, the hours of production, and how long each has stood."""
+    producing = _above(POWER_GATE, production, hours)
     unchanged = hours.unchanged_for(producing, reach=8 * 24)
     unchanged[:, 1:3] = 0  # Power and speed do stand still, at rated.
     means = hours.means.copy()
@@ -169,32 +194,39 @@ class _Scorer:
         self,
         column: Column,
         kept: _State,
-        baseline: TemperatureBaseline,
+        baselines: list[TemperatureBaseline | None],
         rows: ScadaRows,
         names: list[str | None],
     ) -> None:
-        assert kept.possible is not None
-        self.column, self.kept, self.baseline, self.names = column, kept, baseline, names
+        assert kept.possible is not None and baselines[0]
+        self.column, self.kept, self.baseline, self.names = column, kept, baselines[0], names
         self.hours = Hours.of(rows, names, kept.possible)
-        means, self.producing, self.unchanged = _credible(self.hours, Production(**kept.production))
+        production = Production(**kept.production)
+        means, self.producing, self.unchanged = _credible(self.hours, production)
         inputs = _inputs(column, means)
-        self.residual = np.where(
-            self.producing, means[:, 0] - baseline.thermal.predict(inputs)[:, 0], np.nan
-        )
+        self.residual = np.full((len(means), len(_GATES)), np.nan)
+        self.sigma = self.residual.copy()
+        for index, (gate, baseline) in enumerate(zip(_GATES.values(), baselines, strict=True)):
+            if baseline:
+                residual = means[:, 0] - baseline.thermal.predict(inputs)[:, 0]
+                self.residual[:, index] = np.where(
+                    _above(gate, production, self.hours), residual, np.nan
+                )
+                scored = ~np.isnan(self.residual[:, index])
+                self.sigma[:, index] = baseline.sigma_over(hours_behind(scored))
         self.scored = ~np.isnan(self.residual)
-        self.measured = smoothed(np.where(self.scored, means[:, 0], np.nan))
+        self.measured = smoothed(np.where(self.scored, means[:, :1], np.nan))
         self.mean_residual = smoothed(self.residual)
-        self.oddness = baseline.input_oddness(inputs, self.scored)
+        self.oddness = self.baseline.input_oddness(inputs, self.scored[:, 0])
         self.input_names = [name for name in names[1:] if name]
 
     def read(self, time: int, end: int) -> Reading:
         stop = end - self.hours.first
         period, hour = slice(max(0, stop - _PERIOD_HOURS), stop), stop - 1
-        blank = np.full(1, np.nan)
 
         def unscored(status: Status, note: str = "", culprit: str | None = None) -> Reading:
             other = "" if culprit == self.column.name else culprit or ""
-            return Reading(time, status, blank, blank, blank, note=note, culprit=other)
+            return Reading(time, status, _BLANK, _BLANK, _BLANK, note=note, culprit=other)
 
         offset = self._offset(time, stop)
         producing = self.producing[period]
@@ -207,39 +239,41 @@ class _Scorer:
                 return unscored(Status.DEFECT, "it gives no values while the turbine runs", name)
         if offset is None:
             return unscored(Status.LEARNING)
-        residual = self.mean_residual[hour] - offset
-        if not self.scored[period].any() or np.isnan(residual):
+        residuals = self.mean_residual[hour] - offset
+        if not self.scored[period].any() or np.isnan(residuals[0]):
             return unscored(Status.STANDSTILL)
 
         note = ""
-        if abs(residual) >= max(_STEPS[0] / 2, _LEAST_Z / 2 * self.baseline.sigma):
+        if (residuals >= np.maximum(_STEPS[0], _LEAST_Z * self.sigma[hour])).any():
             odd = self.oddness[hour]
-            left = abs(residual + self.baseline.gains * odd)
-            left[abs(odd) < _ODD_Z * self.baseline.cross_sigmas] = np.inf
-            index = int(np.nan_to_num(left, nan=np.inf).argmin())
+            left = abs(residuals[0] + self.baseline.gains * odd)
+            left[~(abs(odd) >= _ODD_Z * self.baseline.cross_sigmas)] = np.inf
+            index = int(left.argmin())
             remark = f"{abs(odd[index]):.1f} {'above' if odd[index] > 0 else 'below'} what the "
             remark += "other inputs suggest"
-            if left[index] <= _UNEXPLAINED_SHARE * abs(residual) and residual > 0:
+            if left[index] <= _UNEXPLAINED_SHARE * residuals[0]:
                 remark = f"it reads {remark}, which explains why {self.column.name} seems warm"
                 return unscored(Status.DEFECT, remark, self.input_names[index])
             note = "No input explains it."
             if np.isfinite(left[index]):
                 note = f"{self.input_names[index]} is {remark}."
-        measured = np.array([self.measured[hour]])
-        sigma = np.array([self.baseline.sigma])
-        return Reading(time, Status.SCORED, measured, measured - residual, sigma, note=note)
+        measured = self.measured[hour]
+        return Reading(
+            time, Status.SCORED, measured, measured - residuals, self.sigma[hour], note=note
+        )
 
-    def _offset(self, time: int, stop: int) -> float | None:
+    def _offset(self, time: int, stop: int) -> Floats | None:
         """The new bearing's level against the old model; None while it is being learned."""
         repairs = [r for r in self.column.repairs if self.kept.period[0] < r <= time]
         if not repairs:
-            return 0.0
+            return np.zeros(len(_GATES))
         while len(self.kept.offsets) < len(repairs) - 1:
             self.kept.offsets.append(None)  # Repaired again before it was learned.
         if len(self.kept.offsets) < len(repairs):
             residuals = self.residual[max(0, repairs[-1] // HOUR + 1 - self.hours.first) : stop]
-            residuals = residuals[~np.isnan(residuals)]
-            if time < repairs[-1] + _RELEARNING or len(residuals) < _FEWEST_RELEARNING_HOURS:
+            hours = np.count_nonzero(~np.isnan(residuals), axis=0)
+            if time < repairs[-1] + _RELEARNING or hours[0] < _FEWEST_RELEARNING_HOURS:
                 return None
-            self.kept.offsets.append(float(residuals.mean()))
+            means = np.nansum(residuals, axis=0) / np.maximum(hours, 1)
+            self.kept.offsets.append(np.where(hours >= _FEWEST_RELEARNING_HOURS, means, means[0]))
         return self.kept.offsets[len(repairs) - 1]

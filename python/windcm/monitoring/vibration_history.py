@@ -181,8 +181,8 @@ class SensorHistory:
         if gone := [name for name in names if name not in present]:
             raise CannotRecompute(
                 f"{reason}, but the history of sensor {self.name!r} cannot be worked out again "
-                f"without {len(gone)} files that are gone, such as {gone[0]}; restore them, or give "
-                'the sensor a new "name" to start afresh'
+                f"without {len(gone)} files that are gone, such as {gone[0]}; restore them, or "
+                'give the sensor a new "name" to start afresh'
             )
         with self.store.transaction():
             for series in outdated:
@@ -201,7 +201,8 @@ class SensorHistory:
             return queue
         tail = self.store.scada(self.turbine, sensor.scada or "", span[1] - 8 * HOUR, span[1])
         overdue = EARLIEST if sensor.scada_speed else (queue[-1].time or 0) - _WAIT_FOR_LOAD
-        ready, waiting = [], []
+        ready: list[FileRecord] = []
+        waiting: list[FileRecord] = []
         for record in queue:
             time = record.time or 0
             covered = time <= max(span[1], overdue) or tail.covering(time) is not None

@@ -24,7 +24,7 @@ from windcm.vibration.mesh import FEWEST_STRIKES
 from windcm.vibration.quality import sensor_defect
 
 _KIND, _VERSION = "sensor state", 1
-# A line stands higher in a longer recording, so one this much longer than any in the baseline is cut.
+# A line stands higher in a longer recording, so one this much longer than the baseline's is cut.
 _LONGER = 1.25
 # A long baseline is thinned evenly to between half this many recordings and this many.
 _MOST_LEARNED = 2000

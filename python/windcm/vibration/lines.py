@@ -162,7 +162,10 @@ class _Search:
         weights = _HARMONIC_WEIGHTS
         if family.sideband:
             spacing = family.sideband * self.speed_factors.get(family.shaft, 1.0)
-            teeth, weights = np.concatenate([teeth, teeth - spacing, teeth + spacing]), _COMB_WEIGHTS
+            teeth, weights = (
+                np.concatenate([teeth, teeth - spacing, teeth + spacing]),
+                _COMB_WEIGHTS,
+            )
         heights = self.contrast.take(self.points(teeth), axis=0)
         carriers = heights[: len(_HARMONICS)]
         # Harmonics or sidebands without the line itself belong to something else.

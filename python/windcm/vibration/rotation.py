@@ -131,3 +131,8 @@ def pulse_times(tacho: ArrayLike, rate: float) -> Floats:
     before, after = decided[rising], decided[rising + 1]
     share = (low + 0.5 * span - signal[before]) / (signal[after] - signal[before])
     return (before + share * (after - before)) / positive(rate, "rate")
+
+
+def as_pulse_times(tacho: Floats, samples: int, rate: float) -> Floats:
+    """A tacho is stored as its pulse times, or as a signal beside a waveform of `samples`."""
+    return pulse_times(tacho, rate) if len(tacho) == samples else tacho

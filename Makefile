@@ -1,0 +1,54 @@
+# Each target sets up what it needs in .venv. Needs Python 3.11+, a C++17 compiler and make.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
+# Another compiler's new warning must not stop a user, so warnings are errors in CI only.
+WERROR ?= $(if $(CI),ON,OFF)
+CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
+SANITIZED := build/sanitize
+PROJECT = $(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb')); print(*$(1), sep='\n')"
+
+.PHONY: demo test lint bench sanitize clean
+
+demo: .venv/installed
+	$(BIN)/windcm demo --out demo
+
+test: lint
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest benchmarks --benchmark-disable --quiet
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	$(BIN)/mypy
+
+bench: .venv/tools
+	$(BIN)/python benchmarks/speed.py
+
+# The kernels' tests under AddressSanitizer and UndefinedBehaviorSanitizer. Needs GCC on Linux.
+sanitize: .venv/tools
+	$(call PROJECT,p['build-system']['requires']) | $(PIP) cmake --requirement /dev/stdin
+	$(BIN)/cmake -S . -B $(SANITIZED) -DWINDCM_SANITIZE=ON -DPython_EXECUTABLE=$(abspath $(BIN))/python
+	$(BIN)/cmake --build $(SANITIZED) --parallel 2
+	rm -rf $(SANITIZED)/site && mkdir $(SANITIZED)/site && cp -r python/windcm $(SANITIZED)/site
+	$(BIN)/cmake --install $(SANITIZED) --prefix $(SANITIZED)/site
+	# -S keeps the editable install's import hook, and so the ordinary build, out.
+	PYTHONPATH=$(SANITIZED)/site:$$(echo .venv/lib/python*/site-packages) ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	$(BIN)/python -S -m pytest --capture=sys -k "not ims" tests/core tests/dictionary \
+		tests/vibration/test_envelope.py tests/behavior/test_echo_state.py
+
+clean:
+	rm -rf .venv build demo
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/python
+	$(PIP) --editable . --config-settings cmake.define.WINDCM_WERROR=$(WERROR)
+	touch $@
+
+.venv/tools: .venv/installed
+	$(call PROJECT,p['project']['optional-dependencies']['dev']) | $(PIP) --requirement /dev/stdin
+	touch $@

@@ -1,0 +1,93 @@
+"""windcm monitor"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from windcm.cli.output import ALARMED, UNFINISHED, JsonFlag, records, say, say_json, warn
+
+if TYPE_CHECKING:
+    from windcm.job import MonitorResult
+
+_MOST_LISTED = 10
+
+
+class Severity(StrEnum):
+    WATCH = "watch"
+    WARNING = "warning"
+    CRITICAL = "critical"
+
+
+def monitor(
+    farm: Annotated[Path, typer.Argument(help="The farm file.")],
+    out: Annotated[Path, typer.Option(help="Folder for the store and report.")] = Path("results"),
+    jobs: Annotated[int, typer.Option(min=1, help="Turbines to work on at once.")] = 1,
+    fail_on: Annotated[
+        Severity | None,
+        typer.Option(help="Exit with 3 if an open alarm has reached this severity."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Read what is new in a farm's files, and update its alarms and report."""
+    from windcm import job
+
+    result = job.monitor(farm, out, jobs=jobs, progress=True)
+    warn_of_problems(result)
+    if as_json:
+        say_json(as_content(result))
+    else:
+        say_alarms(result)
+    if len(result.failures):
+        raise typer.Exit(UNFINISHED)
+    still_open = result.alarms[result.alarms["closed"].isna()]
+    if (
+        fail_on
+        and still_open["severity"].isin(list(Severity)[list(Severity).index(fail_on) :]).any()
+    ):
+        raise typer.Exit(ALARMED)
+
+
+def as_content(result: "MonitorResult") -> dict[str, Any]:
+    tables = ("alarms", "components", "skipped", "failures")
+    return {
+        **{name: records(getattr(result, name)) for name in tables},
+        "warnings": list(result.warnings),
+        "files_read": result.files_read,
+        "report": str(result.out / "report.html"),
+    }
+
+
+def warn_of_problems(result: "MonitorResult") -> None:
+    for warning in result.warnings:
+        warn(f"warning: {warning}")
+    skipped = result.skipped.drop_duplicates(["file", "reason"])
+    for row in skipped.head(_MOST_LISTED).itertuples():
+        warn(f"skipped {row.file}: {row.reason}")
+    if len(skipped) > _MOST_LISTED:
+        warn(f"skipped {len(skipped) - _MOST_LISTED} more files; see the report")
+    for row in result.failures.itertuples():
+        warn(f"error: {row.turbine} was not finished: {row.reason}")
+
+
+def say_alarms(result: "MonitorResult") -> None:
+    from windcm.alarms.scores import SEVERITIES
+    from windcm.monitoring.condition import HEALTHY
+    from windcm.monitoring.store import Store
+    from windcm.report.summary import by_urgency, headline
+
+    with Store(result.out) as store:
+        still_open = [alarm for alarm in by_urgency(store.alarms()) if alarm.closed is None]
+    closed = len(result.alarms) - len(still_open)
+    say(f"Files read: {result.files_read}. Alarms: {len(still_open)} open, {closed} closed.")
+    for alarm in still_open:
+        say(f"\n{SEVERITIES[alarm.current_severity - 1].upper():9} {headline(alarm)}")
+        say(f"{'':9} {alarm.evidence}")
+    say()
+    unjudged = result.components[~result.components["status"].isin([HEALTHY, *SEVERITIES])]
+    for status, rows in unjudged.groupby("status"):
+        names = (rows["turbine"] + " " + rows["component"]).tolist()
+        more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+        say(f"{status.capitalize()}: {', '.join(names[:_MOST_LISTED])}{more}")
+    say(f"Report: {result.out / 'report.html'}")

@@ -1,0 +1,37 @@
+"""Results go to standard output, and all else to standard error."""
+
+import json
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+UNFINISHED, BAD_INPUT, ALARMED = 1, 2, 3
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def _printable(text: str) -> str:
+    """Names from users' files must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str = "") -> None:
+    typer.echo(_printable(text))
+
+
+def warn(text: str) -> None:
+    typer.echo(_printable(text), err=True)
+
+
+def say_json(content: object) -> None:
+    typer.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+    from windcm.report.tables import with_iso_times
+
+    return json.loads(with_iso_times(table).to_json(orient="records"))
