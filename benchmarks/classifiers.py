@@ -79,6 +79,7 @@ MODELS = {
     "DCNN": DCNNClassifier(),
     "SVM": SVMClassifier(),
 }
+FORMS = ["LSTM", "LSTM, convolution", "LSTM, convolution, decorrelated"]
 BASELINES = ["RNN", "MLP", "WDCNN", "DCNN", "SVM"]
 MAIN = ["LSTM", "LSTM, convolution", "SVM"]
 
@@ -103,13 +104,13 @@ def compare(title, names, train, test, options):
 
 def cwru(n_sensors, options):
     title = f"CWRU (real), {n_sensors} of 3 sensors, tested on loads 2 and 3"
-    names = ["LSTM", "LSTM, convolution", *BASELINES]
+    names = (FORMS if n_sensors > 1 else FORMS[:2]) + BASELINES
     compare(title, names, *read_cwru(n_sensors).hold_out([2, 3]), options)
 
 
-def small_data(n_sensors, options):
+def small_data(n_sensors, names, options):
     print(f"\nCWRU (real), {n_sensors} of 3 sensors: accuracy in %; the cwru table has all data")
-    models = {name: prepare(name, options) for name in MAIN}
+    models = {name: prepare(name, options) for name in names}
     train, test = read_cwru(n_sensors).hold_out([2, 3])
     study = small_data_study(models, train, test, (0.4, 0.2, 0.1, 0.05), random_state=options.seed)
     table = study.pivot(index=["share", "segments"], columns="model", values="accuracy")
@@ -122,10 +123,10 @@ def at_both_levels(title, read, held_out, options):
 
 
 def pitch(options):
-    n_train, n_test = (4, 2) if options.quick else (100, 100)
+    n_train, n_test = (4, 2) if options.quick else (64, 100)
     runs = LabeledSegments(*simulate_pitch_turbine(n_train + n_test, random_state=options.seed))
     train, test = runs.hold_out(range(n_train, n_train + n_test))
-    names = ["LSTM", "LSTM, convolution", "LSTM, convolution, decorrelated", "SVM"]
+    names = [*FORMS, "SVM"]
     evaluations = compare("Pitch turbine (simulated), unseen winds", names, train, test, options)
     for name, result in evaluations.items():
         print(f"\n{name}\n{result.confusion.to_string()}")
@@ -134,8 +135,8 @@ def pitch(options):
 TABLES = {
     "cwru-1": partial(cwru, 1),
     "cwru-3": partial(cwru, 3),
-    "small-data-1": partial(small_data, 1),
-    "small-data-3": partial(small_data, 3),
+    "small-data-1": partial(small_data, 1, MAIN),
+    "small-data-3": partial(small_data, 3, ["LSTM, convolution", "SVM"]),
     "uestc": partial(at_both_levels, "UESTC (real), tested at 1200 rpm", read_uestc, [1200]),
     "gearbox": partial(at_both_levels, "Gearbox (real), loads 60 and 90 %", read_gearbox, [60, 90]),
     "pitch": pitch,

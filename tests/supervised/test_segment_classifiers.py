@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,7 +34,7 @@ def brief(**options):
 MODELS = {
     "lstm": LSTMClassifier(epochs=12, random_state=0),
     "convolution": LSTMClassifier(front_end="convolution", epochs=3, random_state=0),
-    "rnn": RNNClassifier(epochs=15, random_state=0),
+    "rnn": RNNClassifier(epochs=40, random_state=0),
     "mlp": MLPClassifier(epochs=2, random_state=0),
     "wdcnn": WDCNNClassifier(epochs=5, random_state=0),
     "dcnn": DCNNClassifier(epochs=8, random_state=0),
@@ -65,6 +66,11 @@ def test_saved_and_pickled_models_answer_alike(fitted, tmp_path):
         np.testing.assert_array_equal(copy.predict_proba(X), fitted.predict_proba(X))
         assert copy.get_params() == fitted.get_params()
         assert (copy.classes_.tolist(), copy.segment_length_, copy.rate_) == ([*TONES], 200, 1000)
+
+
+def test_model_saved_in_format_1_still_knows_its_tones():
+    model = LSTMClassifier.load(Path(__file__).with_name("lstm_format_1.npz"))
+    assert model.score(*tones(1)) > 0.9
 
 
 def test_probabilities_do_not_depend_on_the_other_segments(fitted):
@@ -118,10 +124,19 @@ def test_sensor_that_was_stuck_in_training_is_ignored():
     np.testing.assert_array_equal(model.predict_proba(X), model.predict_proba(stuck))
 
 
+def test_offset_is_ignored_for_vibration_but_not_for_a_sensor_whose_level_varies():
+    X, y = tones(0, 2, length=1000)
+    X[:, 1] += np.arange(60)[:, None]
+    model = brief().fit(X, y)
+    plain, first, second = (model.predict_proba(X + np.c_[o]) for o in ([0, 0], [9, 0], [0, 9]))
+    np.testing.assert_allclose(first, plain, atol=1e-5)
+    assert not np.allclose(second, plain, atol=1e-3)
+
+
 def test_decorrelated_sensors_have_unit_covariance():
     X, y = tones(0, 2)
     X[:, 1] = 50 * X[:, 0] + 5 * X[:, 1]
-    model = brief(decorrelate=True).fit(X, y)
+    model = brief(center=False, decorrelate=True).fit(X, y)
     seen = np.hstack(model.scaling_ @ (X - model.mean_))
     np.testing.assert_allclose(np.cov(seen), np.eye(2), atol=1e-3)
 
@@ -138,7 +153,7 @@ def test_position_in_the_segment_is_learned_only_without_shift():
 @pytest.mark.parametrize("front_end", ["fold", "convolution"])
 def test_hidden_state_uses_no_later_samples(front_end):
     X, y = tones(0, 2, length=205)
-    model = brief(fold=20, front_end=front_end).fit(X, y)
+    model = brief(fold=20, front_end=front_end, center=False).fit(X, y)
     changed = X.copy()
     # Five samples are dropped at the start, so this is the first sample of the fourth step.
     changed[..., 65:] += 1
@@ -200,6 +215,7 @@ X0, Y0 = tones(0)
         ({}, {"groups": Y0, "validation": tones(1)}, "not both"),
         ({}, {"validation": (tones(1)[0], ["cage"] * 60)}, r"\['cage'\] do not occur"),
         ({"front_end": "conv"}, {}, '"fold" or "convolution"'),
+        ({"center": "auto"}, {}, "True, False or None"),
         ({"fold": 0}, {}, "fold must be at least 1"),
         ({"learning_rate": -1}, {}, "learning_rate"),
         ({"device": "abacus"}, {}, "cannot use device"),

@@ -21,7 +21,7 @@ _PUBLISHED_SEGMENTS = 72_540
 _DECAY = 0.95
 # After these epochs of decay the rate is 8 % of what it was, and little changes any more.
 _DECAY_EPOCHS = 50
-# Two batches. The long schedule learns a smaller set by heart even so.
+# Two batches: at least 300 updates in the published number of epochs.
 _MIN_EPOCH_SEGMENTS = 128
 
 # The convolutional front end. 32 taps resolve a resonance to a sixteenth of the Nyquist band.
@@ -95,6 +95,9 @@ class LSTMClassifier(_RecurrentClassifier):
     shift
         Rotate each training segment in time at random. Turn it off if the class depends on where
         in the segment something happens.
+    center
+        Take each segment's own mean off. By default this is done for sensors whose means hardly
+        vary beside the signal, as an accelerometer's, and not for a speed or a pitch angle.
     decorrelate
         Besides scaling each sensor, remove what the sensors have in common. This brings out small
         differences between redundant sensors, such as three pitch angles.
@@ -114,6 +117,7 @@ class LSTMClassifier(_RecurrentClassifier):
         batch_size: int = 64,
         patience: int = 50,
         shift: bool = True,
+        center: bool | None = None,
         decorrelate: bool = False,
         device: str = "cpu",
         progress: bool = False,
@@ -125,6 +129,7 @@ class LSTMClassifier(_RecurrentClassifier):
             batch_size=batch_size,
             patience=patience,
             shift=shift,
+            center=center,
             decorrelate=decorrelate,
             device=device,
             progress=progress,

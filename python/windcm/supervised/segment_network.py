@@ -25,6 +25,9 @@ _VALIDATION_SHARE = 0.1
 _MAX_GRADIENT_NORM = 1.0
 # Decorrelation raises no mixture of sensors more than 100 times, lest it blow up rounding errors.
 _MIN_VARIANCE = 1e-4
+# Where the segments' means hold less than this share of a sensor's variance, they are taken for an
+# amplifier's offset. That differs between recordings, and a network would learn it as the class.
+_MAX_OFFSET_SHARE = 0.01
 # Applying a network needs little memory, and larger batches are faster.
 _INFERENCE_BATCH = 128
 
@@ -60,13 +63,15 @@ class SegmentNetwork(SegmentClassifier):
 
     Attributes
     ----------
-    mean_, scaling_
-        The network sees `scaling_ @ (segment - mean_)`.
+    centered_, mean_, scaling_
+        The network sees `scaling_ @ (segment - mean_)`. For the sensors that `centered_` marks,
+        the segment's own mean takes the place of `mean_`.
     training_loss_, validation_loss_, best_epoch_
         The mean loss of each epoch, and the epoch (from 0) whose weights were kept.
     """
 
     _learned = (
+        "centered_",
         "mean_",
         "scaling_",
         "training_loss_",
@@ -83,6 +88,7 @@ class SegmentNetwork(SegmentClassifier):
         batch_size: int = 64,
         patience: int = 50,
         shift: bool = True,
+        center: bool | None = None,
         decorrelate: bool = False,
         device: str = "cpu",
         progress: bool = False,
@@ -93,6 +99,7 @@ class SegmentNetwork(SegmentClassifier):
         self.batch_size = batch_size
         self.patience = patience
         self.shift = shift
+        self.center = center
         self.decorrelate = decorrelate
         self.device = device
         self.progress = progress
@@ -124,7 +131,9 @@ class SegmentNetwork(SegmentClassifier):
         epochs = recipe.epochs if self.epochs is None else self.epochs
         rate = recipe.learning_rate if self.learning_rate is None else self.learning_rate
         rate = positive(rate, "learning_rate")
-        self.mean_, self.scaling_ = _fit_scaling(examples[0], self.decorrelate)
+        self.centered_ = _sensors_to_center(examples[0], self.center)
+        self.mean_ = examples[0].mean(axis=(0, 2), dtype=np.float64)[:, None]
+        self.scaling_ = self._fit_scaling(examples[0])
         scaled = self._scale(examples[0]), examples[1]
         held_out = None
         if validation is not None:
@@ -169,10 +178,30 @@ class SegmentNetwork(SegmentClassifier):
         try:
             with np.errstate(over="raise"):
                 for row, segment in zip(scaled, segments, strict=True):
-                    row[:] = self.scaling_ @ (segment - self.mean_)
+                    row[:] = self.scaling_ @ self._less_mean(segment)
         except FloatingPointError:
             raise ValueError("the segments lie too far outside the training data") from None
         return scaled
+
+    def _less_mean(self, segment: Floats) -> Floats:
+        own = segment.mean(axis=1, keepdims=True, dtype=np.float64)
+        return segment - np.where(self.centered_[:, None], own, self.mean_)
+
+    def _fit_scaling(self, segments: Floats) -> Floats:
+        """The matrix that gives each sensor unit deviation, and decorrelates them if asked."""
+        ranges = np.where(
+            self.centered_, np.ptp(segments, axis=2).max(axis=0), np.ptp(segments, axis=(0, 2))
+        )
+        if not ranges.any():
+            raise ValueError("every sensor in X is constant; there is nothing to learn from")
+        products = [row @ row.T for row in map(self._less_mean, segments)]
+        covariance = np.mean(products, axis=0) / segments.shape[2]
+        # A sensor that never varied teaches the network nothing, so it is muted.
+        deviations = np.where(ranges > 0, np.sqrt(covariance.diagonal()), np.inf)
+        if not self.decorrelate:
+            return np.diag(1 / deviations)
+        variances, axes = np.linalg.eigh(covariance / np.outer(deviations, deviations))
+        return (axes / np.sqrt(variances.clip(min=_MIN_VARIANCE))) @ axes.T / deviations
 
     def _hold_out_groups(
         self, examples: Examples, groups: NDArray[Any], seed: int
@@ -194,20 +223,14 @@ class SegmentNetwork(SegmentClassifier):
         return examples, validation
 
 
-def _fit_scaling(segments: Floats, decorrelate: bool) -> tuple[Floats, Floats]:
-    """The mean of each sensor, as a column, and the matrix that gives it unit deviation."""
-    if not np.ptp(segments, axis=(0, 2)).any():
-        raise ValueError("every sensor in X is constant; there is nothing to learn from")
-    mean = segments.mean(axis=(0, 2), dtype=np.float64)[:, None]
-    covariance = np.mean([(row - mean) @ (row - mean).T for row in segments], axis=0)
-    covariance /= segments.shape[2]
-    # A sensor that never varied taught the network nothing, so it is muted.
-    varied = np.ptp(segments, axis=(0, 2)) > 0
-    gain = np.divide(1, np.sqrt(covariance.diagonal()), out=np.zeros(len(mean)), where=varied)
-    if not decorrelate:
-        return mean, np.diag(gain)
-    variances, axes = np.linalg.eigh(covariance * np.outer(gain, gain))
-    return mean, (axes / np.sqrt(variances.clip(min=_MIN_VARIANCE))) @ axes.T * gain
+def _sensors_to_center(segments: Floats, center: bool | None) -> NDArray[np.bool_]:
+    if center not in (None, True, False):
+        raise ValueError(f"center must be True, False or None, got {center!r}")
+    if center is not None:
+        return np.full(segments.shape[1], bool(center))
+    between = segments.mean(axis=2, dtype=np.float64).var(axis=0)
+    within = np.mean([row.var(axis=1, dtype=np.float64) for row in segments], axis=0)
+    return between < _MAX_OFFSET_SHARE * (between + within)
 
 
 def _epoch(
