@@ -385,5 +385,7 @@ class SpectrumHistoryClassifier(BaseEstimator):
             rows = np.flatnonzero(classes == name)
             histories = [windows.histories[row] for row in rows]
             columns = self._columns(histories[0])
-            log_odds[np.ix_(rows, columns)] = self._log_odds(histories, windows.ends[rows], columns)
+            log_odds[rows[:, None], columns] = self._log_odds(
+                histories, windows.ends[rows], columns
+            )
         return score_tasks(self.tasks_, windows.labels, log_odds)
