@@ -29,6 +29,13 @@ if TYPE_CHECKING:
     from windcm.readers.failures import read_failures as read_failures
     from windcm.readers.recording import read_recording as read_recording
     from windcm.readers.scada import read_scada as read_scada
+    from windcm.supervised.history_data import SpectrumHistory as SpectrumHistory
+    from windcm.supervised.lstm import LSTMClassifier as LSTMClassifier
+    from windcm.supervised.segments import cut_recordings as cut_recordings
+    from windcm.supervised.spectrum_history import (
+        SpectrumHistoryClassifier as SpectrumHistoryClassifier,
+    )
+    from windcm.supervised.splits import split_by_group as split_by_group
     from windcm.vibration.angular_speed import angular_speed as angular_speed
     from windcm.vibration.angular_speed import angular_speed_indicator as angular_speed_indicator
     from windcm.vibration.angular_speed import angular_speed_spectrum as angular_speed_spectrum
@@ -55,10 +62,13 @@ _HOMES = {
     "DynamicThreshold": "alarms.thresholds",
     "EchoStateNetwork": "behavior.echo_state",
     "GearTrain": "drivetrain.gears",
+    "LSTMClassifier": "supervised.lstm",
     "MonitorResult": "job",
     "ParallelStage": "drivetrain.gears",
     "PlanetaryStage": "drivetrain.gears",
     "Rotation": "vibration.rotation",
+    "SpectrumHistory": "supervised.history_data",
+    "SpectrumHistoryClassifier": "supervised.spectrum_history",
     "StreamEncoder": "dictionary.stream",
     "TemperatureModel": "behavior.temperature",
     "adaptation_rate": "dictionary.distance",
@@ -67,6 +77,7 @@ _HOMES = {
     "angular_speed_spectrum": "vibration.angular_speed",
     "band_rms": "vibration.overall",
     "bearing_orders": "drivetrain.bearings",
+    "cut_recordings": "supervised.segments",
     "diagnose": "vibration.diagnosis",
     "dictionary_distance": "dictionary.distance",
     "encode": "dictionary.coding",
@@ -86,6 +97,7 @@ _HOMES = {
     "read_scada": "readers.scada",
     "refine_speed": "vibration.speed",
     "smooth_fidelity": "dictionary.smoothing",
+    "split_by_group": "supervised.splits",
     "synchronous_average": "vibration.tracking",
     "velocity_rms": "vibration.overall",
 }

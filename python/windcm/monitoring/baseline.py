@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windcm._checks import Floats
 from windcm.behavior.condition_model import ConditionModel, fit_condition_model
@@ -31,7 +32,7 @@ def varying(conditions: Floats) -> list[int]:
 
 @dataclass(frozen=True)
 class Baseline:
-    """`models` run from the one with most conditions; the first that covers a reading serves."""
+    """`models` run from the one with most conditions; the first whose are known serves."""
 
     ranges: Floats  # Lowest and highest speed and load seen; NaN if never known.
     mean: Floats
@@ -53,22 +54,20 @@ class Baseline:
         )
         return cls(ranges, mean, sigma, models)
 
-    def predict(self, conditions: Floats) -> tuple[Floats, Floats] | None:
-        """Mean and deviation at one (speed, load); None outside the learned conditions."""
+    def predict(self, conditions: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """Mean and deviation for each row of (speed, load), and whether that was learned."""
         margin = _MARGIN * abs(self.ranges).max(axis=0)
         beyond = (conditions < self.ranges[0] - margin) | (conditions > self.ranges[1] + margin)
-        if beyond.any():
-            return None
-        if not self.models:
-            return self.mean, self.sigma
+        waiting = ~np.logical_or.reduce(beyond, axis=1)
+        mean, sigma = (np.tile(row, (len(conditions), 1)) for row in (self.mean, self.sigma))
+        covered = np.zeros_like(waiting) if self.models else waiting
         for columns, model in self.models:
-            point = conditions[None, columns]
-            if not np.isnan(point).any():
-                if not model.covers(point)[0]:
-                    return None
-                mean, sigma = model.predict(point)
-                return mean[0], sigma[0]
-        return None
+            rows = np.flatnonzero(waiting & ~np.isnan(conditions[:, columns]).any(axis=1))
+            if len(rows):
+                points = conditions[np.ix_(rows, columns)]
+                mean[rows], sigma[rows] = model.predict(points)
+                covered[rows], waiting[rows] = model.covers(points), False
+        return mean, sigma, covered
 
     def to_content(self) -> dict[str, Any]:
         models = [[columns, model.to_content()] for columns, model in self.models]

@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+# A wide pattern also matches the farm file and a run's results, if they lie beside the data.
+_NOT_DATA = re.compile(r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|report\.html|[^/]*\.toml)$")
+
 
 @dataclass(frozen=True, slots=True)
 class File:
@@ -52,7 +55,8 @@ def _matches(root: Path, pattern: str, turbine: str | None) -> Iterator[str]:
     expanded = re.sub(r"(?<=[^/*])\*\*+|\*\*+(?=[^/*])", "*", pattern.replace("{turbine}", "\0"))
     expanded = re.sub(r"\**\0\**", "\0", expanded) if turbine is None else expanded
     names = glob.iglob(expanded.replace("\0", field), root_dir=root, recursive=True)  # noqa: PTH207
-    return (name.replace(os.sep, "/") for name in names)
+    slashed = (name.replace(os.sep, "/") for name in names)
+    return (name for name in slashed if not _NOT_DATA.search(name))
 
 
 def _regex(pattern: str) -> re.Pattern[str]:

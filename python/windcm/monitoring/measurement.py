@@ -17,6 +17,8 @@ from windcm.vibration.rotation import Rotation, as_pulse_times
 from windcm.vibration.speed import follow_speed, refine_speed
 
 _FEWEST_SAMPLES = 256
+# The share by which speed is taken to wander within one recording.
+_WANDER = 0.02
 
 
 @dataclass(frozen=True)
@@ -107,16 +109,18 @@ def read_measurement(
 
 
 def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:
-    """Where the speed is known only roughly, take it from the vibration if that is clear."""
-    tolerance = measurement.speed_tolerance
-    if not tolerance or measurement.rotation is None or sensor.source.tacho:
+    """Without a tacho, take the speed and its wander from the vibration, where that is clear."""
+    if measurement.rotation is None or sensor.source.tacho:
         return measurement
-    samples, rate = measurement.samples, measurement.rate
+    samples, rate, rpm = measurement.samples, measurement.rate, measurement.rpm
     meshes = sorted({wheel.mesh for component in sensor.components for wheel in component.wheels})
-    rpm = refine_speed(samples, rate, measurement.rpm, tolerance=tolerance, orders=meshes)
-    if rpm is None:
-        return measurement
-    followed = follow_speed(samples, rate, rpm, meshes[-1], tolerance=0.02) if meshes else None
+    meshes = [mesh for mesh in meshes if mesh * rpm / 60 < rate / 2]
+    if tolerance := measurement.speed_tolerance:
+        refined = refine_speed(samples, rate, rpm, tolerance=tolerance, orders=meshes)
+        if refined is None:
+            return measurement
+        rpm = refined
+    followed = follow_speed(samples, rate, rpm, meshes[-1], tolerance=_WANDER) if meshes else None
     rotation = followed or Rotation.steady(rpm, measurement.duration)
     # A fixed, stated speed stays the operating condition: refined, it would vary only by error.
     condition = rpm if measurement.measured_speed else measurement.rpm

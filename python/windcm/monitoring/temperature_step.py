@@ -38,6 +38,8 @@ _FEWEST_BASELINE_HOURS = 150
 _RELEARNING, _FEWEST_RELEARNING_HOURS = 30 * DAY, 72
 # Hours of production without any change, after which a value is left out, and called stuck.
 _SUSPECT_HOURS, _STUCK_HOURS = 8, 48
+# A warm reading waits while its value has stood this long: it may have jumped there and stuck.
+_STILL_HOURS = 2
 # An input this many deviations from what the others suggest is odd. It explains a residual if
 # correcting it leaves no more than this share.
 _ODD_Z, _UNEXPLAINED_SHARE = 5.0, 0.4
@@ -245,6 +247,9 @@ class _Scorer:
 
         note = ""
         if (residuals >= np.maximum(_STEPS[0], _LEAST_Z * self.sigma[hour])).any():
+            known = ~np.isnan(self.hours.means[period, 0])
+            if self.unchanged[period, 0][known][-1] >= _STILL_HOURS:
+                return unscored(Status.STANDSTILL)
             odd = self.oddness[hour]
             left = abs(residuals[0] + self.baseline.gains * odd)
             left[~(abs(odd) >= _ODD_Z * self.baseline.cross_sigmas)] = np.inf

@@ -58,17 +58,17 @@ def vibration_step(
             content = digest(path)
             measurement = read_measurement(path, new.time, sensor, new.scada_rpm, new.scada_load)
             watch = watch or _Watch(sensor, measurement.rate, {})
-            values = watch.prepare(measurement)
+            watch.check(measurement)
         except (ValueError, OSError, MemoryError) as error:
             files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
             continue
-        readings.append(watch.read(measurement, values))
+        readings.append(watch.read(measurement))
         if not np.isfinite(measurement.samples).all():
             problem = "holds NaN or infinite samples"
         files.append(FileRecord(new.file, new.time, content, problem, used=True))
     if watch is None:
         return StepResult(None, None, [], files)
-    return StepResult(watch.save(), watch.layout, readings, files, watch.summary())
+    return StepResult(watch.save(), watch.layout, watch.score(readings), files, watch.summary())
 
 
 class _Watch:
@@ -138,22 +138,20 @@ class _Watch:
         goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
         return {"learning": f"{self._running_rows().sum() * self.stride} {goal}"}
 
-    def prepare(self, measurement: Measurement) -> Floats | None:
-        """Raise ValueError for a recording that cannot be used, before any state has changed."""
-        if self.sensor.source.encoder:
-            return self._measure(measurement)
-        if abs(measurement.rate / self.rate - 1) > RATE_TOLERANCE:
+    def check(self, measurement: Measurement) -> None:
+        changed = abs(measurement.rate / self.rate - 1) > RATE_TOLERANCE
+        if changed and not self.sensor.source.encoder:
             raise ValueError(
                 f"its sample rate is {measurement.rate:g} Hz, but this sensor's earlier recordings "
                 f"have {self.rate:g} Hz; give such files their own [[vibration]] table"
             )
-        return None
 
-    def read(self, measurement: Measurement, values: Floats | None) -> Reading:
-        period = self.sensor.baseline
+    def read(self, measurement: Measurement) -> Reading:
+        """A reading that is ready for `score` comes back as outside the learned conditions."""
+        period, is_waveform = self.sensor.baseline, not self.sensor.source.encoder
         if not self.baseline and period.until is not None and measurement.time > period.until:
             self._fit_if_enough(FEWEST_STEADY)
-        level, defect = (np.nan, "") if values is not None else self._inspect(measurement)
+        level, defect = self._inspect(measurement) if is_waveform else (np.nan, "")
         reading = Reading(
             measurement.time,
             Status.LEARNING,
@@ -171,21 +169,30 @@ class _Watch:
         if verdict := self._rule_out(measurement, level, defect):
             return replace(reading, status=verdict[0], note=verdict[1])
 
-        if values is None:
+        if is_waveform:
             if self.baseline and measurement.duration > _LONGER * self.longest:
                 measurement = measurement.cut(self.longest)
             measurement = with_refined_speed(measurement, self.sensor)
-            values = self._measure(measurement)
+        values = self._measure(measurement)
         reading = replace(reading, value=values, rpm=measurement.rpm, duration=measurement.duration)
         if not self.baseline:
             if period.admits(measurement.time):
                 self._learn(measurement, reading)
             return reading
-        healthy = self.baseline.predict(np.array([reading.rpm, reading.load]))
-        if healthy is None:
-            return replace(reading, status=Status.OUTSIDE)
-        sigma = np.maximum(healthy[1], self.least_sigma)
-        return replace(reading, status=Status.SCORED, expected=healthy[0], sigma=sigma)
+        return replace(reading, status=Status.OUTSIDE)
+
+    def score(self, readings: list[Reading]) -> list[Reading]:
+        """Set what was read after the baseline against it: all at once, which is far quicker."""
+        rows = [row for row, reading in enumerate(readings) if reading.status == Status.OUTSIDE]
+        if not rows or not self.baseline:
+            return readings
+        conditions = np.array([[readings[row].rpm, readings[row].load] for row in rows])
+        scored = list(readings)
+        for row, mean, sigma, covered in zip(rows, *self.baseline.predict(conditions), strict=True):
+            if covered:
+                sigma = np.maximum(sigma, self.least_sigma)
+                scored[row] = replace(scored[row], status=Status.SCORED, expected=mean, sigma=sigma)
+        return scored
 
     def _measure(self, measurement: Measurement) -> Floats:
         values = [np.asarray(detector.measure(measurement)) for detector in self.detectors]

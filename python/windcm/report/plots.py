@@ -35,8 +35,12 @@ def trend_figure(scores: Scores, column: int, opened: int) -> go.Figure:
     scores = scores.rows(known[::-1][:: -(-len(known) // _MOST_POINTS) or 1][::-1])
     times = timestamps(scores.time).strftime("%Y-%m-%d %H:%M:%S").to_numpy(object)
     value, expected, sigma = (t[:, column] for t in (scores.value, scores.expected, scores.sigma))
-    figure = _figure("Time (UTC)", indicator.unit or "ratio", 280)
-    scored = ~np.isnan(expected)
+    scored, title = ~np.isnan(expected), indicator.unit or "ratio"
+    # A band that jumps with speed and load would hide the trend.
+    if scored.any() and expected[scored].std() > np.median(sigma[scored]):
+        times, value, sigma = times[scored], (value - expected)[scored], sigma[scored]
+        expected, scored, title = np.zeros_like(value), scored[scored], f"{title} above healthy"
+    figure = _figure("Time (UTC)", title, 280)
     if scored.any():
         band = {"x": times[scored].tolist(), "mode": "lines", "line_width": 0, "hoverinfo": "skip"}
         figure.add_scatter(y=(expected - 3 * sigma)[scored], showlegend=False, **band)

@@ -29,6 +29,11 @@ _COMB_WEIGHTS = np.concatenate([_HARMONIC_WEIGHTS / 2, *[_HARMONIC_WEIGHTS / 4] 
 _SHAFT_HARMONICS, _STANDING_DB = np.arange(1, 13), 8.0
 # A line with up to this multiple of a family's power can be one of that family.
 _LIKE = 10.0
+# A strong family brings leakage and intermodulation with it. Below this share of its power, lines
+# count as noise.
+_SPURIOUS = 10**-3.2
+# A damaged roller makes cage lines too, so the cage must lead by this many dB to be taken first.
+_CAGE_LEAD_DB = 4.0
 
 
 @dataclass(frozen=True)
@@ -116,8 +121,7 @@ def find_lines(
             lines[index] = line
         if not clear:
             break
-        # A damaged roller makes cage lines too, so the cage is named last.
-        best = max(clear, key=lambda i: (found[i].family.fault != "cage", found[i].merit))
+        best = max(clear, key=lambda index: found[index].merit)
         search.remove_family(found[best])
         del pending[best]
     return lines, spectra
@@ -179,6 +183,12 @@ class _Search:
         at, kind, band = map(int, np.unravel_index(combs.argmax(), combs.shape))
         order = float(orders[at])
         support = np.maximum(_decibels(carriers[:, at, kind, band]), 0).mean()
+        if family.sideband:
+            # Where two faults share an order, sidebands or the lack of them decide.
+            sidebands = _decibels(heights[len(_HARMONICS) :, at, kind, band].mean())
+            support += np.clip(sidebands - NOISE_DB, -2, 2)
+        if family.fault == "cage":
+            support -= _CAGE_LEAD_DB
         # Between two bearings that fit one line equally well, the nearer nominal order wins.
         merit = support - 0.5 * abs(order / family.order - 1) / (SLIP + self.tolerance)
         heard = strengths >= min(CLEAR_DB, strengths[band])
@@ -224,6 +234,7 @@ class _Search:
         spacing *= self.speed_factors.get(family.shaft, 1.0)
         if family.fault == "cage":
             reach = 0
+            self.remove_shaft_harmonics(line.order)  # The cage turns like a slow shaft.
         orders = (harmonics[:, None] + spacing * np.arange(-reach, reach + 1)).ravel()
         own = self.contrast[self.points(line.order * _HARMONICS)].max(axis=0)
         self._remove(orders[(orders > 0) & (orders < self.top)], _LIKE * (own + 2))
@@ -239,3 +250,5 @@ class _Search:
         heights = self.contrast[points]
         explained = heights.max(axis=1, keepdims=True) <= up_to
         self.contrast[points] = np.where(explained, np.minimum(heights, 1), heights)
+        highest = np.where(explained, heights, 0).max(axis=(0, 1))
+        self.contrast /= np.maximum(1, highest * _SPURIOUS)

@@ -1,0 +1,174 @@
+"""What a run does with new, bad, late and changed files, and with its store."""
+
+import os
+import sqlite3
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rig import signal
+from windcm.monitoring.store import sole_writer
+
+
+def same(first, second):
+    assert len(first.alarms)
+    pd.testing.assert_frame_equal(first.alarms, second.alarms)
+    pd.testing.assert_frame_equal(first.indicators, second.indicators, rtol=1e-5)
+
+
+def test_many_runs_give_what_one_gives_and_read_only_what_is_new(rig):
+    rig.describe()
+    for first, last in [(0, 1), (1, 19), (19, 20), (20, 29), (29, 30), (30, 38)]:
+        rig.write_failing(range(first, last))
+        result = rig.run()
+        assert result.files_read == last - first
+    assert rig.run().files_read == 0
+    same(result, rig.run(rig.folder / "once"))
+
+
+def test_two_jobs_give_what_one_gives(rig):
+    for turbine in ("T1", "T2"):
+        rig.write_failing(range(33), turbine=turbine)
+    same(rig.describe().run(jobs=2), rig.run(rig.folder / "once"))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: path.write_bytes(b""), "empty"),
+        (lambda path: path.write_bytes(b"garbage" * 99), "not a .npy file"),
+        (lambda path: path.write_bytes(path.read_bytes()[:999]), "cut short"),
+        (lambda path: np.save(path, np.ones(7)), "only 7 samples"),
+        (lambda path: np.save(path, np.ones((999, 3))), 'set "channel"'),
+        (lambda path: path.rename(path.with_name("latest.npy")), "no time"),
+    ],
+)
+def test_an_unreadable_file_is_reported_and_the_run_goes_on(rig, spoil, cause):
+    rig.describe().write_failing(range(4))
+    spoil(rig.path(1))
+    result = rig.run()
+    assert result.indicators.time.nunique() == 3
+    assert len(result.skipped) == 1
+    assert cause in result.skipped.reason[0]
+
+
+def test_a_half_written_file_is_read_once_complete_even_if_later_ones_came_first(rig):
+    rig.describe().write_failing(range(33))
+    whole = rig.path(27).read_bytes()
+    rig.path(27).write_bytes(whole[:999])
+    assert len(rig.run().skipped) == 1
+    assert rig.run().files_read <= 1
+    rig.path(27).write_bytes(whole)
+    result = rig.run()
+    assert result.skipped.empty
+    same(result, rig.run(rig.folder / "once"))
+
+
+def test_a_changed_file_is_read_again_and_a_touched_one_is_not(rig):
+    rig.describe().write_failing(range(33))
+    rig.run()
+    os.utime(rig.path(3), (1e9, 1e9))
+    assert rig.run().files_read == 0
+    rig.write(3, signal(99))
+    same(rig.run(), rig.run(rig.folder / "once"))
+
+
+def test_a_second_file_for_one_time_is_skipped(rig):
+    rig.describe().write_failing(range(3))
+    np.save(rig.path(1).with_suffix(".copy.npy"), signal(1))
+    result = rig.run()
+    assert result.indicators.time.nunique() == 3
+    assert "same time" in result.skipped.reason[0]
+
+
+def test_files_may_be_archived_once_read(rig):
+    rig.describe().write_failing(range(33))
+    whole = rig.run(rig.folder / "once")
+    for number in range(15, 33):
+        rig.path(number).rename(rig.folder / f"{number}.npy")
+    rig.run()
+    for number in range(15):
+        rig.path(number).unlink()
+    for number in range(15, 33):
+        (rig.folder / f"{number}.npy").rename(rig.path(number))
+    same(rig.run(), whole)
+
+
+def test_changed_settings_are_never_mixed_with_old_results(rig):
+    rig.describe("rpm = 1500").write_failing(range(33))
+    rig.run()
+    same(rig.describe("rpm = 1800").run(), rig.run(rig.folder / "once"))
+    rig.path(0).unlink()
+    refused = rig.describe("rpm = 1500").run(may_fail=True)
+    assert "1 files that are gone" in refused.failures.reason[0]
+    same(refused, rig.describe("rpm = 1800").run(rig.folder / "once"))
+
+
+def test_state_follows_a_sensors_name_not_its_place_in_the_file(rig):
+    rig.write_failing(range(6))
+    head = "[components.a]\n[components.b]\n"
+    tables = [
+        f'[[vibration]]\nfiles = "{{turbine}}/*"\nrate = 8192\ncomponents = ["{c}"]\n' for c in "ab"
+    ]
+    rig.farm.write_text(head + tables[1])
+    assert rig.run().files_read == 6
+    rig.farm.write_text(head + tables[0] + tables[1])
+    assert rig.run().files_read == 6
+    rig.farm.write_text(head + tables[1] + tables[0])
+    assert rig.run().files_read == 0
+
+
+def test_a_turbine_without_a_usable_file_is_a_failure_and_stops_no_other(rig):
+    rig.describe().write_failing(range(2))
+    rig.path(0, "T2").write_text("nothing")
+    result = rig.run(may_fail=True)
+    assert result.failures.turbine.tolist() == ["T2"]
+    assert set(result.indicators.turbine) == {"T1"}
+
+
+def test_no_matching_file_is_an_error_that_names_the_pattern(rig):
+    with pytest.raises(ValueError, match=r"no file matches '\{turbine\}/\*.npy'"):
+        rig.describe().run()
+
+
+def test_a_second_run_on_one_store_is_refused(rig):
+    rig.describe().write_failing(range(1))
+    rig.out.mkdir()
+    with sole_writer(rig.out), pytest.raises(ValueError, match="another windcm run"):
+        rig.run()
+
+
+@pytest.mark.parametrize(
+    ("pragma", "cause"),
+    [("user_version = 99", "newer than this windcm"), ("application_id = 1", "not a windcm store")],
+)
+def test_a_newer_or_foreign_store_is_refused_and_left_alone(rig, pragma, cause):
+    rig.describe().write_failing(range(1))
+    rig.run()
+    connection = sqlite3.connect(rig.out / "windcm.sqlite")
+    connection.execute(f"PRAGMA {pragma}")
+    connection.close()
+    before = (rig.out / "windcm.sqlite").read_bytes()
+    with pytest.raises(ValueError, match=cause):
+        rig.run()
+    assert (rig.out / "windcm.sqlite").read_bytes() == before
+
+
+def test_an_interrupted_run_is_finished_by_the_next(rig, monkeypatch):
+    rig.describe().write_failing(range(33))
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("windcm.monitoring.store.Store.put_alarms", interrupt)
+        rig.run()
+    same(rig.run(), rig.run(rig.folder / "once"))
+
+
+def test_the_time_in_a_file_comes_before_its_name_and_takes_the_farms_zone(rig):
+    rig.write(0, signal(0), timestamp="2024-07-01 12:00:00")
+    rig.write(1, signal(1), note="none")
+    result = rig.describe('channel = "x"', 'timezone = "Europe/Berlin"', suffix="mat").run()
+    assert sorted(result.indicators.time.unique().strftime("%m-%d %H")) == ["01-01 11", "07-01 10"]

@@ -1,0 +1,105 @@
+"""Real failures, with default settings. The known answers are the data makers', or simple rules'."""
+
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import real_data
+from windcm import monitor
+
+
+def lay_out(folder, name):
+    script = real_data.require("farms/make_farms.py")
+    subprocess.run([sys.executable, script, folder, name], check=True, capture_output=True)
+    return folder / name / "farm.toml"
+
+
+def record_times(folder):
+    stems = sorted(path.stem for path in folder.iterdir())
+    return pd.to_datetime(stems, format="%Y-%m-%dT%H-%M-%S", utc=True)
+
+
+def utc(text):
+    return pd.Timestamp(text, tz="UTC")
+
+
+def test_ims(tmp_path):
+    farm, out = lay_out(tmp_path, "ims"), tmp_path / "out"
+    rig = farm.parent / "rig"
+    times = record_times(rig)
+    held = sorted(rig.rename(tmp_path / "held").iterdir())
+    rig.mkdir()
+
+    def alarm_up_to(record):
+        for path in held[len(list(rig.iterdir())) : record + 1]:
+            shutil.move(path, rig)
+        (alarm,) = monitor(farm, out).alarms.itertuples()
+        return alarm
+
+    early, running, stopped = map(alarm_up_to, (536, 981, 983))
+    assert times[500] <= early.opened <= times[536]
+    assert early.fault == running.fault == "outer race"
+    assert (running.id, running.opened) == (early.id, early.opened)
+    assert running.severity == "critical" and pd.isna(running.closed)
+    assert repr(stopped) == repr(running)
+    assert repr(next(monitor(farm, tmp_path / "once").alarms.itertuples())) == repr(stopped)
+
+
+def test_ims_with_four_sensors(tmp_path):
+    farm = lay_out(tmp_path, "ims-four")
+    (alarm,) = monitor(farm, tmp_path / "out").alarms.itertuples()
+    assert (alarm.component, alarm.fault) == ("bearing-1", "outer race")
+    assert alarm.opened >= record_times(farm.parent / "rig")[-(-500 // 8)]
+
+
+def test_wind_turbine(tmp_path):
+    (alarm,) = monitor(lay_out(tmp_path, "wind-turbine"), tmp_path / "out").alarms.itertuples()
+    assert alarm.fault == "inner race"
+    assert alarm.opened < utc("2013-03-27")
+
+
+def test_femto(tmp_path):
+    farm = lay_out(tmp_path, "femto")
+    alarms = monitor(farm, tmp_path / "out").alarms.set_index("turbine")
+    # Where the RMS has been twice the median of records 0 to 199 for five records.
+    latest = {"bearing1_1": 2022, "bearing2_1": 896, "bearing3_1": 497}
+    # Where each has stopped getting quieter.
+    earliest = {"bearing1_1": 1000, "bearing2_1": 200, "bearing3_1": 480}
+    assert alarms.index.tolist() == list(latest)
+    for name, alarm in alarms.iterrows():
+        times = record_times(farm.parent / name)
+        assert times[earliest[name]] <= alarm.opened <= times[latest[name]]
+        assert pd.isna(alarm.closed)
+
+
+def test_edp(tmp_path):
+    alarms = monitor(lay_out(tmp_path, "edp"), tmp_path / "out").alarms.query("fault != 'sensor'")
+
+    def before(turbine, component, failed):
+        within = alarms.opened.between(failed - pd.DateOffset(months=6), failed)
+        return (alarms.turbine == turbine) & (alarms.component == component) & within
+
+    generator = before("T07", "generator-bearing", utc("2017-08-20"))
+    gearbox = before("T06", "gearbox-bearing", utc("2017-10-17"))
+    assert alarms.opened[generator].min() <= utc("2017-07-21")
+    assert (~generator & ~gearbox).sum() <= 2
+    # The 205 °C readings are of 28 August.
+    assert not (alarms.updated[alarms.turbine == "T07"] >= utc("2017-08-28")).any()
+
+
+@pytest.mark.parametrize(("turbine", "start"), [("T01", "2017-03-01"), ("T11", "2017-09-15")])
+def test_heat_added_to_a_healthy_edp_bearing(tmp_path, turbine, start):
+    farm = lay_out(tmp_path, "edp")
+    text = farm.read_text().split("[[repairs]]")[0].replace(", generator-bearing = [", "}\n# ")
+    farm.write_text(text.replace("[scada]", f'[scada]\nturbines = ["{turbine}"]'))
+    for path in (farm.parent / turbine).iterdir():
+        table = pd.read_parquet(path)
+        days = ((table.index - utc(start)) / pd.Timedelta(days=1)).to_numpy().clip(min=0)
+        table["Gear_Bear_Temp_Avg"] += 0.1 * days * (table["Grd_Prod_Pwr_Avg"] > 0)
+        table.to_parquet(path)
+    alarm = monitor(farm, tmp_path / "out").alarms.iloc[0]
+    assert (alarm.component, alarm.fault) == ("gearbox-bearing", "overheating")
+    assert utc(start) < alarm.opened <= utc(start) + pd.Timedelta(days=25)
