@@ -67,6 +67,15 @@ def unpack(data: bytes, kind: str, version: int, source: str) -> dict[str, Any]:
     return content
 
 
+def kind_of(data: bytes) -> str:
+    """The kind given to `pack`; empty if `data` is not its work."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            return str(json.loads(arrays["header"].tobytes())["kind"])
+    except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
+        return ""
+
+
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace a file in one step, so that a failed write leaves the old one as it was."""
     target = Path(path)

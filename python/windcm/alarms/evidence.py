@@ -50,6 +50,9 @@ class Evidence:
         self.excess[own * beyond < 0] = 0
         self.excess[:, self._absolute] = scores.value[:, self._absolute]
         self.excess[~self.running] = np.nan
+        models = np.array([entry.family == Family.CLASSIFIER for entry in indicators], bool)
+        misfit = scores.expected >= settings.MODEL_MISFIT
+        self.excess[models & (misfit | (scores.status != Status.SCORED)[:, None])] = np.nan
         self._size = np.nan_to_num(np.where(two_sided, abs(self.excess), self.excess), nan=-np.inf)
         self._z = np.nan_to_num(self._size / scores.sigma.astype(np.float64), nan=-np.inf)
         self._z[:, self._absolute] = np.inf
@@ -107,6 +110,10 @@ class Evidence:
     def opens(self, row: int, finding: Finding) -> bool:
         """Only a reading that shows the fault itself may raise an alarm."""
         column = self.layout.indicators.index(finding.indicator)
+        if finding.indicator.family == Family.CLASSIFIER:
+            sure = self._size[self.history(row)[-settings.MODEL_WINDOW :], column]
+            sure = sure >= settings.MODEL_OPENS
+            return finding.grade > 0 and bool(sure[-1] and sure.sum() >= settings.MODEL_COUNT)
         return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
 
     def still_standing(self, row: int, references: dict[str, float]) -> list[Finding]:

@@ -39,6 +39,8 @@ def place(
     unnamed = []
     for finding in findings:
         indicator = finding.indicator
+        if indicator.family == Family.CLASSIFIER:
+            continue
         if indicator.component is None:
             unnamed.append(finding)
             continue
@@ -59,6 +61,16 @@ def place(
             unnamed = [finding for finding in unnamed if finding.indicator.absolute]
         if unnamed:
             placed.setdefault(owner, []).extend(unnamed)
+    # A model also answers to a fault next door, so it points at no component against other signs.
+    named = any(finding.indicator.fault for found in placed.values() for finding in found)
+    for finding in findings:
+        owner = finding.indicator.component or ""
+        if finding.indicator.family == Family.CLASSIFIER and (
+            owner in placed
+            or owner in alarms
+            or not (named or any(echoes.values()) or _is_shaken(evidence, row, others, alarms))
+        ):
+            placed.setdefault(owner, []).append(finding)
     return placed
 
 

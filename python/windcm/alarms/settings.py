@@ -21,6 +21,13 @@ ALIKE_LEVEL_DB = 15.0
 # without harm, so only fault lines count.
 RUNNING_IN_DB = 1.0
 
+# A trained model joins an alarm from this probability. Its errors last, as they come from the
+# turbine and not from chance, so to open one alone it must be surer, and for longer.
+MODEL_JOINS = 0.7
+MODEL_OPENS, MODEL_WINDOW, MODEL_COUNT = 0.9, 10, 8
+# A model that gave the healthy baseline this probability does not know the turbine, and has no say.
+MODEL_MISFIT = 0.5
+
 # An alarm stays open on half the size that opened it, at this z.
 HOLD_SHARE, HOLD_Z = 0.5, 2.0
 # It closes after this many quiet readings, of which so many at the speed where it last showed.

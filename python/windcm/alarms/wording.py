@@ -3,12 +3,16 @@
 import math
 
 from windcm.alarms.evidence import Finding
+from windcm.alarms.scores import Family
 
 
 def clause(finding: Finding) -> str:
     indicator, excess = finding.indicator, finding.excess
     name = indicator.name.removeprefix(f"{indicator.component} ")
     unit = f" {indicator.unit}" if indicator.unit else ""
+    if indicator.family == Family.CLASSIFIER:
+        # No model has seen enough failures to be certain.
+        return f"{name} is " + ("over 99 %" if excess > 0.99 else f"{100 * excess:.0f} %")
     if indicator.absolute:
         limit = indicator.steps[max(finding.grade, 1) - 1]
         return f"{name} is {excess:.3g}{unit}, against a limit of {limit:g}"

@@ -15,6 +15,7 @@ from windcm.drivetrain.bearings import BearingOrders, bearing_orders
 from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wheel
 from windcm.monitoring import farm_file
 from windcm.monitoring.farm_file import FarmFile, Scada, Vibration, read_farm_file
+from windcm.monitoring.model_use import ModelFile, ModelUse, check_model, use_model
 from windcm.readers.times import time_zone, to_utc
 
 S = TypeVar("S", Vibration, Scada)
@@ -70,6 +71,7 @@ class Sensor:
     speed_tolerance: float
     start: int = EARLIEST
     end: int = LATEST
+    models: tuple[ModelUse, ...] = ()
 
     @property
     def has_speed(self) -> bool:
@@ -78,9 +80,9 @@ class Sensor:
     @property
     def fingerprint(self) -> str:
         """Changes with whatever changes its indicators; where the files lie does not."""
-        source = self.source.model_dump(
-            exclude={"name", "files", "turbine", "turbines", "components"}, exclude_defaults=True
-        )
+        apart = {"name", "files", "turbine", "turbines", "components"}
+        apart |= {"models", "models_trained_until"}
+        source = self.source.model_dump(exclude=apart, exclude_defaults=True)
         baseline = replace(self.baseline, days=0)
         return fingerprint(
             source,
@@ -90,6 +92,7 @@ class Sensor:
             self.scada,
             self.speed_ratio,
             self.speed_tolerance,
+            *self.models,
         )
 
 
@@ -115,7 +118,8 @@ class Column:
 
 
 class Farm:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, with_models: bool = True) -> None:
+        """Without `with_models`, the trained models that the file names need not exist."""
         self.path = path
         self.file: FarmFile = read_farm_file(path)
         self.zone = time_zone(self.file.timezone)
@@ -130,6 +134,21 @@ class Farm:
                     names += [column.name for column in self.columns(turbine, name, table)]
             if twice := [name for name in names if names.count(name) > 1]:
                 raise ValueError(f"{path}: {twice[0]!r} is watched twice; list it only once")
+        self._models: dict[str, ModelFile] = {}
+        for name, source in self.vibration if with_models else ():
+            for model in source.models:
+                try:
+                    self._models[model] = ModelFile.at(path.parent / model.replace("\\", "/"))
+                    check_model(self._models[model], source, self.file.components)
+                except ValueError as error:
+                    raise ValueError(f"{path}: sensor {name!r}: {error}") from None
+
+    def _model_uses(self, turbine: str, source: Vibration) -> tuple[ModelUse, ...]:
+        own, stated = self.file.turbines.get(turbine), source.models_trained_until
+        until = self._time(stated, day_end=True) if stated else None
+        kind, known = own.type if own else None, self.file.components
+        files = [self._models[model] for model in sorted(source.models) if model in self._models]
+        return tuple(use_model(f, turbine, kind, source.components, known, until) for f in files)
 
     def _named(
         self, key: str, sources: list[S], default_name: Callable[[S], str]
@@ -262,6 +281,7 @@ class Farm:
                         tolerance or 0.0,
                         start,
                         end,
+                        self._model_uses(turbine, source),
                     )
                 )
         return epochs

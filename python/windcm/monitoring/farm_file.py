@@ -170,6 +170,8 @@ class Vibration(Source):
     load: str | None = None
     encoder: Encoder | None = None
     velocity_limits: VelocityLimits | None = None
+    models: OneOrMore[str] = []
+    models_trained_until: Moment | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -177,6 +179,11 @@ class Vibration(Source):
             raise ValueError('give only one of "tacho", "rpm" and "encoder"')
         if self.velocity_limits and not self.unit:
             raise ValueError('"velocity_limits" needs the recordings\' "unit"')
+        if self.models and self.encoder:
+            raise ValueError('"models" read waveforms, which an "encoder" does not give')
+        names = [re.split(r"[/\\]", model)[-1] for model in self.models]
+        if len(set(names)) < len(names):
+            raise ValueError('two of "models" have the same file name; rename or remove one')
         return self
 
 

@@ -52,6 +52,7 @@ class SensorHistory:
     epochs: list[Sensor]
     on_found: Callable[[int], None]
     on_done: Callable[[int], None]
+    step: Callable[..., StepResult] = vibration_step
 
     @property
     def name(self) -> str:
@@ -133,7 +134,7 @@ class SensorHistory:
         if series and late:
             # Only a file that can be read is worth working the history out again.
             trial: StepResult = yield call(
-                vibration_step, sensor, root, None, self._recordings(sensor, late)
+                self.step, sensor, root, None, self._recordings(sensor, late)
             )
             refused += [record for record in trial.files if not record.used]
             usable = [record for record in trial.files if record.used]
@@ -155,7 +156,7 @@ class SensorHistory:
         self.on_found(len(queue))
         for first in range(0, len(queue), _BATCH):
             batch = self._recordings(sensor, queue[first : first + _BATCH])
-            step: StepResult = yield call(vibration_step, sensor, root, state, batch)
+            step: StepResult = yield call(self.step, sensor, root, state, batch)
             state = step.state
             with self.store.transaction():
                 self.store.add_step(self.turbine, sensor.fingerprint, step)

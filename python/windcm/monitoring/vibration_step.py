@@ -13,6 +13,7 @@ from windcm._checks import Floats
 from windcm.alarms.scores import Layout, Reading, Status
 from windcm.monitoring.baseline import FEWEST_STEADY, FEWEST_VARYING, Baseline, varying
 from windcm.monitoring.detectors import DETECTORS
+from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.discovery import File
 from windcm.monitoring.farm import Component, Sensor
 from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
@@ -47,17 +48,21 @@ class NewRecording:
 
 
 def vibration_step(
-    sensor: Sensor, root: Path, state: bytes | None, recordings: Sequence[NewRecording]
+    sensor: Sensor,
+    root: Path,
+    state: bytes | None,
+    recordings: Sequence[NewRecording],
+    detectors: Sequence[type[Detector]] = DETECTORS,
 ) -> StepResult:
     """Score `recordings`, which are in time order and later than any that `state` has seen."""
-    watch = _Watch.restore(sensor, state) if state else None
+    watch = _Watch.restore(sensor, state, detectors) if state else None
     readings, files = [], []
     for new in recordings:
         path, content, problem = root / new.file.name, "", ""
         try:
             content = digest(path)
             measurement = read_measurement(path, new.time, sensor, new.scada_rpm, new.scada_load)
-            watch = watch or _Watch(sensor, measurement.rate, {})
+            watch = watch or _Watch(sensor, measurement.rate, {}, detectors)
             watch.check(measurement)
         except (ValueError, OSError, MemoryError) as error:
             files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
@@ -74,11 +79,13 @@ def vibration_step(
 class _Watch:
     """One sensor's state, unpacked."""
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
+    def __init__(
+        self, sensor: Sensor, rate: float, state: dict[str, Any], kinds: Sequence[type[Detector]]
+    ) -> None:
         self.sensor, self.rate = sensor, rate
         self.detectors = [
             detector(sensor, rate, state.get("detectors", {}).get(detector.name, {}))
-            for detector in DETECTORS
+            for detector in kinds
             if detector.suits(sensor)
         ]
         indicators = tuple(
@@ -108,9 +115,9 @@ class _Watch:
         self.period: list[int] = state.get("period", [])
 
     @classmethod
-    def restore(cls, sensor: Sensor, state: bytes) -> "_Watch":
+    def restore(cls, sensor: Sensor, state: bytes, kinds: Sequence[type[Detector]]) -> "_Watch":
         content = _archive.unpack(state, _KIND, _VERSION, f"the stored state of {sensor.name}")
-        return cls(sensor, content["rate"], content)
+        return cls(sensor, content["rate"], content, kinds)
 
     def save(self) -> bytes:
         plain = ("rate", "checksum", "longest", "seen", "learned", "times", "offered", "stride")

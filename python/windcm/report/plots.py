@@ -3,7 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from windcm.alarms.scores import Scores
+from windcm.alarms.scores import Family, Scores
+from windcm.alarms.settings import MODEL_JOINS, MODEL_OPENS
 from windcm.report.tables import timestamps
 from windcm.vibration.diagnosis import Diagnosis
 
@@ -36,6 +37,8 @@ def trend_figure(scores: Scores, column: int, opened: int) -> go.Figure:
     times = timestamps(scores.time).strftime("%Y-%m-%d %H:%M:%S").to_numpy(object)
     value, expected, sigma = (t[:, column] for t in (scores.value, scores.expected, scores.sigma))
     scored, title = ~np.isnan(expected), indicator.unit or "ratio"
+    if indicator.family == Family.CLASSIFIER:
+        return _mark_opening(_probability_figure(times.tolist(), value), opened)
     # A band that jumps with speed and load would hide the trend.
     if scored.any() and expected[scored].std() > np.median(sigma[scored]):
         times, value, sigma = times[scored], (value - expected)[scored], sigma[scored]
@@ -63,6 +66,20 @@ def trend_figure(scores: Scores, column: int, opened: int) -> go.Figure:
                 marker={"size": 5, **marker},
                 name=name,
             )
+    return _mark_opening(figure, opened)
+
+
+def _probability_figure(times: list[str], probabilities: np.ndarray) -> go.Figure:
+    figure = _figure("Time (UTC)", "Probability of damage", 280)
+    marker = {"size": 5, "color": _BLUE}
+    figure.add_scatter(x=times, y=probabilities, mode="markers", marker=marker, name="Model")
+    for level, dash, name in ((MODEL_JOINS, "dot", "Joins"), (MODEL_OPENS, "dash", "May open")):
+        line = {"color": _GRAY, "dash": dash, "width": 1}
+        figure.add_hline(level, line=line, name=f"{name} an alarm", showlegend=True)
+    return figure.update_yaxes(range=[-0.05, 1.05], tickformat=".0%")
+
+
+def _mark_opening(figure: go.Figure, opened: int) -> go.Figure:
     at = timestamps([opened])[0].strftime("%Y-%m-%d %H:%M:%S")
     figure.add_shape(
         type="line",

@@ -2,6 +2,7 @@
 
 from windcm.monitoring.detectors.angular_speed import AngularSpeed
 from windcm.monitoring.detectors.bearing_lines import BearingLines
+from windcm.monitoring.detectors.classifier import Classifier
 from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.detectors.dictionary import DictionaryFit
 from windcm.monitoring.detectors.gear_mesh import GearMesh
@@ -13,4 +14,5 @@ DETECTORS: tuple[type[Detector], ...] = (
     GearMesh,
     DictionaryFit,
     AngularSpeed,
+    Classifier,
 )
