@@ -1,4 +1,4 @@
-"""Real failures, with default settings. The known answers are the data makers', or simple rules'."""
+"""Real failures, with default settings. The answers are the data makers', or a simple rule's."""
 
 import shutil
 import subprocess

@@ -42,7 +42,7 @@ def test_npy_channels_lie_along_the_shorter_axis(tmp_path, dtype, layout):
 
 def test_npy_objects_are_never_loaded(tmp_path):
     np.save(tmp_path / "a.npy", np.array([{}, {}]))
-    with pytest.raises(ValueError, match="a.npy: holds Python objects"):
+    with pytest.raises(ValueError, match=r"a\.npy: holds Python objects"):
         read_recording(tmp_path / "a.npy")
 
 
@@ -54,7 +54,7 @@ def test_a_mat_struct_gives_its_rate_and_unit_and_the_shaft_rate_is_not_the_samp
         assert (recording.rate, recording.unit) == (48828, "g")
     with pytest.raises(ValueError, match="its own sample rate is 48828 Hz"):
         read_recording(tmp_path / "a.mat", rate=25)
-    with pytest.raises(ValueError, match="did you mean 'bearing.gs'"):
+    with pytest.raises(ValueError, match=r"did you mean 'bearing\.gs'"):
         read_recording(tmp_path / "a.mat", "bearing.g")
 
 
@@ -71,6 +71,8 @@ def test_several_channels_are_listed(tmp_path):
         (rows("{x}").replace(".", ","), None, None),
         ("acc [g]\n" + rows("{x}").replace(".", ","), None, "g"),
         (rows("{t}\t{x}"), 2000, None),
+        (",0\n" + rows("{i},{x}"), None, None),
+        ("fs,2000.0\n" + rows("{t},{x}"), 2000, None),
         (rows("  {t}   {x:e}"), 2000, None),
         ("Time (s),Acc (m/s²)\n" + rows("{t},{x}"), 2000, "m/s²"),
         ("sep=;\nExport\n\nZeit;a\ns;g\n" + rows("{t};{x}").replace(".", ",") + ";\n", 2000, "g"),
@@ -91,6 +93,7 @@ def test_text_as_people_save_it(tmp_path, content, rate, unit, encoding):
     ("content", "message"),
     [
         ("", "empty"),
+        ("a,b\n0.5,#DIV/0!\n" + rows("{x},{x}"), "line 2: '#DIV/0!' is not a number"),
         ("a,b\n", "no rows of numbers"),
         (rows("{t},{x}") + "0.1", "line 201 has 1 columns"),
         (rows("{x}") + "oops\n" + rows("{x}"), "line 201: 'oops' is not a number"),

@@ -37,6 +37,12 @@ def read_text(data: bytes) -> Contents:
     if start is None or not numeric:
         raise ValueError("holds no rows of numbers")
 
+    # pandas heads unnamed columns 0, 1, 2.
+    labels = [cell.strip() for cell in rows[start] if cell.strip()]
+    fractions = any("." in cell for row in rows[start + 1 : start + 3] for cell in row)
+    if start == 0 and fractions and labels == list(map(str, range(len(labels)))) and width > 1:
+        start = 1
+
     contents = Contents()
     above = [line for number, line in numbered if number < table[start][0]]
     names = _describe(contents, above, delimiter, width)
@@ -94,6 +100,9 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
 
 def _is_data(row: list[str], width: int, numeric: list[int]) -> bool:
     cells = [row[index].strip() for index in numeric] if len(row) == width else []
+    # A first row with one spoiled cell is still no header: names are never fractions.
+    if len(cells) > 1 and any(_is_number(cell) and re.search("[.,]", cell) for cell in cells):
+        return width > 2 or not _SETTING.fullmatch(",".join(row)) or numeric[0] > 0
     return any(map(_is_number, cells)) and all(
         _is_number(cell) or cell.lower() in _MISSING for cell in cells
     )

@@ -250,5 +250,5 @@ class _Search:
         heights = self.contrast[points]
         explained = heights.max(axis=1, keepdims=True) <= up_to
         self.contrast[points] = np.where(explained, np.minimum(heights, 1), heights)
-        highest = np.where(explained, heights, 0).max(axis=(0, 1))
+        highest = np.where(explained, heights, 0).max(axis=(0, 1, 2))
         self.contrast /= np.maximum(1, highest * _SPURIOUS)
