@@ -8,6 +8,7 @@ from windcm.cli.demo import demo
 from windcm.cli.diagnose import diagnose
 from windcm.cli.monitor import monitor
 from windcm.cli.output import BAD_INPUT, warn
+from windcm.cli.train import train
 
 app = typer.Typer(
     add_completion=False,
@@ -15,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, monitor, diagnose):
+for command in (demo, monitor, diagnose, train):
     app.command()(command)
 
 

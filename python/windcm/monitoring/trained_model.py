@@ -19,7 +19,7 @@ from windcm.supervised.history_data import SpectrumHistory
 from windcm.supervised.lstm import LSTMClassifier
 from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
 
-_KIND, _VERSION = "trained model", 1
+KIND, _VERSION = "trained model", 1
 _CLASSIFIERS = {kind.__name__: kind for kind in (LSTMClassifier, SpectrumHistoryClassifier)}
 
 
@@ -74,7 +74,7 @@ class TrainedModel:
             self.classifier.save(inner := Path(folder) / "classifier")
             saved = np.frombuffer(inner.read_bytes(), np.uint8)
         content = {name: getattr(self, name) for name in ("rate", "turbines", "until", "summary")}
-        _archive.save(path, _KIND, _VERSION, content | {"classifier": saved})
+        _archive.save(path, KIND, _VERSION, content | {"classifier": saved})
 
 
 def as_history(
@@ -96,7 +96,7 @@ def read_model(data: bytes, name: str) -> TrainedModel:
         if classifier.rate_ is None:
             raise ValueError(f"{name}: does not say its sample rate; fit it again with rate=")
         return TrainedModel(classifier, inputs, classifier.rate_, None, None)
-    content = _archive.unpack(data, _KIND, _VERSION, name)
+    content = _archive.unpack(data, KIND, _VERSION, name)
     try:
         classifier = _read_classifier(content["classifier"].tobytes(), name)
         return TrainedModel(
@@ -108,7 +108,7 @@ def read_model(data: bytes, name: str) -> TrainedModel:
             content["summary"],
         )
     except (KeyError, TypeError, AttributeError):
-        raise ValueError(f"{name}: the saved {_KIND} is damaged") from None
+        raise ValueError(f"{name}: the saved {KIND} is damaged") from None
 
 
 def _read_classifier(data: bytes, name: str) -> Any:

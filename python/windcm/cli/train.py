@@ -1,0 +1,130 @@
+"""windcm train"""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windcm.cli.output import JsonFlag, records, say, say_json, warn
+
+if TYPE_CHECKING:
+    from windcm.learning.training import TrainingResult
+
+
+class Kind(StrEnum):
+    LSTM = "lstm"
+    SPECTRUM_HISTORY = "spectrum-history"
+
+
+def _renaming(what: str) -> typer.models.OptionInfo:
+    return typer.Option(metavar="THEIRS=OURS", help=f"Rename {what} of the log. May be repeated.")
+
+
+def train(
+    farm: Annotated[Path, typer.Argument(help="The farm file.")],
+    failures: Annotated[
+        Path, typer.Option(help="The log: turbine, component, failed and, if known, first_sign.")
+    ],
+    kind: Annotated[
+        Kind, typer.Option(help="Judge single waveforms, or weeks of order spectra.")
+    ] = Kind.LSTM,
+    out: Annotated[
+        Path | None, typer.Option(help="The model file; by default beside the farm file.")
+    ] = None,
+    sensor: Annotated[
+        str | None, typer.Option(help="By default, the one that heard most failures.")
+    ] = None,
+    warning_days: Annotated[
+        float, typer.Option(help="Without a first_sign, damage shows this long before a failure.")
+    ] = 60,
+    excluded_days: Annotated[
+        float, typer.Option(min=0, help="The unlabeled stretch before a first sign.")
+    ] = 60,
+    window_days: Annotated[float, typer.Option(help="The span of a spectrum history.")] = 30,
+    test_turbine: Annotated[
+        list[str] | None,
+        typer.Option(help="Hold this one out; by default a third. May be repeated."),
+    ] = None,
+    refit: Annotated[
+        bool, typer.Option("--refit", help="After the test, learn again from all turbines.")
+    ] = False,
+    epochs: Annotated[int | None, typer.Option(min=1, help="Passes of training.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="For the split and the training.")] = 0,
+    column: Annotated[list[str] | None, _renaming("a column")] = None,
+    turbine: Annotated[list[str] | None, _renaming("a turbine")] = None,
+    component: Annotated[list[str] | None, _renaming("a component")] = None,
+    dayfirst: Annotated[
+        bool | None, typer.Option("--dayfirst/--monthfirst", help="For dates such as 03/04/2020.")
+    ] = None,
+    ignore_unknown: Annotated[
+        bool, typer.Option("--ignore-unknown", help="Skip failures of what the farm does not have.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Learn a model from a farm's own recordings and its failure log."""
+    from windcm.learning import training
+
+    result = training.train(
+        farm,
+        failures,
+        out,
+        kind=kind.value,
+        sensor=sensor,
+        warning_days=warning_days,
+        excluded_days=excluded_days,
+        window_days=window_days,
+        test_turbines=test_turbine or (),
+        refit=refit,
+        epochs=epochs,
+        seed=seed,
+        columns=_pairs(column, "--column"),
+        turbines=_pairs(turbine, "--turbine"),
+        components=_pairs(component, "--component"),
+        dayfirst=dayfirst,
+        ignore_unknown=ignore_unknown,
+        progress=warn,
+    )
+    for note in result.notes:
+        warn(f"note: {note}")
+    if as_json:
+        plain = ("kind", "sensor", "line", "trained_on", "tested_on", "notes")
+        say_json(
+            {
+                "model": str(result.path),
+                **{name: getattr(result, name) for name in plain},
+                "trained_until": f"{result.trained_until:%Y-%m-%dT%H:%M:%SZ}",
+                "scores": records(result.scores),
+            }
+        )
+    else:
+        _say_result(result)
+
+
+def _pairs(given: list[str] | None, flag: str) -> dict[str, str]:
+    pairs = {}
+    for text in given or ():
+        theirs, _, ours = (part.strip() for part in text.rpartition("="))
+        if not theirs or not ours:
+            raise ValueError(f"{flag} takes the log's name and ours, as THEIRS=OURS; got {text!r}")
+        pairs[theirs] = ours
+    return pairs
+
+
+def _say_result(result: "TrainingResult") -> None:
+    def shown(value: float, form: str) -> str:
+        return "unknown" if math.isnan(value) else format(value, form)
+
+    say(f"Trained on {', '.join(result.trained_on)}, up to {result.trained_until:%Y-%m-%d}.")
+    refitted = set(result.tested_on) <= set(result.trained_on)
+    say(f"Held out{' before the refit' if refitted else ''}: {', '.join(result.tested_on)}.")
+    for row in result.scores.itertuples():
+        say(f"\n{row.component}")
+        say(f"  AUC      {shown(row.auc, '.3f')} (RMS alone: {shown(row.rms_auc, '.3f')})")
+        say(
+            f"  Flagged  {shown(row.damaged_flagged, '.0%')} of {row.damaged} damaged recordings, "
+            f"{shown(row.healthy_flagged, '.0%')} of {row.healthy} healthy ones"
+        )
+    say(f"\nModel: {result.path}")
+    say(f"To use it, add this to the [[vibration]] table of {result.sensor!r}:\n\n{result.line}")

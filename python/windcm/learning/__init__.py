@@ -1,0 +1,1 @@
+"""Learning a model from a farm's own recordings and its failure log: `windcm train`."""
