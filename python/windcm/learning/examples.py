@@ -26,7 +26,7 @@ from windcm.monitoring.store import Store
 from windcm.monitoring.tasks import workers
 from windcm.monitoring.vibration_history import SensorHistory
 from windcm.monitoring.vibration_step import vibration_step
-from windcm.readers.recording import RATE_TOLERANCE
+from windcm.readers.recording import same_rate
 
 # Histories are kept or dropped in stretches of this many windows, so that most windows stay whole.
 _WINDOWS_PER_STRETCH = 4
@@ -84,7 +84,7 @@ class Sample:
         if self.inputs is None:
             self.rate, self.inputs = measurement.rate, self.inputs_for(measurement)
         inputs = self.inputs.read(measurement.samples, measurement.rate, measurement.rotation)
-        if inputs is None or abs(measurement.rate / self.rate - 1) > RATE_TOLERANCE:
+        if inputs is None or not same_rate(measurement.rate, self.rate):
             return
         self._previous = time
         kept = self._stretches.setdefault(healthy, {})

@@ -61,12 +61,15 @@ class Labeler:
         self.excluded = round(excluded_days * DAY)
         self.down = [(min(f.failed + 1, f.repaired), f.repaired) for f in self.failures]
         # Something led to a repair that the log does not explain, so the time before is not health.
+        repairs = [repair for repair in farm.repairs(turbine) if repair.component in components]
         explained = {(failure.component, failure.repaired) for failure in self.failures}
         self.not_healthy = [
             (repair.time - round(warning_days * DAY) - self.excluded, repair.time - 1)
-            for repair in farm.repairs(turbine)
-            if repair.component in components and (repair.component, repair.time) not in explained
+            for repair in repairs
+            if (repair.component, repair.time) not in explained
         ]
+        # On the day of a repair, a recording may be of either part.
+        self.not_healthy += [(repair.time, repair.time + DAY - 1) for repair in repairs]
         self.not_healthy += farm.baseline(turbine).excluded
 
     def stage(self, time: int) -> Stage:

@@ -1,13 +1,13 @@
 """The training job: a farm file and a failure log in; a model file and its scores out."""
 
 import json
-import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -26,9 +26,9 @@ from windcm.monitoring.model_inputs import Segments, Spectra
 from windcm.monitoring.trained_model import KIND, TrainedModel
 from windcm.readers.contents import did_you_mean, listed
 from windcm.readers.failures import read_failures
-from windcm.readers.recording import RATE_TOLERANCE
+from windcm.readers.recording import same_rate
 
-_FITS = {"lstm": fit_lstm, "spectrum-history": fit_history}
+_FITS: dict[str, Callable[..., Any]] = {"lstm": fit_lstm, "spectrum-history": fit_history}
 # The fleet's recordings that are kept of each stage, healthy or not: at most 64 kB each for the
 # LSTM and 2 kB for a history. No turbine keeps fewer than the second figure.
 _MOST_KEPT = {"lstm": (1500, 10), "spectrum-history": (40_000, 200)}
@@ -107,8 +107,9 @@ def train(
     )
     notes = list(log.attrs["notes"])
     subject = find_subject(settings, log, str(failures), sensor, ignore_unknown, notes)
-    for name in set(test_turbines) - subject.sources.keys():
-        raise ValueError(f"no turbine {name!r} to test on; {did_you_mean(name, subject.sources)}")
+    if unknown := sorted(set(test_turbines) - subject.sources.keys()):
+        nearest = did_you_mean(unknown[0], subject.sources)
+        raise ValueError(f"no turbine {unknown[0]!r} to test on; {nearest}")
     path = _target(settings, out, subject.sensor, kind)
     require_torch("training")
 
@@ -222,7 +223,7 @@ def _read(
     by_rate: dict[float, Segments | Spectra] = {}
 
     def inputs_for(measurement: Measurement) -> Segments | Spectra:
-        alike = (r for r in by_rate if math.isclose(r, measurement.rate, rel_tol=RATE_TOLERANCE))
+        alike = (rate for rate in by_rate if same_rate(rate, measurement.rate))
         return by_rate.setdefault(next(alike, measurement.rate), choose(measurement))
 
     samples = []

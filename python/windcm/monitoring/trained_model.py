@@ -14,7 +14,7 @@ from windcm._training import require_torch
 from windcm.alarms.scores import DAY
 from windcm.monitoring.model_inputs import Segments, Spectra, Spectrum
 from windcm.readers.contents import listed
-from windcm.readers.recording import RATE_TOLERANCE
+from windcm.readers.recording import same_rate
 from windcm.supervised.history_data import SpectrumHistory
 from windcm.supervised.lstm import LSTMClassifier
 from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
@@ -61,7 +61,7 @@ class TrainedModel:
 
     def rate_problem(self, rate: float) -> str:
         """Why it cannot read recordings of this sample rate, if it cannot."""
-        if self.rate is not None and abs(rate / self.rate - 1) > RATE_TOLERANCE:
+        if self.rate is not None and not same_rate(rate, self.rate):
             return f"was trained at {self.rate:g} Hz, but the sensor records at {rate:g} Hz"
         parts = self.inputs.parts.values() if isinstance(self.inputs, Spectra) else ()
         top = max((part.band[1] for part in parts if part.band), default=0)

@@ -1,0 +1,140 @@
+import json
+import sys
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from failing_fleet import FIRST_SIGN, RECORDINGS, SHORT, fleet, trained, write_fleet
+from rig import RATE, Rig, signal, time_of
+from windcm.cli import main
+from windcm.learning.examples import Sample
+from windcm.learning.fitting import segments_for
+from windcm.learning.labels import Labeler, Stage, failures_of
+from windcm.learning.scoring import hold_out
+from windcm.monitoring.farm import Farm, microseconds
+from windcm.monitoring.measurement import Measurement
+
+pytest.importorskip("torch")
+HEADER = "turbine,component,failed\n"
+
+
+@pytest.fixture
+def train(monkeypatch, capsys):
+    def run(farm, log, *options):
+        arguments = ["windcm", "train", farm, "--failures", log, *options]
+        monkeypatch.setattr(sys, "argv", list(map(str, arguments)))
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("kind", ["lstm", "spectrum-history"])
+def test_either_kind_finds_the_fault_on_turbines_held_out(tmp_path_factory, kind):
+    result = trained(tmp_path_factory, kind)
+    (scores,) = result.scores.itertuples()
+    assert (result.trained_on, result.tested_on) == (("A1", "A2", "B1"), ("A3", "B2"))
+    assert scores.damaged == RECORDINGS - FIRST_SIGN
+    assert scores.auc > 0.9 and scores.rms_auc > 0.9
+    assert tomllib.loads(result.line) == {"models": [f"probe-{kind}.model"]}
+
+
+def test_a_log_with_other_names_trains_without_standstill_and_bad_recordings(train, tmp_path):
+    rig = write_fleet(tmp_path).describe('rpm = 1800\nmodels = "new/m.model"')
+    rig.write(3, signal(0, size=SHORT) / 1000, "A3")
+    rig.write(4, np.zeros(SHORT, np.float32), "A3")
+    rig.path(5, "A3").write_text("broken")
+    rows = [f"WTG {n},HSB,{time_of(21):%FT%R}\n" for n in (1, 3)] + [
+        "WTG 1,MAST,2024-01-02T00:00\n"
+    ]
+    (tmp_path / "log.csv").write_text("Unit no,component,Kaputt\n" + "".join(rows))
+    code, out, err = train(
+        *(rig.farm, tmp_path / "log.csv", "--json", "--out", tmp_path / "new/m.model"),
+        *("--column", "Unit no=turbine", "--column", "Kaputt=failed", "--component", "hsb=bearing"),
+        *("--turbine", "WTG 1=A1", "--turbine", "WTG 3=A3", "--ignore-unknown", "--refit"),
+        *("--warning-days", 3, "--excluded-days", 1, "--epochs", 1, "--test-turbine", "A3"),
+    )
+    assert code == 0, err
+    result = json.loads(out)
+    # 15 to 21 are damaged, 13 and 14 excluded, and three of 0 to 12 are of no use.
+    assert (result["scores"][0]["damaged"], result["scores"][0]["healthy"]) == (7, 10)
+    assert (len(result["trained_on"]), result["line"]) == (5, 'models = ["new/m.model"]')
+    assert "skipped 1 files" in err and "'MAST'" in err and "3 days" in err
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "said"),
+    [
+        ("A11,bearing,2024-01-10", [], "no turbine 'A11'; did you mean 'A1'?"),
+        ("A1,baering,2024-01-10", [], "no component 'baering'; did you mean 'bearing'?"),
+        ("A1,bearing,2024-01-10", [], "too few failures"),
+        ("A1,mast,2024-01-10", ["--ignore-unknown"], "names no failure of 'bearing'"),
+        ("A1,bearing,2024-01-10", ["--sensor", "prob"], "did you mean 'probe'?"),
+        ("A1,bearing,2024-01-10", ["--test-turbine", "B22"], "did you mean 'B2'?"),
+        ("A1,bearing,2024-01-10", ["--turbine", "A1"], "THEIRS=OURS"),
+        ("A1,bearing,2024-01-10", ["--warning-days", "0"], "warning_days"),
+    ],
+)
+def test_bad_input_gets_one_message(train, tmp_path, tmp_path_factory, rows, options, said):
+    (tmp_path / "log.csv").write_text(f"{HEADER}{rows}\n")
+    code, out, err = train(fleet(tmp_path_factory).farm, tmp_path / "log.csv", *options)
+    assert (code, out, err.count("error: ")) == (2, "", 1)
+    assert said in err
+
+
+def test_a_farm_that_cannot_be_learned_from_is_told_why(train, tmp_path):
+    rig, log = Rig(tmp_path).describe(), tmp_path / "log.csv"
+    log.write_text(f"{HEADER}T1,bearing,2024-01-10\n")
+    rig.write(0, signal(0))
+    assert "at least 3 turbines" in train(rig.farm, log)[2]
+    rig.farm.write_text('[scada]\nfiles = "*.csv"\npower = "p"\n')
+    assert "has no vibration sensor" in train(rig.farm, log)[2]
+
+
+def test_other_files_are_not_overwritten_and_torch_is_asked_for(
+    train, tmp_path_factory, monkeypatch
+):
+    rig = fleet(tmp_path_factory)
+    log = rig.folder / "log.csv"
+    assert "is not a trained model" in train(rig.farm, log, "--out", log)[2]
+    monkeypatch.setitem(sys.modules, "torch", None)
+    code, _, err = train(rig.farm, log)
+    assert code == 2 and 'pip install "windcm[torch]"' in err and "Reading" not in err
+
+
+def test_stages_follow_first_sign_failure_and_repair(tmp_path):
+    repair = '[[repairs]]\nturbine = "T1"\ncomponent = "bearing"\ndate = 2024-{}\n'
+    farm = Farm(Rig(tmp_path).describe(rest=repair.format("03-10") + repair.format("09-01")).farm)
+    log = pd.DataFrame({"turbine": ["T1"], "component": "bearing", "first_sign": pd.NaT})
+    log["failed"] = pd.Timestamp("2024-03-01", tz="UTC")
+    labeler = Labeler(farm, "T1", ["bearing"], failures_of(log, farm, 10), 10, 5)
+    expected = {
+        Stage.HEALTHY: ["02-14", "03-11", "08-16", "09-02"],
+        Stage.DOUBTFUL: ["02-15", "02-19"],
+        Stage.DAMAGED: ["02-20", "03-01"],
+        Stage.UNKNOWN: ["03-02", "03-10", "08-17", "09-01"],
+    }
+    for stage, days in expected.items():
+        times = [microseconds(pd.Timestamp(f"2024-{day}", tz="UTC")) for day in days]
+        assert [labeler.stage(time) for time in times] == [stage] * len(days)
+
+
+def test_a_long_history_is_sampled_within_bounds_and_all_along(tmp_path):
+    farm = Farm(Rig(tmp_path).describe().farm)
+    (sensor,) = farm.epochs("T1", *farm.vibration[0], [])
+    sample = Sample("T1", Labeler(farm, "T1", ["bearing"], [], 1, 1), segments_for, 0, 40, 0)
+    samples = signal(0, size=512)
+    for time in range(1000):
+        sample.offer(sensor, Measurement(time, samples, RATE, 1800, 1, False, None, 0), 0.0)
+    times = [example.time for example in sample.examples]
+    assert len(times) == 40 and np.histogram(times, 4, (0, 1000))[0].min() >= 4
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_component_keeps_a_failure_on_both_sides_of_the_split(seed):
+    failing = {"bearing": {"a", "b"}, "gear": {"b", "c", "d"}}
+    held = hold_out(list("abcdefg"), failing, seed)
+    assert all(own & held and own - held for own in (*failing.values(), set("efg")))
