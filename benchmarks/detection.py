@@ -61,9 +61,14 @@ def diagnose() -> None:
     for path in sorted((folder / "cwru").glob("*.mat")):
         key = f"X{int(path.stem.split('_')[-1]):03}"
         samples = windcm.read_recording(path, f"{key}_DE_time").samples
-        rate, rpm = 48000 if "normal" in path.name else 12000, read_contents(path).number(f"{key}RPM")
+        rate, rpm = (
+            48000 if "normal" in path.name else 12000,
+            read_contents(path).number(f"{key}RPM"),
+        )
         orders = {"inner": 5.415, "outer": 3.585, "roller": 2.357, "cage": 0.398}
-        rows.append(("cwru", path.name[:2].rstrip("0"), windcm.diagnose(samples, rate, rpm, orders)))
+        rows.append(
+            ("cwru", path.name[:2].rstrip("0"), windcm.diagnose(samples, rate, rpm, orders))
+        )
     for path in sorted((folder / "mfpt").glob("*.mat")):
         one = windcm.read_recording(path, "bearing.gs")
         orders = {"inner": 4.755, "outer": 3.245, "roller": 2.556, "cage": 0.5935}
@@ -74,7 +79,9 @@ def diagnose() -> None:
         found = windcm.diagnose(one.samples, one.rate, int(rpm), orders, speed_tolerance=0.07)
         rows.append(("uestc", state, found))
     orders = windcm.bearing_orders(16, 0.331, 2.815, 15.17)
-    for number, record in enumerate(np.load(folder / "ims-test2/bearing1_all.npz")["milli_g"][:982]):
+    for number, record in enumerate(
+        np.load(folder / "ims-test2/bearing1_all.npz")["milli_g"][:982]
+    ):
         if number % 5 == 0 and not 500 <= number < 532:
             state = "healthy" if number < 500 else "outer"
             rows.append(("ims", state, windcm.diagnose(record, 20480, 2000, orders)))
@@ -100,7 +107,9 @@ def heat() -> None:
                     ).to_parquet(path)
                 alarms = windcm.monitor(farm, farm.parent / "out").alarms
                 opened = alarms.query("turbine == @turbine and fault == 'overheating'").opened.min()
-                delay = "never" if pd.isna(opened) else f"{(opened - start) / pd.Timedelta(days=1):.1f}"
+                delay = (
+                    "never" if pd.isna(opened) else f"{(opened - start) / pd.Timedelta(days=1):.1f}"
+                )
                 delays.append(f"{start:%b} {delay}")
             for path, table in tables.items():
                 table.to_parquet(path)
@@ -141,7 +150,7 @@ def _print_coverage(name: str, outcomes: list) -> None:
 
 
 def quiet() -> None:
-    """Real. Short histories drawn from IMS's healthy records, where only growth can raise an alarm."""
+    """Real. Histories drawn from IMS's healthy records, where only growth can raise an alarm."""
     with Store(monitored("ims").out) as store:
         scores = store.scores(store.series("rig")[0])
     rng, raised = np.random.default_rng(0), 0
@@ -152,7 +161,13 @@ def quiet() -> None:
     print(f"{raised} of 300 healthy histories of 100 recordings raised an alarm")
 
 
-TABLES = {"farms": farms, "diagnose": diagnose, "heat": heat, "days-left": time_left, "quiet": quiet}
+TABLES = {
+    "farms": farms,
+    "diagnose": diagnose,
+    "heat": heat,
+    "days-left": time_left,
+    "quiet": quiet,
+}
 
 if __name__ == "__main__":
     if not (DATA / "farms").is_dir() or not set(sys.argv[2:]) <= TABLES.keys():

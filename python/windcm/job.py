@@ -12,7 +12,7 @@ from windcm.monitoring.condition import conditions
 from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_stage import watched_series
 from windcm.monitoring.run import Run
-from windcm.monitoring.store import FILE_NAME, Store, sole_writer
+from windcm.monitoring.store import FILE_NAME, Series, Store, sole_writer
 from windcm.monitoring.tasks import workers
 from windcm.report import tables
 from windcm.report.page import write_report
@@ -29,16 +29,22 @@ class MonitorResult:
     failures: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
     files_read: int
+    _ends: dict[tuple[str, str, int], int] = field(repr=False)  # Of each series, after this run.
 
     @cached_property
     def indicators(self) -> pd.DataFrame:
         """Every indicator of every reading, one a row. It is read from the store on first use."""
         with Store(self.out) as store:
             return tables.joined(
-                tables.indicator_table(turbine, store.scores(series))
+                tables.indicator_table(turbine, store.scores(series, last=self._ends[_key(series)]))
                 for turbine in store.turbines()
                 for series in store.series(turbine)
+                if _key(series) in self._ends
             )
+
+
+def _key(series: Series) -> tuple[str, str, int]:
+    return series.turbine, series.layout.sensor, series.layout.start
 
 
 def monitor(
@@ -87,6 +93,7 @@ def _publish(run: Run, folder: Path) -> MonitorResult:
         pd.DataFrame(sorted(failures), columns=["turbine", "reason"]),
         tuple(run.warnings),
         run.files_read,
+        {_key(series): series.last for own in watched.values() for series in own},
     )
     tables.write_csv(result.alarms, folder / "alarms.csv")
     problems = [*run.warnings, *(f"{turbine}: {reason}" for turbine, reason in sorted(failures))]

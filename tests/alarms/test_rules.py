@@ -196,3 +196,18 @@ def test_any_division_of_time_gives_the_same_alarms_and_sees_no_future(seed):
         assert [a.id for a in state] == [a.id for a in whole if a.opened <= after]
     assert whole
     assert repr([asdict(alarm) for alarm in state]) == repr([asdict(alarm) for alarm in whole])
+
+
+def test_an_echo_that_is_recorded_a_minute_before_its_source_opens_nothing():
+    line = steps((0, 20), (12, 20))
+    far, near = sensor("a", "a", line=line, loudness=-9), sensor("z", "z", line=line)
+    later = replace(near, time=near.time + HOUR // 60)
+    assert [alarm.component for alarm in alarms(far, later)] == ["z"]
+
+
+def test_a_neighbors_repair_does_not_close_an_alarm_that_the_new_baseline_learns():
+    scores = sensor(rms=steps((0, 20), (9, 120)))
+    after = scores.rows(slice(40, None))
+    after = replace(after, expected=after.value, layout=replace(after.layout, start=40 * STEP))
+    (alarm,) = alarms(scores.rows(slice(40)), after)
+    assert alarm.closed is None

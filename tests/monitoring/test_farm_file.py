@@ -109,3 +109,9 @@ def test_each_turbine_gets_its_own_files(tmp_path, pattern, names):
     turbines = turbines_with_files(tmp_path, pattern, "")
     assert turbines == ["T1", "T10", "T[2]"]
     assert [file.name for each in turbines for file in files_of(tmp_path, pattern, each)] == names
+
+
+def test_a_turbines_number_stays_with_its_name(tmp_path):
+    for name in ("WT_01_20240101.npy", "WT_02_20240101.npy", "north_20240101.npy"):
+        (tmp_path / name).touch()
+    assert turbines_with_files(tmp_path, "{turbine}_*.npy", "") == ["WT_01", "WT_02", "north"]

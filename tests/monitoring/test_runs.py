@@ -172,3 +172,23 @@ def test_the_time_in_a_file_comes_before_its_name_and_takes_the_farms_zone(rig):
     rig.write(1, signal(1), note="none")
     result = rig.describe('channel = "x"', 'timezone = "Europe/Berlin"', suffix="mat").run()
     assert sorted(result.indicators.time.unique().strftime("%m-%d %H")) == ["01-01 11", "07-01 10"]
+
+
+def test_a_planned_repair_closes_nothing(rig):
+    rig.write_failing(range(33))
+    repair = "[[repairs]]\nturbine = 'T1'\ncomponent = 'bearing'\ndate = 2999-01-01"
+    assert rig.describe(rest=repair).run().alarms.closed.isna().tolist() == [True]
+
+
+def test_a_result_keeps_to_its_own_run(rig):
+    rig.describe().write_failing(range(2))
+    first = rig.run()
+    rig.write_failing(range(2, 4))
+    assert (rig.run().indicators.time.nunique(), first.indicators.time.nunique()) == (4, 2)
+
+
+def test_a_sensor_whose_first_file_has_an_odd_rate_is_a_failure(rig):
+    for number in range(5):
+        rig.write(number, signal(number), fs=8192 if number else 100)
+    result = rig.describe('channel = "x"\nrate = "fs"', suffix="mat").run(may_fail=True)
+    assert "most files of 'probe' are skipped" in result.failures.reason[0]

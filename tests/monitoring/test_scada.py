@@ -197,3 +197,39 @@ def test_recordings_take_their_speed_from_scada_and_wait_for_it(rig):
     result = rig.run()
     assert result.skipped.empty
     assert result.alarms.fault.tolist() == ["inner race"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda table: table.assign(ambient=15.0),
+        lambda table: table.assign(ambient=table.ambient / 20 + day(table.index) / 5),
+        lambda table: table.assign(
+            bearing=table.bearing.mask(np.arange(len(table)) % 20 == 7, 150)
+        ),
+    ],
+    ids=["constant input", "season beyond the baseline", "spikes"],
+)
+def test_odd_but_harmless_data_neither_alarms_nor_blinds(rig, change):
+    write(rig, change(export(100)), "healthy")
+    write(rig, change(export(100, ramp(70, 0.3))), "warm")
+    alarms = describe(rig, days=40).run().alarms
+    assert alarms[["turbine", "fault"]].values.tolist() == [["warm", "overheating"]]
+
+
+def test_a_repair_inside_the_baseline_starts_it_again(rig):
+    write(rig, export(130, lambda t: np.where(t < 31, ramp(10, 0.8)(t), ramp(105, 0.2)(t))))
+    repair = "[[repairs]]\nturbine = 'T1'\ncomponent = 'bearing'\ndate = 2024-02-01"
+    (alarm,) = describe(rig, rest=repair).run().alarms.itertuples()
+    assert 105 < day(alarm.opened) < 122
+
+
+def test_a_sensor_that_is_stuck_from_the_start_is_reported_while_learning(rig):
+    write(rig, export(20).assign(bearing=40.0))
+    assert describe(rig).run().alarms.fault.tolist() == ["sensor"]
+
+
+def test_a_dead_power_column_is_no_standstill(rig):
+    table = export(80)
+    write(rig, table.assign(power=table.power.where(day(table.index) < 70)))
+    assert describe(rig).run().alarms.sensor.tolist() == ["power"]

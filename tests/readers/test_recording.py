@@ -52,8 +52,8 @@ def test_a_mat_struct_gives_its_rate_and_unit_and_the_shaft_rate_is_not_the_samp
         recording = read_recording(tmp_path / "a.mat", channel)
         np.testing.assert_array_equal(recording.samples, X)
         assert (recording.rate, recording.unit) == (48828, "g")
-    with pytest.raises(ValueError, match="its own sample rate is 48828 Hz"):
-        read_recording(tmp_path / "a.mat", rate=25)
+    with pytest.warns(UserWarning, match="its own sample rate, 48828 Hz, is used"):
+        assert read_recording(tmp_path / "a.mat", rate=25).rate == 48828
     with pytest.raises(ValueError, match=r"did you mean 'bearing\.gs'"):
         read_recording(tmp_path / "a.mat", "bearing.g")
 
@@ -125,6 +125,8 @@ def test_a_missing_value_keeps_its_place(tmp_path):
         ("2013-03-11_ch2.csv", "2013-03-11T00:00:00"),
         ("T1/2013/03/11/0300.npy", "2013-03-11T03:00:00"),
         ("rec_1700000000.npy", "2023-11-14T22:13:20+00:00"),
+        ("20240101-120000-0100.npy", "2024-01-01T12:00:00"),
+        ("20240101T120000-0100.npy", "2024-01-01T12:00:00-01:00"),
         ("acc_00001.csv", None),
         ("01-02-2013.csv", None),
         ("2013-02-31.csv", None),

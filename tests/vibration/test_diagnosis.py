@@ -152,3 +152,11 @@ def test_uestc_race_faults_are_named_with_the_speed_seven_percent_off():
         recording, orders = read_recording(path), {"outer": 3.1, "inner": 4.9}
         found = diagnose(recording.samples, recording.rate, int(rpm), orders, speed_tolerance=0.07)
         assert found.fault == {"I": "inner race", "O": "outer race", "N": None}[state], path.name
+
+
+@pytest.mark.parametrize("inner", [4.947, 5.0, 9.0])
+def test_an_inner_race_whose_sidebands_lie_near_shaft_harmonics_is_named(inner):
+    found = diagnose(
+        ringing(inner, depth=0.8)[: 2 * RATE], RATE, 1800, {"inner": inner, "outer": 3.053}
+    )
+    assert found.fault == "inner race"

@@ -20,7 +20,7 @@ class Witness:
     """What one sensor last said about an alarm."""
 
     families: dict[str, Testimony] = field(default_factory=dict)
-    # Healthy levels of the lines that showed. A later baseline may take the fault for normal.
+    # Healthy values of the lines and levels that showed: a later baseline may learn the fault.
     references: dict[str, float] = field(default_factory=dict)
     rpm: float = float("nan")
     quiet: int = 0

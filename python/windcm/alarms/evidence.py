@@ -82,11 +82,13 @@ class Evidence:
         )
         return rows[~unlike]
 
-    def recent(self, table: Floats, row: int, column: int | None) -> float:
+    def recent(
+        self, table: Floats, row: int, column: int | None, readings: int = settings.SHORT_WINDOW
+    ) -> float:
         """The median of a column over the last few readings; NaN if it has none."""
         if column is None:
             return np.nan
-        values = table[self.history(row)[-settings.SHORT_WINDOW :], column]
+        values = table[self.history(row)[-readings:], column]
         values = values[~np.isnan(values)]
         return float(np.median(values)) if len(values) else np.nan
 
@@ -107,6 +109,11 @@ class Evidence:
             self._found[row] = self._against_baseline(row) + self._by_growth(row)
         return self._found[row]
 
+    def showing(self, row: int) -> list[Indicator]:
+        """Those that are large in this one reading, lasting or not."""
+        columns = np.flatnonzero(self._raised[row] | self._may_grow[row])
+        return [self.layout.indicators[column] for column in columns]
+
     def opens(self, row: int, finding: Finding) -> bool:
         """Only a reading that shows the fault itself may raise an alarm."""
         column = self.layout.indicators.index(finding.indicator)
@@ -116,13 +123,20 @@ class Evidence:
             return finding.grade > 0 and bool(sure[-1] and sure.sum() >= settings.MODEL_COUNT)
         return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
 
-    def still_standing(self, row: int, references: dict[str, float]) -> list[Finding]:
-        """Lines that stay above a level from before the baseline, which may have learned them."""
+    def still_standing(self, row: int, references: dict[str, float], since: int) -> list[Finding]:
+        """What stays above a healthy level from before this baseline, which may have learned it.
+
+        That goes for lines; and for levels, if another component's repair began the baseline after
+        the alarm opened at `since`.
+        """
         found = []
         for name, reference in references.items():
             column = self.layout.index(name)
             value = self.recent(self.scores.value, row, column)
-            if column is not None and value >= self._clear[column] - self._steps[column, 0] / 2:
+            if column is None:
+                continue
+            is_clear = value >= self._clear[column] - self._steps[column, 0] / 2
+            if is_clear or (not self._lines[column] and self.layout.start > since):
                 excess = value - reference
                 if excess >= settings.HOLD_SHARE * self._steps[column, 0]:
                     found.append(self._finding(column, excess, np.nan, reference))

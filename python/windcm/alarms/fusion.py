@@ -155,7 +155,7 @@ class _Turbine:
                 self.by_component[component] = alarm
             witness = alarm.witnesses.get(sensor)
             if witness:
-                found = found + evidence.still_standing(row, witness.references)
+                found = found + evidence.still_standing(row, witness.references, alarm.opened)
             if any(finding.grade for finding in found) or (found and witness):
                 _testify(alarm, evidence, row, found)
             elif witness:
@@ -183,7 +183,11 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
         witness.rpm = float(scores.rpm[row])
     for finding in found:
         indicator = finding.indicator
-        if finding.grade and indicator.clear is not None:
+        if (
+            finding.grade
+            and indicator.family in (Family.LINES, Family.LEVEL)
+            and not indicator.absolute
+        ):
             witness.references.setdefault(indicator.name, finding.reference)
     named = next((f for f in found if f.grade and f.indicator.family == Family.LINES), None)
     if named and named.indicator.fault:
@@ -219,7 +223,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
 def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
     sensor, scores = evidence.layout.sensor, evidence.scores
     witness = alarm.witnesses[sensor]
-    if scores.status[row] != Status.SCORED and not witness.references:
+    if scores.status[row] != Status.SCORED and not alarm.votes:
         return  # It could not have shown.
     witness.families = {}
     witness.quiet += 1

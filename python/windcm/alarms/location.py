@@ -74,13 +74,16 @@ def place(
     return placed
 
 
-def _heard(evidence: Evidence, row: int, line: Indicator) -> tuple[float, float]:
+def _heard(
+    evidence: Evidence, row: int, line: Indicator, readings: int = settings.SHORT_WINDOW
+) -> tuple[float, float]:
     """The order and loudness of a line over the last few readings."""
     order, loudness = (
         evidence.recent(
             evidence.scores.value,
             row,
             evidence.layout.index(context_name(line.component, line.fault, quantity)),
+            readings,
         )
         for quantity in ("order", "loudness")
     )
@@ -100,21 +103,24 @@ def _is_echo(
         return False
     order, loudness = _heard(evidence, row, line)
     for other, latest in others:
-        rivals = {(f.indicator.component, f.indicator.fault): f for f in other.findings(latest)}
-        candidates = [finding.indicator for finding in rivals.values()]
+        # The source may be a reading behind, and not yet have a lasting finding of its own.
+        showing = other.showing(latest)
+        lasting = [finding.indicator for finding in other.findings(latest)]
         # A line that raised an alarm stays its owner's, also while the owner is quiet.
-        candidates += [
+        owned = [
             entry
             for entry in other.layout.indicators
-            if entry.family == Family.LINES
-            and entry.component in alarms
-            and entry.fault == alarms[entry.component or ""].fault
-            and (entry.component, entry.fault) not in rivals
-        ][:1]
-        for rival in candidates:
-            if rival.family != Family.LINES or rival.component in (None, line.component):
-                continue
+            if (alarm := alarms.get(entry.component or "")) and entry.fault == alarm.fault
+        ]
+        rivals = {
+            (entry.component, entry.fault): entry
+            for entry in (*owned, *lasting, *showing)
+            if entry.family == Family.LINES and entry.component not in (None, line.component)
+        }
+        for rival in rivals.values():
             their_order, their_loudness = _heard(other, latest, rival)
+            if rival in showing and rival not in lasting and rival not in owned:
+                their_order, their_loudness = _heard(other, latest, rival, readings=1)
             same = abs(order / their_order - 1) <= settings.SAME_LINE or any(
                 abs(order / (harmonic * their_order) - 1) <= settings.SAME_HARMONIC
                 for harmonic in (2, 3)
@@ -145,7 +151,7 @@ def _is_shaken(
         if set(other.layout.components) <= set(evidence.layout.components):
             continue
         alarmed = any(other.layout.sensor in alarm.witnesses for alarm in alarms.values())
-        faulty = alarmed or any(finding.grade for finding in other.findings(latest))
+        faulty = alarmed or other.showing(latest) or any(f.grade for f in other.findings(latest))
         if faulty and _rise(other, latest) + (settings.LOUDER_DB if alarmed else 0) > rise:
             return True
     return False

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from windcm.cli.output import JsonFlag, say, say_json
+from windcm.cli.output import JsonFlag, say, say_json, warn
 
 
 def _order(help_text: str) -> typer.models.OptionInfo:
@@ -53,7 +53,9 @@ def diagnose(
     try:
         contents = read_contents(file)
         samples, _ = waveform(contents, _channel(channel))
-        rate = sample_rate(contents, rate)
+        given, rate = rate, sample_rate(contents, rate)
+        if given and rate != given:
+            warn(f"warning: {file}: its own sample rate, {rate:g} Hz, is used, not --rate")
         if rate is None:
             raise ValueError("no sample rate in the file; give --rate")
         speed, pulses = None, None
@@ -76,7 +78,7 @@ def diagnose(
             pulses_per_rev=pulses_per_rev,
         )
     except ValueError as error:
-        message = str(error).replace('set "channel"', "set --channel").replace('"rate"', "--rate")
+        message = str(error).replace('set "channel"', "set --channel")
         raise ValueError(f"{file}: {message}") from None
     write_diagnosis(plot, file.name, found)
     if as_json:

@@ -64,7 +64,7 @@ class Baseline:
         for columns, model in self.models:
             rows = np.flatnonzero(waiting & ~np.isnan(conditions[:, columns]).any(axis=1))
             if len(rows):
-                points = conditions[np.ix_(rows, columns)]
+                points = conditions[rows][:, columns]
                 mean[rows], sigma[rows] = model.predict(points)
                 covered[rows], waiting[rows] = model.covers(points), False
         return mean, sigma, covered

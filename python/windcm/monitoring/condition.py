@@ -40,6 +40,7 @@ def conditions(
 ) -> list[Condition]:
     """At the time of the farm's latest data."""
     now = max((series.last for own in watched.values() for series in own), default=0)
+    now = max(now, store.latest_skipped() or now)  # Such as recordings that wait for their speed.
     alarmed = {
         (alarm.turbine, alarm.component): alarm
         for alarm in alarms
@@ -49,7 +50,7 @@ def conditions(
     for turbine, own in watched.items():
         latest = {series.layout.sensor: series for series in own}.values()
         recent = [(s, store.scores(s, store.time_before(s, LATEST, _RECENT))) for s in latest]
-        repairs = farm.repairs(turbine)
+        repairs = farm.repairs_made(turbine, now)
         for component in farm.components(turbine, LATEST):
             repaired = max((r.time for r in repairs if r.component == component), default=None)
             said = [

@@ -64,7 +64,8 @@ def _regex(pattern: str) -> re.Pattern[str]:
     pattern = pattern.replace("{turbine}*", "{turbine}\0*")
     for part in re.split(r"(\{turbine\}|\*\*/|\*+|\?|\0|\[[^\]]+\])", pattern):
         if part == "{turbine}":
-            regex += "(?P=turbine)" if named else "(?P<turbine>[^/]+?)"
+            # As short as may be, but with its number: in "WT_01_2020.npy" it is WT_01, not WT.
+            regex += "(?P=turbine)" if named else r"(?P<turbine>[^/\d]+[_-]\d{1,3}(?!\d)|[^/]+?)"
             named = True
         elif part == "\0":
             regex += r"(?![^\W_])"  # Before a star, the name runs to the end of its word.

@@ -208,6 +208,11 @@ class Farm:
             for entry in self._repair_entries(turbine)
         ]
 
+    def repairs_made(self, turbine: str, latest_data: int) -> list[Repair]:
+        """Without those that are only planned."""
+        now = max(latest_data, microseconds(datetime.now(UTC)))
+        return [repair for repair in self.repairs(turbine) if repair.time <= now]
+
     def _repair_entries(self, turbine: str) -> list[farm_file.RepairEntry]:
         own = [entry for entry in self.file.repairs if entry.turbine == turbine]
         return sorted(own, key=lambda entry: (self._time(entry.date), entry.component))
@@ -267,6 +272,11 @@ class Farm:
             baseline = self.baseline(turbine)
             if baseline.until is not None and baseline.until < start:
                 baseline = replace(baseline, until=None)
+            # A repair without a time of day may have been made after that day's recordings.
+            for entry in self._repair_entries(turbine):
+                if self._time(entry.date) == start:
+                    finished = self._time(entry.date, day_end=True)
+                    baseline = replace(baseline, start=max(baseline.start, finished))
             if components:
                 epochs.append(
                     Sensor(

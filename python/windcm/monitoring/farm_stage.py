@@ -62,7 +62,7 @@ def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
     pending = store.pending()
 
     def chain(turbine: str, own: Sequence[Series]) -> Chain:
-        repairs = farm.repairs(turbine)
+        repairs = farm.repairs_made(turbine, max((s.last for s in own), default=EARLIEST))
         peers = sorted({peer for series in own for peer in neighborhoods.peers(series)})
         since = min(pending.get(name, LATEST) for name in (turbine, *peers))
         names = sorted({series.layout.sensor for series in own})

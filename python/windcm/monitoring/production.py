@@ -16,6 +16,8 @@ from windcm.monitoring.scada_rows import ScadaRows
 POWER_GATE = 0.2
 # Where only the speed is known: it falls by about this share from full power to none.
 _SPEED_RANGE = 0.45
+# A baseline that a repair cuts short goes on for at least this long after it.
+_DAYS_AFTER_REPAIR = 60
 _WEEK = 7 * DAY
 
 
@@ -32,9 +34,10 @@ class Production:
         return cls(column.rated_power or power, speed)
 
     def running(self, power: Floats, speed: Floats, gate: float) -> NDArray[np.bool_]:
-        if self.rated_power > 0:
-            return power >= gate * self.rated_power
-        return (speed >= (1 - _SPEED_RANGE * (1 - gate)) * self.top_speed) & (speed > 0)
+        by_speed = (speed >= (1 - _SPEED_RANGE * (1 - gate)) * self.top_speed) & (speed > 0)
+        if not self.rated_power > 0:
+            return by_speed
+        return np.where(np.isnan(power), by_speed, power >= gate * self.rated_power)
 
 
 def _top(values: Floats) -> float:
@@ -47,9 +50,14 @@ def baseline_span(column: Column, rows: ScadaRows) -> tuple[int, int]:
     period = column.baseline
     known = rows.time[~np.isnan(rows.column(column.name)) & (rows.time >= period.start)]
     start = int(known[0]) if len(known) else max(period.start, int(rows.time[-1]))
+    end = start + period.days * DAY
     if period.until is not None and period.until > start:
-        return start, period.until
-    return start, start + period.days * DAY
+        end = period.until
+    # What came before a repair was not healthy.
+    for repair in sorted(column.repairs):
+        if start < repair <= end:
+            start, end = repair, max(end, repair + min(period.days, _DAYS_AFTER_REPAIR) * DAY)
+    return start, end
 
 
 def fitting_times(due: Sequence[int], done: int, end: int) -> Iterator[tuple[int, int]]:

@@ -115,7 +115,11 @@ class Run:
             for pattern in dict.fromkeys(patterns)
         ]
         if not turbines and not self.store.problems():
-            raise ValueError(f'{farm.path}: {unmatched[0]}; correct "files"')
+            if unmatched:
+                raise ValueError(f'{farm.path}: {unmatched[0]}; correct "files"')
+            raise ValueError(
+                f'{farm.path}: no rows for any turbine; check the files and "turbines"'
+            )
         self.warnings += unmatched
         sources = (*farm.file.vibration, *farm.file.scada)
         named = [*farm.file.turbines, *(repair.turbine for repair in farm.file.repairs)]

@@ -12,6 +12,9 @@ from windcm.monitoring.scada_rows import ScadaRows
 # No drivetrain reads outside these in °C. Open and shorted sensors do: 205 and 850 are usual.
 POSSIBLE_TEMPERATURES = (-55.0, 180.0)
 
+# No bearing warms or cools by this many degrees from one row to the next.
+_LEAP = 35.0
+
 
 @dataclass(frozen=True)
 class Hours:
@@ -25,7 +28,7 @@ class Hours:
 
     @classmethod
     def of(cls, rows: ScadaRows, names: list[str | None], possible: Floats) -> "Hours":
-        """`possible` holds each column's lowest and highest credible value."""
+        """`possible` holds each column's credible range. The first is a bearing's temperature."""
         hour = rows.time // HOUR
         first = int(hour[0])
         size = int(hour[-1]) - first + 1
@@ -35,8 +38,9 @@ class Hours:
         impossible = np.zeros(shape, bool)
         for column, (name, (low, high)) in enumerate(zip(names, possible, strict=True)):
             values = rows.column(name)
-            impossible[hour[live & ((values < low) | (values > high))] - first, column] = True
-            good = live & (values >= low) & (values <= high)
+            wrong = (values < low) | (values > high) | (column == 0 and _leaps(values))
+            impossible[hour[live & wrong] - first, column] = True
+            good = live & ~wrong & ~np.isnan(values)
             at, values = hour[good] - first, values[good]
             counts = np.bincount(at, minlength=size)
             np.divide(np.bincount(at, values, size), counts, means[:, column], where=counts > 0)
@@ -66,6 +70,13 @@ class Hours:
             since = np.maximum(np.maximum.accumulate(np.where(moved, known, 0)), known - reach)
             lengths[known, column] = total[hours[known] + 1] - total[since + 1]
         return lengths
+
+
+def _leaps(values: Floats) -> NDArray[np.bool_]:
+    """Rows far from each of the three before. A level that stays loses only its first row."""
+    before = np.concatenate([np.full(3, np.nan), values])
+    gaps = [abs(values - before[lag : lag + len(values)]) for lag in range(3)]
+    return np.fmin.reduce(gaps) > _LEAP
 
 
 def trailing_mean(values: Floats, window: int, fewest: int) -> Floats:

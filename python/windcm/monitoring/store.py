@@ -278,6 +278,9 @@ class Store:
             [(turbine, source, _stored(name)) for name in names],
         )
 
+    def latest_skipped(self) -> int | None:
+        return self._run("SELECT max(time) FROM files WHERE problem != ''").fetchone()[0]
+
     def has_used_files(self, turbine: str) -> bool:
         query = "SELECT 1 FROM files WHERE turbine = ? AND used LIMIT 1"
         return self._run(query, turbine).fetchone() is not None

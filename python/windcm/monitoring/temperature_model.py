@@ -76,7 +76,7 @@ class TemperatureBaseline:
             float(np.quantile(target[fitted], 0.99)),
             np.array(gains),
             weights,
-            np.array([_spread(column, np.inf) for column in oddness.T]),
+            np.maximum([_spread(column, np.inf) for column in oddness.T], _LEAST_SIGMA),
         )
 
     def sigma_over(self, hours: Floats) -> Floats:

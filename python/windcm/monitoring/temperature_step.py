@@ -38,11 +38,13 @@ _FEWEST_BASELINE_HOURS = 150
 _RELEARNING, _FEWEST_RELEARNING_HOURS = 30 * DAY, 72
 # Hours of production without any change, after which a value is left out, and called stuck.
 _SUSPECT_HOURS, _STUCK_HOURS = 8, 48
+_STUCK_REACH = 8 * 24  # Hours within which those are counted.
 # A warm reading waits while its value has stood this long: it may have jumped there and stuck.
 _STILL_HOURS = 2
 # An input this many deviations from what the others suggest is odd. It explains a residual if
 # correcting it leaves no more than this share.
 _ODD_Z, _UNEXPLAINED_SHARE = 5.0, 0.4
+_STUCK = "it has not changed in two days of production"
 _IMPOSSIBLE = "it reads impossible values"
 _BLANK = np.full(len(_GATES), np.nan)
 
@@ -51,7 +53,8 @@ _BLANK = np.full(len(_GATES), np.nan)
 class _State:
     done: int = EARLIEST  # The time of the last reading.
     production: dict[str, float] = field(default_factory=dict)
-    possible: Floats | None = None
+    possible: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    may_stand: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
     baselines: list[dict[str, Any] | None] = field(default_factory=list)  # One for each gate.
     period: list[int] = field(default_factory=list)
     offsets: list[Floats | None] = field(default_factory=list)  # °C, after each repair.
@@ -99,7 +102,10 @@ def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> St
         )
         for name in _GATES
     )
-    summary: dict[str, Any] = {"needs_from": EARLIEST, "learning": "its first months of SCADA"}
+    summary: dict[str, Any] = {
+        "needs_from": EARLIEST,
+        "learning": f"its baseline, with at least {_FEWEST_BASELINE_HOURS} hours of production",
+    }
     if baseline:
         waiting = [r for r in column.repairs if r > kept.period[0]][len(kept.offsets) :]
         summary = {
@@ -125,11 +131,16 @@ def _while_learning(
     if not due:
         return []
     hours = Hours.of(rows, names, _wide_limits(len(names)))
+    # The rated power is not known yet, so any power or speed counts as production.
+    turning = hours.means[:, 1 if names[1] else 2] > 0
+    stuck = hours.unchanged_for(turning, _STUCK_REACH)[:, 0] >= 2 * _STUCK_HOURS
     readings = []
     for time, end in due:
         period = slice(max(0, end - hours.first - _PERIOD_HOURS), end - hours.first)
-        broken = hours.impossible[period, 0].any()
-        status, note = (Status.DEFECT, _IMPOSSIBLE) if broken else (Status.LEARNING, "")
+        note = _STUCK if stuck[period].any() else ""
+        if hours.impossible[period, 0].sum() > _PERIOD_HOURS // 2:
+            note = _IMPOSSIBLE
+        status = Status.DEFECT if note else Status.LEARNING
         readings.append(Reading(time, status, _BLANK, _BLANK, _BLANK, note=note))
     return readings
 
@@ -147,17 +158,21 @@ def _learn(
         past = rows.between(start, until)
         if len(past) < _FEWEST_BASELINE_HOURS:
             continue
-        possible = _wide_limits(len(names))
+        # An input is as a rule a temperature. One of another kind widens the limits by its range.
+        possible = np.tile(POSSIBLE_TEMPERATURES, (len(names), 1))
         for index, name in enumerate(names[1:], 1):
             values = past.column(name)
             if not np.isnan(values).all():
                 low, high = np.nanquantile(values, [0.01, 0.99])
-                margin = 2 * (high - low)
-                # Power and speed fall to nothing at a stop, which a baseline may never have seen.
-                possible[index] = low - margin if index > 2 else -margin - high, high + margin
+                if index <= 2 or high > POSSIBLE_TEMPERATURES[1] or low < POSSIBLE_TEMPERATURES[0]:
+                    possible[index] = np.array([-3, 3]) * max(abs(low), abs(high))
         production = Production.of(column, past)
         hours = Hours.of(past, names, possible)
-        means, _, _ = _credible(hours, production)
+        # Power and speed stand still at rated, and so does whatever a thermostat holds.
+        _, producing, unchanged = _credible(hours, production, np.zeros(len(names), bool))
+        may_stand = (unchanged[producing] >= _SUSPECT_HOURS).sum(axis=0) > 0.05 * producing.sum()
+        may_stand[:3] = False, True, True
+        means, _, _ = _credible(hours, production, may_stand)
         admitted = np.array([column.baseline.admits(time) for time in hours.times.tolist()])
         inputs = _inputs(column, means)
         admitted &= usable_hours(inputs) & ~np.isnan(means[:, 0])
@@ -169,7 +184,7 @@ def _learn(
                 else None
                 for chosen in gated
             ]
-            kept.production, kept.possible = asdict(production), possible
+            kept.production, kept.possible, kept.may_stand = asdict(production), possible, may_stand
             kept.period = [int(past.time[0]), time, int(gated[0].sum())]
             return
 
@@ -179,12 +194,12 @@ def _above(gate: float, production: Production, hours: Hours) -> NDArray[np.bool
 
 
 def _credible(
-    hours: Hours, production: Production
+    hours: Hours, production: Production, may_stand: NDArray[np.bool_]
 ) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int64]]:
     """The means without stuck values, the hours of production, and how long each has stood."""
     producing = _above(POWER_GATE, production, hours)
-    unchanged = hours.unchanged_for(producing, reach=8 * 24)
-    unchanged[:, 1:3] = 0  # Power and speed do stand still, at rated.
+    unchanged = hours.unchanged_for(producing, _STUCK_REACH)
+    unchanged[:, may_stand] = 0
     means = hours.means.copy()
     means[unchanged[:, 0] >= _SUSPECT_HOURS, 0] = np.nan
     means[unchanged >= _STUCK_HOURS // 2] = np.nan
@@ -200,11 +215,11 @@ class _Scorer:
         rows: ScadaRows,
         names: list[str | None],
     ) -> None:
-        assert kept.possible is not None and baselines[0]
+        assert baselines[0]
         self.column, self.kept, self.baseline, self.names = column, kept, baselines[0], names
         self.hours = Hours.of(rows, names, kept.possible)
         production = Production(**kept.production)
-        means, self.producing, self.unchanged = _credible(self.hours, production)
+        means, self.producing, self.unchanged = _credible(self.hours, production, kept.may_stand)
         inputs = _inputs(column, means)
         self.residual = np.full((len(means), len(_GATES)), np.nan)
         self.sigma = self.residual.copy()
@@ -236,7 +251,7 @@ class _Scorer:
             if self.hours.impossible[period, index].sum() > _PERIOD_HOURS // 2:
                 return unscored(Status.DEFECT, _IMPOSSIBLE, name)
             if (self.unchanged[period, index][producing] >= _STUCK_HOURS).any():
-                return unscored(Status.DEFECT, "it has not changed in two days of production", name)
+                return unscored(Status.DEFECT, _STUCK, name)
             if name and producing.all() and np.isnan(self.hours.means[period, index]).all():
                 return unscored(Status.DEFECT, "it gives no values while the turbine runs", name)
         if offset is None:
@@ -245,6 +260,8 @@ class _Scorer:
         if not self.scored[period].any() or np.isnan(residuals[0]):
             return unscored(Status.STANDSTILL)
 
+        if residuals[0] < -max(_STEPS[-1], _LEAST_Z * self.sigma[hour, 0]):
+            return unscored(Status.DEFECT, f"it reads {-residuals[0]:.0f} °C too cold to be true")
         note = ""
         if (residuals >= np.maximum(_STEPS[0], _LEAST_Z * self.sigma[hour])).any():
             known = ~np.isnan(self.hours.means[period, 0])

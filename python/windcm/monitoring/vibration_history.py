@@ -14,7 +14,8 @@ from windcm.monitoring.measurement import digest, recording_time
 from windcm.monitoring.records import FileRecord, StepResult, describe
 from windcm.monitoring.store import Series, Store
 from windcm.monitoring.tasks import Call, Chain, call
-from windcm.monitoring.vibration_step import NewRecording, vibration_step
+from windcm.monitoring.vibration_step import OTHER_RATE, NewRecording, vibration_step
+from windcm.readers.recording import same_rate
 
 # Recordings in one step, and so in one transaction: the most that a killed run does again.
 _BATCH = 100
@@ -107,6 +108,13 @@ class SensorHistory:
             if (yield from self._extend(sensor, series, own, known, present)):
                 yield from self.update()
                 return
+        records = self.store.files(self.turbine, self.name).values() if new else ()
+        other_rate = [record for record in records if record.problem.startswith(OTHER_RATE)]
+        if len(other_rate) > max(2, sum(record.used for record in records)):
+            raise ValueError(
+                f"most files of {self.name!r} are skipped; {other_rate[-1].file.name}: "
+                + other_rate[-1].problem
+            )
 
     def _extend(
         self,
@@ -138,8 +146,9 @@ class SensorHistory:
             )
             refused += [record for record in trial.files if not record.used]
             usable = [record for record in trial.files if record.used]
-            rate_fits = (
-                trial.layout is not None and trial.layout.indicators == series.layout.indicators
+            rate_fits = bool(usable) and (
+                bool(sensor.source.encoder)
+                or same_rate(trial.summary["rate"], series.summary["rate"])
             )
             try:
                 if usable and not rate_fits:

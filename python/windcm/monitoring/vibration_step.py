@@ -19,7 +19,7 @@ from windcm.monitoring.farm import Component, Sensor
 from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
 from windcm.monitoring.records import FileRecord, StepResult, describe
 from windcm.monitoring.standstill import Usual
-from windcm.readers.recording import RATE_TOLERANCE
+from windcm.readers.recording import same_rate
 from windcm.vibration.lines import FEWEST_REVOLUTIONS, line_families
 from windcm.vibration.mesh import FEWEST_STRIKES
 from windcm.vibration.quality import sensor_defect
@@ -31,6 +31,7 @@ _LONGER = 1.25
 _MOST_LEARNED = 2000
 # No indicator is known better than this share of the size that raises an alarm.
 _LEAST_SIGMA = 0.02
+OTHER_RATE = "its sample rate is"
 _DEFECTS = {
     "flat": "the signal is flat",
     "stuck": "the signal sticks at one value",
@@ -70,6 +71,8 @@ def vibration_step(
         readings.append(watch.read(measurement))
         if not np.isfinite(measurement.samples).all():
             problem = "holds NaN or infinite samples"
+        elif isinstance(given := sensor.source.rate, float) and not same_rate(given, watch.rate):
+            problem = f'was read at its own sample rate, {watch.rate:g} Hz, and not at "rate"'
         files.append(FileRecord(new.file, new.time, content, problem, used=True))
     if watch is None:
         return StepResult(None, None, [], files)
@@ -137,19 +140,19 @@ class _Watch:
         if self.baseline:
             geared = [c.name for c in self.sensor.components if c.bearings or c.wheels]
             return {
+                "rate": self.rate,
                 "period": self.period,
                 "ranges": self.baseline.ranges.T.tolist(),
                 "no_speed": [] if self.sensor.has_speed else geared,
             }
         period = self.sensor.baseline
         goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
-        return {"learning": f"{self._running_rows().sum() * self.stride} {goal}"}
+        return {"rate": self.rate, "learning": f"{self._running_rows().sum() * self.stride} {goal}"}
 
     def check(self, measurement: Measurement) -> None:
-        changed = abs(measurement.rate / self.rate - 1) > RATE_TOLERANCE
-        if changed and not self.sensor.source.encoder:
+        if not same_rate(measurement.rate, self.rate) and not self.sensor.source.encoder:
             raise ValueError(
-                f"its sample rate is {measurement.rate:g} Hz, but this sensor's earlier recordings "
+                f"{OTHER_RATE} {measurement.rate:g} Hz, but this sensor's earlier recordings "
                 f"have {self.rate:g} Hz; give such files their own [[vibration]] table"
             )
 
@@ -170,7 +173,7 @@ class _Watch:
             level,
             measurement.duration,
         )
-        if not self.baseline and not defect:
+        if not self.baseline and not defect and measurement.time >= period.start:
             self.seen = np.vstack([self.seen[-_MOST_LEARNED:], [level, reading.rpm, reading.load]])
             self.usual = Usual.of(*self.seen.T)
         if verdict := self._rule_out(measurement, level, defect):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -56,9 +57,14 @@ def read_recording(
         contents = read_contents(path)
         samples, unit = waveform(contents, channel)
         time = contents.time or time_in_name(path.name)
-        return Recording(samples, sample_rate(contents, rate), unit, time and to_utc(time, zone))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    own = sample_rate(contents, rate)
+    if rate and own != rate:
+        warnings.warn(
+            f"{path}: its own sample rate, {own:g} Hz, is used, not {rate:g}", stacklevel=2
+        )
+    return Recording(samples, own, unit, time and to_utc(time, zone))
 
 
 def read_contents(path: Path) -> Contents:
@@ -106,14 +112,14 @@ def waveform(contents: Contents, channel: str | int | None) -> tuple[Floats, str
     return np.array(samples, np.float32 if single else np.float64), contents.units.get(name)
 
 
+def same_rate(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=RATE_TOLERANCE)
+
+
 def sample_rate(contents: Contents, given: float | None) -> float | None:
+    """The file's own; `given` where it has none, or as the exact value of a rounded one."""
     if given is None or contents.rate is None:
         return given or contents.rate
     # A time column without a unit may as well be in milliseconds or microseconds.
     scales = (1, 1e3, 1e6) if contents.rate_assumes_seconds else (1,)
-    if not any(math.isclose(contents.rate * s, given, rel_tol=RATE_TOLERANCE) for s in scales):
-        raise ValueError(
-            f"its own sample rate is {contents.rate:g} Hz, but {given:g} Hz was given; "
-            'correct or remove "rate"'
-        )
-    return given
+    return given if any(same_rate(contents.rate * s, given) for s in scales) else contents.rate

@@ -64,7 +64,8 @@ def _formatted(name: str, time_format: str) -> datetime | None:
 
 def _from_match(match: re.Match[str]) -> datetime | None:
     zone = None
-    if match["zone"]:
+    # After a stamp that is not in ISO form, "-0100" is more likely a counter.
+    if match["zone"] and ("T" in match[0] or not re.fullmatch(r"-\d{4}", match["zone"])):
         digits = re.sub(r"\D", "", match["zone"]).ljust(4, "0")
         offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
         zone = timezone(-offset if match["zone"][0] == "-" else offset)

@@ -29,8 +29,8 @@ _COMB_WEIGHTS = np.concatenate([_HARMONIC_WEIGHTS / 2, *[_HARMONIC_WEIGHTS / 4] 
 _SHAFT_HARMONICS, _STANDING_DB = np.arange(1, 13), 8.0
 # A line with up to this multiple of a family's power can be one of that family.
 _LIKE = 10.0
-# A strong family brings leakage and intermodulation with it. Below this share of its power, lines
-# count as noise.
+# A strong family brings leakage and intermodulation with it. For lines far fainter than it, this
+# share of its power counts as the noise.
 _SPURIOUS = 10**-3.2
 # A damaged roller makes cage lines too, so the cage must lead by this many dB to be taken first.
 _CAGE_LEAD_DB = 4.0
@@ -251,4 +251,6 @@ class _Search:
         explained = heights.max(axis=1, keepdims=True) <= up_to
         self.contrast[points] = np.where(explained, np.minimum(heights, 1), heights)
         highest = np.where(explained, heights, 0).max(axis=(0, 1, 2))
-        self.contrast /= np.maximum(1, highest * _SPURIOUS)
+        if highest.max() * _SPURIOUS > 1:
+            faint = self.contrast.max(axis=1, keepdims=True) * _LIKE**2 < highest
+            np.divide(self.contrast, np.maximum(1, highest * _SPURIOUS), self.contrast, where=faint)
