@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from rig import BEARING, damage, signal, time_of
+from windcm.simulation.farm import Fault, write_farm
 from windcm.simulation.operation import Operation, Weather
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
@@ -233,3 +234,24 @@ def test_a_dead_power_column_is_no_standstill(rig):
     table = export(80)
     write(rig, table.assign(power=table.power.where(day(table.index) < 70)))
     assert describe(rig).run().alarms.sensor.tolist() == ["power"]
+
+
+def test_the_simulators_scada_faults_are_found_without_recordings(rig):
+    faults = [
+        Fault("T1", "outer race", 17, 26, heats_from=21),
+        Fault("T2", "open thermometer", 19, 26),
+        Fault("T3", "stuck thermometer", 17, 26),
+    ]
+    step = pd.Timedelta(seconds=30)
+    write_farm(
+        rig.folder,
+        ["T1", "T2", "T3"],
+        faults,
+        days=26,
+        baseline_days=15,
+        recordings_per_day=0,
+        scada_step=step,
+    )
+    alarms = rig.run().alarms.sort_values("turbine")
+    assert alarms.fault.tolist() == ["overheating", "sensor", "sensor"]
+    assert "drivetrain_acc" in alarms.evidence.iloc[0] and "bearing_temp" in alarms.evidence.iloc[0]

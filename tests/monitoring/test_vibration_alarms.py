@@ -5,7 +5,7 @@ import pytest
 
 from rig import BEARING, ORDERS, RATE, damage, growing, number_of, signal
 from windcm.drivetrain.bearings import BearingOrders
-from windcm.drivetrain.gears import GearTrain, ParallelStage
+from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage
 from windcm.simulation.drivetrain import Damage
 
 MEASURED = 'channel = "x"\nrpm = "speed"'
@@ -106,6 +106,17 @@ def test_a_cracked_tooth_is_named_with_its_wheel(rig, index):
     alarm = only(rig.describe("rpm = 1750\nrate = 4096", component=stages).run())
     assert alarm.fault == "gear"
     assert f"stage {index // 2 + 1} {wheel.name}" in alarm.part
+
+
+@pytest.mark.parametrize("index", range(3))
+def test_a_cracked_tooth_in_a_planetary_stage_is_named_with_its_wheel(rig, index):
+    wheel = PlanetaryStage(23, 37, 97).wheels()[index]
+    for number in range(30):
+        damages = [Damage.of_tooth(wheel, 1.5)] * (number > 22)
+        rig.write(number, signal(number, 1750, damages, 16384, 4096, mesh=wheel.mesh))
+    stages = "stages = [{ sun = 23, planet = 37, ring = 97 }]"
+    alarm = only(rig.describe("rpm = 1750\nrate = 4096", component=stages).run())
+    assert (alarm.fault, alarm.part) == ("gear", f"stage 1 {wheel.name}")
 
 
 def test_a_cracked_tooth_is_no_fault_of_the_bearing_beside_it(rig):

@@ -19,7 +19,7 @@ START = datetime(2025, 1, 1, tzinfo=UTC)
 RATE, SAMPLES, PULSES_PER_REV = 12_800, 16_384, 4
 BEARING = bearing_orders(15, 28, 160, 10)
 STAGE = ParallelStage(23, 97)
-_SCADA_STEP = timedelta(minutes=10)
+_BEARING_FAULTS = ("outer race", "inner race", "roller", "cage")
 
 _FARM_FILE = """\
 name = "{name}"
@@ -31,13 +31,6 @@ geometry = {{ elements = 15, element_diameter = 28, pitch_diameter = 160, contac
 [components.gearbox]
 stages = [{{ name = "high-speed", pinion = 23, wheel = 97 }}]
 
-[[vibration]]
-name = "hss"
-files = "cms/{{turbine}}/*.mat"
-channel = "vibration"
-tacho = {{ channel = "tacho", pulses_per_rev = 4 }}
-components = ["hss-bearing", "gearbox"]
-
 [scada]
 files = "scada/{{turbine}}.csv"
 power = "power_kw"
@@ -45,13 +38,23 @@ speed = "generator_rpm"
 inputs = ["oil_temp", "nacelle_temp", "ambient_temp"]
 temperatures = {{ hss-bearing = "bearing_temp" }}
 """
+_SLOW_VIBRATION = 'vibration = { hss-bearing = "drivetrain_acc" }\n'
+_RECORDINGS = """
+[[vibration]]
+name = "hss"
+files = "cms/{turbine}/*.mat"
+channel = "vibration"
+tacho = { channel = "tacho", pulses_per_rev = 4 }
+components = ["hss-bearing", "gearbox"]
+"""
 
 
 @dataclass(frozen=True)
 class Fault:
     """It begins on day `onset`, at `first_size`, and grows steadily in dB to `last_size` on `end`.
 
-    Sizes are as in `Damage`. `fault` is a bearing's, "gear", "overheating" or "sensor".
+    Sizes are as in `Damage`. `fault` is a bearing's, "gear" or "overheating"; or "sensor" for a
+    dead accelerometer, "stuck thermometer" or "open thermometer".
     """
 
     turbine: str
@@ -81,7 +84,7 @@ class Fault:
 
     def damages(self, day: float) -> list[Damage]:
         size = self.size(day)
-        if not size or self.fault in ("sensor", "overheating"):
+        if not size or self.fault not in (*_BEARING_FAULTS, "gear"):
             return []
         if self.fault == "gear":
             return [Damage.of_tooth(STAGE.wheels()[0], size)]
@@ -100,29 +103,45 @@ def write_farm(
     days: float,
     baseline_days: float,
     recordings_per_day: float = 1.0,
+    scada_step: timedelta = timedelta(minutes=10),
     seed: int = 0,
     name: str = "Simulated farm",
 ) -> Path:
-    """Write recordings, SCADA exports and a farm file, and return the farm file's path."""
-    steps = np.arange(0, days, _SCADA_STEP / timedelta(days=1))
+    """Write recordings, SCADA exports and a farm file, and return the farm file's path.
+
+    SCADA at a step of a minute or less also has a slow vibration channel.
+    """
+    steps = np.arange(0, days, scada_step / timedelta(days=1))
+    is_fast = scada_step <= timedelta(minutes=1)
     weather = Weather.draw(np.random.default_rng([seed, 0]), steps)
     for number, turbine in enumerate(turbines, 1):
         rng = np.random.default_rng([seed, number])
         own = [fault for fault in faults if fault.turbine == turbine]
         operation = Operation.draw(rng, weather)
-        _write_scada(folder / "scada" / f"{turbine}.csv", rng, operation, own)
-        _write_recordings(folder / "cms" / turbine, rng, operation, own, recordings_per_day)
+        _write_scada(folder / "scada" / f"{turbine}.csv", rng, operation, own, is_fast)
+        if recordings_per_day:
+            _write_recordings(folder / "cms" / turbine, rng, operation, own, recordings_per_day)
     path = folder / "farm.toml"
-    path.write_text(_FARM_FILE.format(name=name, baseline_until=date_of(baseline_days)))
+    text = _FARM_FILE.format(name=name, baseline_until=date_of(baseline_days))
+    path.write_text(text + _SLOW_VIBRATION * is_fast + _RECORDINGS * bool(recordings_per_day))
     return path
 
 
 def _write_scada(
-    path: Path, rng: np.random.Generator, operation: Operation, faults: list[Fault]
+    path: Path, rng: np.random.Generator, operation: Operation, faults: list[Fault], is_fast: bool
 ) -> None:
     friction = sum((fault.heat(operation.days) for fault in faults), np.zeros_like(operation.days))
     temperatures = operation.temperatures(rng, friction) | {"ambient": operation.ambient}
-    times = pd.date_range(START.replace(tzinfo=None), periods=len(friction), freq=_SCADA_STEP)
+    power = np.ones_like(friction)
+    for fault in faults:
+        during = np.flatnonzero((operation.days >= fault.onset) & (operation.days <= fault.end))
+        if fault.fault == "open thermometer":
+            temperatures["bearing"][during] = 205
+        elif fault.fault == "stuck thermometer":
+            temperatures["bearing"][during] = temperatures["bearing"][during[:1]]
+        elif is_fast and fault.fault in _BEARING_FAULTS:
+            power[during] += np.vectorize(fault.size, otypes=[float])(operation.days[during]) ** 2
+    times = START.replace(tzinfo=None) + pd.to_timedelta(np.rint(operation.days * 86400), "s")
     table = pd.DataFrame(
         {
             "wind_speed": operation.wind,
@@ -131,9 +150,11 @@ def _write_scada(
             **{f"{name}_temp": values for name, values in temperatures.items()},
         },
         times.rename("time"),
-    )
+    ).round(1)
+    if is_fast:
+        table["drivetrain_acc"] = operation.vibration(rng, np.sqrt(power)).round(4)
     path.parent.mkdir(parents=True, exist_ok=True)
-    table.round(1).to_csv(path)
+    table.to_csv(path)
 
 
 def _write_recordings(

@@ -222,7 +222,7 @@ class _Search:
         peaks = self.contrast[self._surroundings(orders, 1)].max(axis=1)
         padded = np.pad(peaks, ((3, 3), (0, 0), (0, 0)), mode="reflect")
         neighbors = np.stack([padded[k : k + len(orders)] for k in (0, 1, 2, 4, 5, 6)])
-        self._remove(orders, _LIKE * np.median(neighbors, axis=0)[:, None])
+        self._remove(orders, _LIKE * np.sort(neighbors, axis=0)[2, :, None])
 
     def remove_family(self, line: Line) -> None:
         family = line.family
