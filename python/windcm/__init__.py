@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from windcm.drivetrain.gears import PlanetaryStage as PlanetaryStage
     from windcm.job import MonitorResult as MonitorResult
     from windcm.job import monitor as monitor
+    from windcm.learning.training import train as train
     from windcm.readers.failures import read_failures as read_failures
     from windcm.readers.recording import read_recording as read_recording
     from windcm.readers.scada import read_scada as read_scada
@@ -99,6 +100,7 @@ _HOMES = {
     "smooth_fidelity": "dictionary.smoothing",
     "split_by_group": "supervised.splits",
     "synchronous_average": "vibration.tracking",
+    "train": "learning.training",
     "velocity_rms": "vibration.overall",
 }
 

@@ -1,13 +1,15 @@
 """What a run does with new, bad, late and changed files, and with its store."""
 
 import os
+import shutil
 import sqlite3
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rig import signal
+from rig import signal, time_of
 from windcm.monitoring.store import sole_writer
 
 
@@ -192,3 +194,32 @@ def test_a_sensor_whose_first_file_has_an_odd_rate_is_a_failure(rig):
         rig.write(number, signal(number), fs=8192 if number else 100)
     result = rig.describe('channel = "x"\nrate = "fs"', suffix="mat").run(may_fail=True)
     assert "most files of 'probe' are skipped" in result.failures.reason[0]
+
+
+def test_rates_that_differ_by_rounding_and_a_tacho_called_t(rig):
+    for number in range(3):
+        rig.write(number, signal(number), fs=8192.0 - 20 * number, t=np.arange(0, 1, 1 / 30))
+    sensor = 'channel = "x"\nrate = "fs"\ntacho = { channel = "t" }'
+    result = rig.describe(sensor, component="teeth = 23", suffix="mat").run()
+    assert result.skipped.empty
+    assert result.indicators.indicator.str.contains("sideband").sum() == 3
+
+
+def test_a_recording_that_one_detector_cannot_use_still_feeds_the_others(rig):
+    rig.write(0, signal(0), t=np.arange(3) * 1e-9)
+    result = rig.describe(
+        'channel = "x"\ntacho = { channel = "t" }', component="teeth = 23", suffix="mat"
+    ).run()
+    assert "gave no gears indicators" in result.skipped.reason[0]
+    assert "rms" in result.indicators.indicator.values
+
+
+def test_a_store_of_format_1_opens_and_goes_on(rig):
+    """It holds recordings 0 to 32 of this rig, whose files are gone."""
+    rig.out.mkdir()
+    shutil.copy(Path(__file__).parent / "saved" / "store-1.sqlite", rig.out / "windcm.sqlite")
+    rig.describe().write_failing(range(33, 36))
+    result = rig.run()
+    (alarm,) = result.alarms.itertuples()
+    assert (alarm.fault, alarm.opened, alarm.updated) == ("outer race", time_of(30), time_of(35))
+    assert (result.files_read, result.indicators.time.nunique()) == (3, 36)

@@ -1,6 +1,5 @@
 """The farm file worked out for each turbine: the settings that its steps are given."""
 
-import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,6 +14,7 @@ from windcm.drivetrain.bearings import BearingOrders, bearing_orders
 from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wheel
 from windcm.monitoring import farm_file
 from windcm.monitoring.farm_file import FarmFile, Scada, Vibration, read_farm_file
+from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.model_use import ModelFile, ModelUse, check_model, use_model
 from windcm.readers.times import time_zone, to_utc
 
@@ -28,10 +28,6 @@ _SCADA_SPEED_TOLERANCE = 0.05
 
 def microseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(microseconds=1)
-
-
-def fingerprint(*settings: object) -> str:
-    return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures, peers_of
 from windcm.alarms.fusion import judge
 from windcm.alarms.scores import EARLIEST, LATEST, Scores
-from windcm.monitoring.farm import Farm, fingerprint
+from windcm.monitoring.farm import Farm
+from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.store import Series, Store
 from windcm.monitoring.tasks import Chain, Workers, call
 

@@ -39,6 +39,13 @@ class Measurement:
     def duration(self) -> float:
         return len(self.samples) / self.rate
 
+    def at_rate(self, rate: float) -> "Measurement":
+        """At a rate that differs only by rounding: the shaft's angle at each sample stays."""
+        rotation = self.rotation
+        if rotation:
+            rotation = Rotation(rotation.times * (self.rate / rate), rotation.turns)
+        return replace(self, rate=rate, rotation=rotation)
+
     def cut(self, duration: float) -> "Measurement":
         samples = self.samples[: round(duration * self.rate)]
         rotation, end = self.rotation, len(samples) / self.rate
@@ -74,6 +81,7 @@ def read_measurement(
     source = sensor.source
     contents = read_contents(path)
     load = contents.number(source.load) if source.load else scada_load
+    load = load if abs(load) < 1e30 else math.nan
     if source.encoder:
         return _read_encoder(contents, time, sensor, load)
     samples, _ = waveform(contents, source.channel)
@@ -100,7 +108,8 @@ def read_measurement(
     else:
         stated = contents.number(source.rpm) if isinstance(source.rpm, str) else source.rpm
         rpm = abs(scada_rpm if stated is None else stated) * sensor.speed_ratio
-        rpm = rpm if math.isfinite(rpm) else math.nan
+        # No recording shows a shaft that turns within a few samples; such a speed is garbage.
+        rpm = rpm if rpm / 60 < rate / 4 else math.nan
         rotation = Rotation.steady(rpm, duration) if rpm > 0 else None
     measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
     return Measurement(

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from windcm.alarms.scores import DAY, EARLIEST
 from windcm.monitoring.discovery import File, files_of, turbines_with_files
-from windcm.monitoring.farm import SINGLE_TURBINE, Column, Farm, fingerprint
+from windcm.monitoring.farm import SINGLE_TURBINE, Column, Farm
 from windcm.monitoring.farm_file import Scada
+from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.records import FileRecord, StepResult
 from windcm.monitoring.scada_rows import (
     ScadaRows,

@@ -59,7 +59,7 @@ def vibration_step(
     watch = _Watch.restore(sensor, state, detectors) if state else None
     readings, files = [], []
     for new in recordings:
-        path, content, problem = root / new.file.name, "", ""
+        path, content = root / new.file.name, ""
         try:
             content = digest(path)
             measurement = read_measurement(path, new.time, sensor, new.scada_rpm, new.scada_load)
@@ -68,7 +68,9 @@ def vibration_step(
         except (ValueError, OSError, MemoryError) as error:
             files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
             continue
+        watch.trouble = ""
         readings.append(watch.read(measurement))
+        problem = watch.trouble
         if not np.isfinite(measurement.samples).all():
             problem = "holds NaN or infinite samples"
         elif isinstance(given := sensor.source.rate, float) and not same_rate(given, watch.rate):
@@ -105,6 +107,7 @@ class _Watch:
         )
         self.blank = np.full(len(indicators), np.nan, np.float32)
         self.least_sigma = _LEAST_SIGMA * np.array([(*i.steps, 0.01)[0] for i in indicators])
+        self.trouble = ""  # With the last recording.
         self.checksum: int = state.get("checksum", 0)
         self.longest: float = state.get("longest", 0.0)
         self.baseline = Baseline.from_content(state["baseline"]) if state.get("baseline") else None
@@ -180,6 +183,7 @@ class _Watch:
             return replace(reading, status=verdict[0], note=verdict[1])
 
         if is_waveform:
+            measurement = measurement.at_rate(self.rate)
             if self.baseline and measurement.duration > _LONGER * self.longest:
                 measurement = measurement.cut(self.longest)
             measurement = with_refined_speed(measurement, self.sensor)
@@ -205,7 +209,13 @@ class _Watch:
         return scored
 
     def _measure(self, measurement: Measurement) -> Floats:
-        values = [np.asarray(detector.measure(measurement)) for detector in self.detectors]
+        values = []
+        for detector in self.detectors:
+            try:
+                values.append(np.asarray(detector.measure(measurement)))
+            except ValueError as error:  # Such as a speed that no shaft has.
+                values.append(np.full(len(detector.indicators), np.nan))
+                self.trouble = f"gave no {detector.name} indicators: {error}"
         return np.concatenate(values).astype(np.float32)
 
     def _inspect(self, measurement: Measurement) -> tuple[float, str]:

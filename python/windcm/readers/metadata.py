@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -33,8 +34,9 @@ def add_metadata(contents: Contents) -> None:
                 contents.time = contents.time or time
         elif isinstance(value, str) and key in ("unit", "units"):
             contents.units = dict.fromkeys(contents.channels, value) | contents.units
-    if len(contents.channels) > 1:
-        for index, name in enumerate(contents.channels):
+    lengths = Counter(map(len, contents.channels.values()))
+    for index, (name, values) in enumerate(contents.channels.items()):
+        if lengths[len(values)] > 1:  # An axis is of some other channel; pulse times are not.
             _add_axis(contents, name, unnamed_first=name == "0" and index == 0)
 
 

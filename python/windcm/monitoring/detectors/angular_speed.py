@@ -40,12 +40,9 @@ class AngularSpeed(Detector):
     def measure(self, measurement: Measurement) -> Floats:
         encoder = self.sensor.source.encoder
         assert encoder
-        try:
-            spectrum = angular_speed_spectrum(
-                measurement.samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
-            )
-        except ValueError:  # Too few revolutions; the pulses themselves were checked on reading.
-            return np.full(1, np.nan)
+        spectrum = angular_speed_spectrum(
+            measurement.samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
+        )
         # A coarse encoder gives what it can: the indicator spans ten harmonics.
         order = min(self.outer_order, float(spectrum.orders[-1]) / 10.001)
         return np.atleast_1d(decibels(angular_speed_indicator(spectrum, order)))
