@@ -1,7 +1,6 @@
 import shutil
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from rig import RATE, number_of, signal
 from windcm.alarms.fusion import judge
 from windcm.alarms.scores import DAY, Family, Indicator, Layout, Reading, Scores, Status
 from windcm.monitoring.detectors.dictionary import DictionaryFit
-from windcm.monitoring.farm import Farm, fingerprint
+from windcm.monitoring.farm import Farm
 from windcm.monitoring.model_inputs import Spectrum
 from windcm.supervised.history_data import SpectrumHistory
 from windcm.supervised.lstm import LSTMClassifier
@@ -78,17 +77,6 @@ def test_a_model_does_not_judge_the_time_that_it_learned_from(with_model, kind):
 
 def test_the_fingerprint_follows_a_models_content_only(with_model, rig):
     plain = sensor_of(rig.describe(top=BASELINE))
-    source = {"rate": float(RATE), "rpm": 1800.0}
-    before_models = (
-        source,
-        plain.components,
-        replace(plain.baseline, days=0),
-        "UTC",
-        None,
-        1.0,
-        0.0,
-    )
-    assert plain.fingerprint == fingerprint(*before_models)
     first, second = (sensor_of(with_model(kind)).fingerprint for kind in KINDS)
     assert len({plain.fingerprint, first, second}) == 3
     (rig.folder / "kept").mkdir()

@@ -20,7 +20,7 @@ _HEALTHY_CLASSES = (HEALTHY, "normal", "good", "ok")
 
 @dataclass(frozen=True)
 class ModelFile:
-    """Its `repr` goes into the sensor's fingerprint: the content counts, and not the folder."""
+    """In the sensor's fingerprint the content counts, and not the folder."""
 
     name: str
     digest: str

@@ -23,6 +23,8 @@ class Classifier(Detector):
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         super().__init__(sensor, rate, state)
+        for use in sensor.models:
+            self._check(use)
         self.indicators = [
             Indicator(
                 f"{component} damage probability from the trained model {use.file.name}",
@@ -39,15 +41,8 @@ class Classifier(Detector):
         # For a model that reads a history: (time, inputs) of the recordings in its window.
         self.windows: dict[str, list[tuple[int, Floats]]] = dict(state)
 
-    def measure(self, measurement: Measurement) -> Floats:
-        values = []
-        for use in self.sensor.models:
-            found = self._judge(use, measurement)
-            values += [sum(found.get(name, np.nan) for name in own) for _, own in use.outputs]
-        return np.array(values)
-
-    def _judge(self, use: ModelUse, measurement: Measurement) -> dict[str, float]:
-        model, now = use.file.load(), measurement.time
+    def _check(self, use: ModelUse) -> None:
+        model = use.file.load()
         if problem := model.rate_problem(self.rate):
             raise ValueError(
                 f"the model {use.file.name} {problem}; train one on {self.sensor.name!r}, or take "
@@ -58,6 +53,16 @@ class Classifier(Detector):
                 f"the model {use.file.name} reads order spectra, but {self.sensor.name!r} has no "
                 'speed; set "tacho" or "rpm"'
             )
+
+    def measure(self, measurement: Measurement) -> Floats:
+        values = []
+        for use in self.sensor.models:
+            found = self._judge(use, measurement)
+            values += [sum(found.get(name, np.nan) for name in own) for _, own in use.outputs]
+        return np.array(values)
+
+    def _judge(self, use: ModelUse, measurement: Measurement) -> dict[str, float]:
+        model, now = use.file.load(), measurement.time
         if now <= use.judges_after:
             return {}
         row = model.inputs.read(measurement.samples, self.rate, measurement.rotation)
