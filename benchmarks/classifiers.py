@@ -91,10 +91,14 @@ def prepare(name, options):
     return model.set_params(random_state=options.seed, epochs=1 if options.quick else None)
 
 
+def chosen(names, options):
+    return [name for name in names if not options.lstm_only or name in FORMS]
+
+
 def compare(title, names, train, test, options):
     print(f"\n{title}: {len(train.y)} training and {len(test.y)} test segments")
     evaluations = {}
-    for name in names:
+    for name in chosen(names, options):
         start = time.process_time()
         evaluations[name] = result = evaluate_classifier(prepare(name, options), train, test)
         seconds = time.process_time() - start
@@ -105,12 +109,17 @@ def compare(title, names, train, test, options):
 def cwru(n_sensors, options):
     title = f"CWRU (real), {n_sensors} of 3 sensors, tested on loads 2 and 3"
     names = (FORMS if n_sensors > 1 else FORMS[:2]) + BASELINES
-    compare(title, names, *read_cwru(n_sensors).hold_out([2, 3]), options)
+    evaluations = compare(title, names, *read_cwru(n_sensors).hold_out([2, 3]), options)
+    for name, result in evaluations.items():
+        counts = result.confusion.stack().items()
+        errors = [f"{n} {actual} as {said}" for (actual, said), n in counts if n and actual != said]
+        if errors and name in FORMS:
+            print(f"  Errors of {name}: {', '.join(errors)}")
 
 
 def small_data(n_sensors, names, options):
     print(f"\nCWRU (real), {n_sensors} of 3 sensors: accuracy in %; the cwru table has all data")
-    models = {name: prepare(name, options) for name in names}
+    models = {name: prepare(name, options) for name in chosen(names, options)}
     train, test = read_cwru(n_sensors).hold_out([2, 3])
     study = small_data_study(models, train, test, (0.4, 0.2, 0.1, 0.05), random_state=options.seed)
     table = study.pivot(index=["share", "segments"], columns="model", values="accuracy")
@@ -147,6 +156,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
     parser.add_argument("--quick", action="store_true", help="one epoch: a check, not a result")
+    parser.add_argument("--lstm-only", action="store_true", help="leave out the baselines")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     if unknown := [name for name in options.tables if name not in TABLES]:

@@ -1,3 +1,4 @@
+import copy
 import pickle
 import subprocess
 import sys
@@ -5,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from windcm.supervised.feedforward import DCNNClassifier, MLPClassifier, WDCNNClassifier
 from windcm.supervised.lstm import LSTMClassifier, RNNClassifier
+from windcm.supervised.segment_network import _augment
 from windcm.supervised.splits import OverlapError
 from windcm.supervised.svm import SVMClassifier
 
@@ -62,15 +65,16 @@ def test_every_model_tells_unseen_tones_apart(fitted):
 def test_saved_and_pickled_models_answer_alike(fitted, tmp_path):
     X, _ = tones(1, fitted.n_sensors_, n_each=2)
     fitted.save(tmp_path / "model")
-    for copy in (type(fitted).load(tmp_path / "model"), pickle.loads(pickle.dumps(fitted))):
-        np.testing.assert_array_equal(copy.predict_proba(X), fitted.predict_proba(X))
-        assert copy.get_params() == fitted.get_params()
-        assert (copy.classes_.tolist(), copy.segment_length_, copy.rate_) == ([*TONES], 200, 1000)
+    for twin in (type(fitted).load(tmp_path / "model"), pickle.loads(pickle.dumps(fitted))):
+        np.testing.assert_array_equal(twin.predict_proba(X), fitted.predict_proba(X))
+        assert twin.get_params() == fitted.get_params()
+        assert (twin.classes_.tolist(), twin.segment_length_, twin.rate_) == ([*TONES], 200, 1000)
 
 
 def test_model_saved_in_format_1_still_knows_its_tones():
     model = LSTMClassifier.load(Path(__file__).with_name("lstm_format_1.npz"))
     assert model.score(*tones(1)) > 0.9
+    assert not model.average and not model.augment
 
 
 def test_probabilities_do_not_depend_on_the_other_segments(fitted):
@@ -101,6 +105,33 @@ def test_published_amount_of_data_gets_the_published_schedule(n_sensors, steady)
     rates = [recipe.learning_rate * recipe.factor(e, recipe.epochs) for e in range(recipe.epochs)]
     assert recipe.optimizer.__name__ == "Adagrad"
     np.testing.assert_allclose(rates, 0.001 * 0.95 ** np.r_[[0] * steady, 1:51])
+
+
+@pytest.mark.parametrize("average", [False, True])
+def test_answer_comes_from_the_mean_state_or_the_last_one(lstm, average):
+    X, _ = tones(1, 2, n_each=1)
+    model = copy.copy(lstm).set_params(average=average, shift=not average)
+    states = model.hidden_states(X, sequence=True)
+    state = states.mean(axis=1) if average else states[:, -1]
+    logits = state @ model.weights_["output.weight"].T + model.weights_["output.bias"]
+    np.testing.assert_allclose(model.predict_proba(X), softmax(logits, axis=1), atol=1e-6)
+
+
+def test_answer_is_the_mean_over_eight_rotations(lstm):
+    X, _ = tones(1, 2, n_each=1)
+    rotated = np.vstack([np.roll(X, by, axis=2) for by in (0, 18, 47, 65, 94, 123, 141, 170)])
+    each = copy.copy(lstm).set_params(shift=False).predict_proba(rotated).reshape(8, 3, 3)
+    np.testing.assert_allclose(lstm.predict_proba(X), each.mean(axis=0), atol=1e-6)
+
+
+@pytest.mark.parametrize("front_end", ["fold", "convolution"])
+def test_augmentation_changes_only_centered_sensors_and_can_be_turned_off(lstm, front_end):
+    X, _ = tones(1, 2, n_each=1)
+    for augment in (False, True):
+        recipe = copy.copy(lstm).set_params(front_end=front_end, augment=augment)._recipe(60)
+        batch = X.copy()
+        _augment(batch, np.array([True, False]), recipe, np.random.default_rng(0))
+        assert (batch != X).any(axis=(0, 2)).tolist() == [augment, False]
 
 
 def test_seed_decides_the_model():
@@ -167,7 +198,7 @@ def test_hidden_state_uses_no_later_samples(front_end):
 def test_training_stops_when_validation_worsens_and_keeps_the_best_weights():
     X, y = tones(1)
     wrong = np.roll(y, 1)
-    model = brief(epochs=40, patience=3).fit(*tones(0), validation=(X, wrong))
+    model = brief(epochs=40, patience=3, shift=False).fit(*tones(0), validation=(X, wrong))
     assert len(model.validation_loss_) == model.best_epoch_ + 4 < 40
     likelihood = model.predict_proba(X)[np.arange(60), np.searchsorted(model.classes_, wrong)]
     assert -np.log(likelihood).mean() == pytest.approx(model.validation_loss_.min(), rel=1e-5)

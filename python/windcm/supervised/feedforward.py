@@ -1,6 +1,6 @@
 """Baselines without memory: a perceptron and two convolutional networks on raw segments.
 
-They take the training parameters of `LSTMClassifier`, and train with Adam.
+They take the training parameters of `LSTMClassifier` but `average` and `augment`, and use Adam.
 """
 
 from __future__ import annotations

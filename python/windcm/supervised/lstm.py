@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
@@ -23,6 +24,15 @@ _DECAY = 0.95
 _DECAY_EPOCHS = 50
 # Two batches: at least 300 updates in the published number of epochs.
 _MIN_EPOCH_SEGMENTS = 128
+# On raw samples, a higher rate fits a small set as well but carries over worse to another load.
+_MAX_FOLD_RATE = 0.01
+
+# Each front end has the augmentation that helped it between the training loads of CWRU.
+_FOLD_ECHO = 0.3
+_CONVOLUTION_GAIN = 0.2
+# Shares of a segment to rotate it by in prediction. Multiples of the golden ratio spread evenly
+# over the segment and, unlike eighths, do not keep falling on the same place in a step.
+_ROTATIONS = tuple(turn * (math.sqrt(5) - 1) / 2 % 1 for turn in range(8))
 
 # The convolutional front end. 32 taps resolve a resonance to a sixteenth of the Nyquist band.
 _FILTERS = 32
@@ -34,7 +44,7 @@ _POWER_FLOOR = 1e-4
 
 
 class _RecurrentClassifier(SegmentNetwork):
-    """Steps through a segment, and classifies it by the last hidden state."""
+    """Steps through a segment, and classifies it by the hidden states."""
 
     def hidden_states(self, X: ArrayLike, *, sequence: bool = False) -> Floats:
         """The top layer's last state, as (segments, units).
@@ -74,7 +84,7 @@ class LSTMClassifier(_RecurrentClassifier):
     """Names a fault from raw segments of one or several sensors, with an LSTM.
 
     After Lei, Liu and Jiang (2019), "Fault diagnosis of wind turbine based on long short-term
-    memory networks". Every `fold` samples of all sensors make one input; the last hidden state
+    memory networks". Every `fold` samples of all sensors make one input; the hidden state
     goes through a linear layer and a softmax.
 
     Parameters
@@ -89,12 +99,19 @@ class LSTMClassifier(_RecurrentClassifier):
         By default 250 for one sensor and 150 for several; the rate decays in the last 50. With the
         convolution, 40. Another number stretches the schedule. A small set is repeated in an epoch.
     learning_rate
-        For AdaGrad. By default 0.001 × √(72,540 / segments), from 0.001 to 0.024.
+        For AdaGrad. By default 0.001 × √(72,540 / segments), from 0.001 to 0.01, or to 0.024 with
+        the convolution.
     patience
         With validation data: stop after so many epochs without a better loss.
     shift
         Rotate each training segment in time at random. Turn it off if the class depends on where
         in the segment something happens.
+    average
+        Classify by the mean of the hidden states; the paper takes the last one. With `shift`, a
+        prediction is also the mean over eight rotations of the segment, at eight times the cost.
+    augment
+        In training, give the sensors that are centered a random echo, or with the convolution a
+        random gain of about 20 %. Turn it off if classes differ by little but their level.
     center
         Take each segment's own mean off. By default this is done for sensors whose means hardly
         vary beside the signal, as an accelerometer's, and not for a speed or a pitch angle.
@@ -104,6 +121,8 @@ class LSTMClassifier(_RecurrentClassifier):
     device, progress
         A PyTorch device, such as "cuda", and whether to show a bar on standard error.
     """
+
+    _former_parameters: ClassVar[dict[str, Any]] = {"average": False, "augment": False}
 
     def __init__(
         self,
@@ -117,6 +136,8 @@ class LSTMClassifier(_RecurrentClassifier):
         batch_size: int = 64,
         patience: int = 50,
         shift: bool = True,
+        average: bool = True,
+        augment: bool = True,
         center: bool | None = None,
         decorrelate: bool = False,
         device: str = "cpu",
@@ -139,6 +160,8 @@ class LSTMClassifier(_RecurrentClassifier):
         self.n_units = n_units
         self.n_layers = n_layers
         self.front_end = front_end
+        self.average = average
+        self.augment = augment
 
     def _sizes(self) -> tuple[int, int, int]:
         fold, n_units, n_layers = (100, 50, 2) if self.n_sensors_ == 1 else (50, 100, 1)
@@ -151,8 +174,28 @@ class LSTMClassifier(_RecurrentClassifier):
     def _recipe(self, n_segments: int) -> Recipe:
         published = super()._recipe(n_segments)
         if self.front_end == "fold":
-            return published
-        return short_recipe(published.optimizer, published.learning_rate, n_segments)
+            rate = min(published.learning_rate, _MAX_FOLD_RATE)
+            return replace(published, learning_rate=rate, echo=_FOLD_ECHO if self.augment else 0)
+        short = short_recipe(published.optimizer, published.learning_rate, n_segments)
+        return replace(short, gain=_CONVOLUTION_GAIN if self.augment else 0)
+
+    def _logits(self, network: Any, segments: torch.Tensor) -> torch.Tensor:
+        if not self.average:
+            return super()._logits(network, segments)
+        return network["output"](self._states(network, segments).mean(dim=1))
+
+    def _scores(self, segments: Floats) -> Floats:
+        # Only a network that was trained on rotated segments can be asked about them.
+        rotate = self.average and self.shift
+        return self._apply(self._rotated_logits if rotate else self._logits, segments)
+
+    def _rotated_logits(self, network: Any, segments: torch.Tensor) -> torch.Tensor:
+        """Logits whose softmax is the mean probability over rotations of the segments."""
+        import torch
+
+        shifts = [int(share * segments.shape[2]) for share in _ROTATIONS]
+        logits = torch.stack([self._logits(network, segments.roll(by, dims=2)) for by in shifts])
+        return logits.log_softmax(dim=2).logsumexp(dim=0)
 
     def _build(self) -> torch.nn.Module:
         from torch import nn
@@ -193,7 +236,7 @@ class LSTMClassifier(_RecurrentClassifier):
 
 
 class RNNClassifier(_RecurrentClassifier):
-    """Baseline: two plain tanh layers, trained like `LSTMClassifier`.
+    """Baseline: two plain tanh layers on the schedule of `LSTMClassifier`, read at the last step.
 
     One sensor: steps of 100 samples and 50 units. Several: every tenth sample, in steps of 10, and
     80 units.

@@ -19,7 +19,7 @@ from windcm.supervised.splits import as_labels, refuse_shared_samples
 # Segments, and the position of each one's class in `classes_`.
 Examples: TypeAlias = tuple[Floats, NDArray[np.int64]]
 
-_FORMAT = 1
+_FORMAT = 2
 # Loggers round their rates, and a shift of 1 % is less than a turbine's speed varies anyway.
 _RATE_TOLERANCE = 0.01
 
@@ -39,6 +39,8 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     # The learned attributes that a subclass adds, for `save`.
     _learned: ClassVar[tuple[str, ...]]
+    # Parameters that older files lack, with the values that their models were trained by.
+    _former_parameters: ClassVar[dict[str, Any]] = {}
 
     def fit(
         self,
@@ -124,7 +126,7 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
         """Read what `save` wrote. The model runs on the CPU until `device` is set."""
         content = _archive.load(path, cls.__name__, _FORMAT)
         try:
-            parameters = content["parameters"].items()
+            parameters = (cls._former_parameters | content["parameters"]).items()
             model = cls(**{key: tuple(v) if isinstance(v, list) else v for key, v in parameters})
             for name in cls._stored():
                 setattr(model, name, content["learned"][name])

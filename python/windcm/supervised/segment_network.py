@@ -30,6 +30,8 @@ _MIN_VARIANCE = 1e-4
 _MAX_OFFSET_SHARE = 0.01
 # Applying a network needs little memory, and larger batches are faster.
 _INFERENCE_BATCH = 128
+# An echo this early colors the spectrum broadly, and leaves an impact sharp.
+_MAX_ECHO_DELAY = 8
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Recipe:
     # The share of the epochs at the full rate, and the factor on the rate at the end.
     steady_share: float
     final_factor: float
+    # Random changes to each vibration sensor in each training segment: the deviation of the
+    # logarithm of a gain, and the greatest amplitude of an echo.
+    gain: float = 0.0
+    echo: float = 0.0
 
     def factor(self, epoch: int, epochs: int) -> float:
         """The factor on the learning rate in an epoch, counted from 0, of a run of any length."""
@@ -140,9 +146,14 @@ class SegmentNetwork(SegmentClassifier):
             arrays = self._scale(validation[0]), validation[1]
             held_out = partial(_training.batches_of, arrays, _INFERENCE_BATCH)
 
+        def batches(generator: np.random.Generator) -> Iterator[_training.Batch]:
+            for segments, codes in _epoch(scaled, n_batches, batch_size, self.shift, generator):
+                _augment(segments, self.centered_, recipe, generator)
+                yield segments, codes
+
         network, history = _training.train(
             self._build,
-            partial(_epoch, scaled, n_batches, batch_size, self.shift),
+            batches,
             lambda network, segments, codes: cross_entropy(self._logits(network, segments), codes),
             lambda network: recipe.optimizer(network.parameters(), lr=rate),
             epochs=epochs,
@@ -245,3 +256,17 @@ def _epoch(
             for slot, row, start in zip(batch, rows, starts, strict=True):
                 np.concatenate([segments[row, :, start:], segments[row, :, :start]], 1, out=slot)
         yield batch, codes[rows]
+
+
+def _augment(
+    batch: Floats, sensors: NDArray[np.bool_], recipe: Recipe, generator: np.random.Generator
+) -> None:
+    """Vary the level and the spectrum of the marked sensors in place, as another load would."""
+    if not sensors.any():
+        return
+    shape, marked = (*batch.shape[:2], 1), sensors[:, None]
+    if recipe.gain:
+        batch *= np.exp(recipe.gain * marked * generator.normal(size=shape)).astype(batch.dtype)
+    if recipe.echo:
+        amplitudes = (recipe.echo * marked * generator.uniform(-1, 1, shape)).astype(batch.dtype)
+        batch += amplitudes * np.roll(batch, generator.integers(_MAX_ECHO_DELAY) + 1, axis=2)
