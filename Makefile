@@ -14,7 +14,7 @@ demo: .venv/installed
 	$(BIN)/windcm demo --out demo
 
 test: lint
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 	$(BIN)/pytest benchmarks --benchmark-disable --quiet
 
 lint: .venv/tools
