@@ -108,7 +108,7 @@ def test_the_demo_names_every_planted_fault_and_raises_nothing_else(windcm, seed
         assert row["alarm"] == row["planted"]
         assert row["opened"] > row["began"]
     (heated,) = (alarm for alarm in result["alarms"] if alarm["fault"] == "outer race")
-    assert heated["opened"] < "2025-05-31"  # When it begins to heat.
+    assert heated["opened"] < "2025-05-11"  # When it begins to heat.
     assert heated["severity"] == "critical" and "temperature" in heated["evidence"]
 
 

@@ -1,4 +1,4 @@
-"""The demo's farm: six turbines over half a year, four of them with a planted fault."""
+"""The demo's farm: five turbines over five months, three of them with planted faults."""
 
 import re
 from collections.abc import Sequence
@@ -10,20 +10,20 @@ import pandas as pd
 from windcm.simulation.farm import Fault, date_of, write_farm
 
 _NAME = "Demo farm (simulated)"
-_TURBINES = ("T01", "T02", "T03", "T04", "T05", "T06")
-_DAYS, _BASELINE_DAYS = 180, 90
+_TURBINES = ("T01", "T02", "T03", "T04", "T05")
+_DAYS, _BASELINE_DAYS = 160, 80
 
 
 def planted_faults(seed: int) -> list[Fault]:
     """The first vibrates for weeks before it heats."""
     rng = np.random.default_rng(seed)
-    first, second, third, fourth = rng.permutation(_TURBINES)[:4].tolist()
-    onsets = (_BASELINE_DAYS + rng.uniform([5, 15, 15, 50], [15, 30, 30, 70])).round().tolist()
+    first, second, third = rng.permutation(_TURBINES)[:3].tolist()
+    onsets = (_BASELINE_DAYS + rng.uniform([5, 10, 10, 45], [15, 25, 25, 60])).round().tolist()
     faults = [
         Fault(first, "outer race", onsets[0], _DAYS, heats_from=_DAYS - 30),
         Fault(second, str(rng.choice(["inner race", "roller"])), onsets[1], _DAYS, last_size=1.2),
         Fault(third, "gear", onsets[2], _DAYS, first_size=0.08, last_size=1.0),
-        Fault(fourth, "sensor", onsets[3], _DAYS),
+        Fault(third, "open thermometer", onsets[3], _DAYS),
     ]
     return sorted(faults, key=lambda fault: fault.turbine)
 
@@ -40,13 +40,13 @@ def is_demo_file(path: Path) -> bool:
     if path.name == "farm.toml":
         return _NAME.encode() in path.read_bytes()
     return bool(
-        re.search(r"(scada/T0[1-6]\.csv|cms/T0[1-6]/2025[-T\d]{15}\.mat)$", path.as_posix())
+        re.search(r"(scada/T0[1-5]\.csv|cms/T0[1-5]/2025[-T\d]{15}\.mat)$", path.as_posix())
     )
 
 
 def planted_table(faults: Sequence[Fault]) -> pd.DataFrame:
     return pd.DataFrame(
-        [(f.turbine, f.component, f.fault, date_of(f.onset)) for f in faults],
+        [(f.turbine, f.component, f.alarm_name, date_of(f.onset)) for f in faults],
         columns=["turbine", "component", "planted", "began"],
     )
 

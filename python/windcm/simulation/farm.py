@@ -70,6 +70,11 @@ class Fault:
     def component(self) -> str:
         return "gearbox" if self.fault == "gear" else "hss-bearing"
 
+    @property
+    def alarm_name(self) -> str:
+        """What the monitor should call it."""
+        return "sensor" if self.fault.endswith("thermometer") else self.fault
+
     def size(self, day: float) -> float:
         if not self.onset <= day <= self.end:
             return 0.0
