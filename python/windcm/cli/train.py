@@ -66,26 +66,31 @@ def train(
     """Learn a model from a farm's own recordings and its failure log."""
     from windcm.learning import training
 
-    result = training.train(
-        farm,
-        failures,
-        out,
-        kind=kind.value,
-        sensor=sensor,
-        warning_days=warning_days,
-        excluded_days=excluded_days,
-        window_days=window_days,
-        test_turbines=test_turbine or (),
-        refit=refit,
-        epochs=epochs,
-        seed=seed,
-        columns=_pairs(column, "--column"),
-        turbines=_pairs(turbine, "--turbine"),
-        components=_pairs(component, "--component"),
-        dayfirst=dayfirst,
-        ignore_unknown=ignore_unknown,
-        progress=warn,
-    )
+    try:
+        result = training.train(
+            farm,
+            failures,
+            out,
+            kind=kind.value,
+            sensor=sensor,
+            warning_days=warning_days,
+            excluded_days=excluded_days,
+            window_days=window_days,
+            test_turbines=test_turbine or (),
+            refit=refit,
+            epochs=epochs,
+            seed=seed,
+            columns=_pairs(column, "--column"),
+            turbines=_pairs(turbine, "--turbine"),
+            components=_pairs(component, "--component"),
+            dayfirst=dayfirst,
+            ignore_unknown=ignore_unknown,
+            progress=warn,
+        )
+    except ValueError as error:
+        # The log's reader speaks of its own arguments.
+        message = str(error).replace('set "columns"', "use --column THEIRS=OURS")
+        raise ValueError(message.replace('"dayfirst"', "--dayfirst or --monthfirst")) from None
     for note in result.notes:
         warn(f"note: {note}")
     if as_json:
