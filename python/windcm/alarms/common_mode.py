@@ -54,22 +54,16 @@ def peers_of(turbine: str, turbines: Sequence[str]) -> list[str]:
 
 
 def common_mode(scores: Scores, peers: Sequence[Departures]) -> Floats:
-    """The peers' departure at each reading, for each indicator.
-
-    Where too few peers can say, it is 0, or NaN for an indicator that means nothing without them.
-    """
+    """The peers' departure at each reading, for each indicator; 0 where too few can say."""
     indicators = scores.layout.indicators
     common = np.zeros_like(scores.value)
-    common[:, [entry.needs_peers for entry in indicators]] = np.nan
     if len(peers) < settings.FEWEST_PEERS:
         return common
     shared = [index for index, entry in enumerate(indicators) if entry.shared]
     names = [indicators[index].name for index in shared]
-    needy = np.array([indicators[index].needs_peers for index in shared], bool)
     departures = np.stack([peer.at(scores.time, names) for peer in peers])
-    together = np.nan_to_num(_agreed(departures, settings.FEWEST_PEERS, settings.OUTVOTED_PEERS))
-    median = _agreed(departures, settings.FEWEST_FLEET_PEERS, _MEDIAN)
-    common[:, shared] = np.where(needy, median, together)
+    together = _agreed(departures, settings.FEWEST_PEERS, settings.OUTVOTED_PEERS)
+    common[:, shared] = np.nan_to_num(together)
     return common
 
 
@@ -78,7 +72,7 @@ def _columns(table: Floats, known: Sequence[str], wanted: Sequence[str]) -> Floa
     return padded[:, [known.index(name) if name in known else -1 for name in wanted]]
 
 
-def _agreed(values: Floats, fewest: int | np.ndarray, outvoted: float) -> Floats:
+def _agreed(values: Floats, fewest: int, outvoted: float) -> Floats:
     """Over the first axis: the value nearest zero, once a share is dropped at either end."""
     ordered = np.sort(values, axis=0)
     known = np.count_nonzero(~np.isnan(values), axis=0)

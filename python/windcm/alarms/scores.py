@@ -36,14 +36,12 @@ class Indicator:
     unit: str
     # How far above healthy it must be for watch, warning and critical; it may stop short of these.
     steps: tuple[float, ...] = ()
-    detector: str = ""
     component: str | None = None  # None: whichever of the sensor's components it comes from.
     fault: str | None = None
     part: str = ""  # The wheel of a gear.
     two_sided: bool = False
     absolute: bool = False  # `steps` are the user's limits on the value itself.
     shared: bool = False  # Weather can move it on the whole farm at once.
-    needs_peers: bool = False  # It drifts when healthy, so only the gap to the fleet counts.
     clear: float | None = None  # From this value up, a line stands clear of the noise.
     least_z: float = 0.0  # For a smoothed indicator, whose readings are not independent.
     limit: float | None = None  # The excess at which time has run out.

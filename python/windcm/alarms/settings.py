@@ -48,7 +48,5 @@ MOST_PEERS, FEWEST_PEERS = 10, 2
 OUTVOTED_PEERS = 0.25
 # A peer speaks through this many scored readings, out of its last so many.
 PEER_READINGS, PEER_LOOKBACK = 3, 10
-# A turbine's standing in a fleet needs more.
-FEWEST_FLEET_PEERS = 3
 # Another sensor's readings speak for the present this long.
 FRESH = 10 * DAY

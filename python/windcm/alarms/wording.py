@@ -19,9 +19,8 @@ def clause(finding: Finding) -> str:
     if math.isnan(finding.z):
         return f"{name} has grown by {excess:.1f}{unit}, from {finding.reference:.1f}{unit}"
     side = "above" if excess > 0 else "below"
-    against = "the fleet" if indicator.needs_peers else "healthy"
     digits = 1 if indicator.unit else 2
-    return f"{name} is {abs(excess):.{digits}f}{unit} {side} {against} ({finding.z:.0f} σ)"
+    return f"{name} is {abs(excess):.{digits}f}{unit} {side} healthy ({finding.z:.0f} σ)"
 
 
 def sentence(clauses: list[tuple[str, str]]) -> str:

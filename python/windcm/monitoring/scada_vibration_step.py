@@ -108,10 +108,7 @@ def scada_vibration_step(column: Column, state: bytes | None, rows: ScadaRows) -
     if model:
         summary = {"needs_from": kept["done"] - _REACH, "period": kept["period"]}
     kept["model"] = model and model.to_content()
-    indicators = tuple(
-        replace(entry, detector="SCADA vibration", component=column.component)
-        for entry in _INDICATORS
-    )
+    indicators = tuple(replace(entry, component=column.component) for entry in _INDICATORS)
     layout = Layout(column.name, EARLIEST, (column.component,), indicators)
     return StepResult(_archive.pack(_KIND, _VERSION, kept), layout, readings, [], summary)
 

@@ -94,9 +94,7 @@ class _Watch:
             if detector.suits(sensor)
         ]
         indicators = tuple(
-            replace(indicator, detector=detector.name)
-            for detector in self.detectors
-            for indicator in detector.indicators
+            indicator for detector in self.detectors for indicator in detector.indicators
         )
         self.layout = Layout(
             sensor.name,
