@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from windcm._checks import Floats
@@ -108,6 +109,28 @@ class Evidence:
                 self._found.clear()
             self._found[row] = self._against_baseline(row) + self._by_growth(row)
         return self._found[row]
+
+    def strengths(self) -> Floats:
+        """How near each indicator is to raising an alarm, at each reading: 1 is the limit.
+
+        It is the lesser of its size and its z, each as a share of what an alarm needs, that most
+        of the last few readings reach. NaN for a reading that had no baseline to be judged by.
+        """
+        strengths = np.full(self._size.shape, np.nan)
+        rows = np.flatnonzero(self.scores.status == Status.SCORED)
+        watched = np.flatnonzero(np.isfinite(self._steps[:, 0]))
+        if not len(rows) or not len(watched):
+            return strengths
+        chosen = np.ix_(rows, watched)
+        shares = np.minimum(
+            self._size[chosen] / self._steps[watched, 0],
+            self._z[chosen] / np.maximum(self._z_limit, self._least_z[watched]),
+        )
+        padded = np.pad(shares, ((settings.SHORT_WINDOW - 1, 0), (0, 0)), constant_values=-np.inf)
+        windows = sliding_window_view(padded, settings.SHORT_WINDOW, axis=0)
+        lasting = np.sort(windows, axis=-1)[..., -settings.SHORT_COUNT]
+        strengths[chosen] = np.where(np.isinf(lasting), np.nan, lasting)
+        return strengths
 
     def showing(self, row: int) -> list[Indicator]:
         """Those that are large in this one reading, lasting or not."""

@@ -1,8 +1,8 @@
 """The farm stage for one turbine: all its sensors' evidence into one alarm for each component."""
 
 import copy
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -30,6 +30,7 @@ def judge(
     before: Sequence[Alarm] = (),
     after: int = EARLIEST,
     until: int = LATEST,
+    detectors: Collection[str] | None = None,
 ) -> list[Alarm]:
     """The turbine's alarms at `until`, given those at `after` and the readings since.
 
@@ -37,14 +38,7 @@ def judge(
     `settings.LOOKBACK` readings back from `after`. The result is the same however time is divided
     between calls, and no reading is judged with anything later than itself.
     """
-    evidence = [
-        Evidence(
-            scores,
-            common_mode(scores, peers),
-            [repair.time for repair in repairs if repair.component in scores.layout.components],
-        )
-        for scores, peers in sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
-    ]
+    evidence = gather_evidence(sensors, repairs, detectors)
     state = _Turbine(turbine, evidence, copy.deepcopy(list(before)))
     # At one time, a repair comes before the readings.
     events = [(repair.time, -1, index) for index, repair in enumerate(repairs)]
@@ -60,6 +54,32 @@ def judge(
         projects = alarm.closed is None and alarm.fault != "sensor"
         alarm.days_left = _project(alarm, evidence, until) if projects else None
     return state.alarms
+
+
+def gather_evidence(
+    sensors: Sequence[tuple[Scores, Sequence[Departures]]],
+    repairs: Sequence[Repair] = (),
+    detectors: Collection[str] | None = None,
+) -> list[Evidence]:
+    """Each sensor's scores beside its peers'. If `detectors` are named, only they have a say."""
+    return [
+        Evidence(
+            scores if detectors is None else _heard_from(scores, detectors),
+            common_mode(scores, peers),
+            [repair.time for repair in repairs if repair.component in scores.layout.components],
+        )
+        for scores, peers in sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
+    ]
+
+
+def _heard_from(scores: Scores, detectors: Collection[str]) -> Scores:
+    indicators = tuple(
+        entry
+        if entry.detector in detectors
+        else replace(entry, family=Family.CONTEXT, steps=(), absolute=False, clear=None, limit=None)
+        for entry in scores.layout.indicators
+    )
+    return replace(scores, layout=replace(scores.layout, indicators=indicators))
 
 
 def _project(alarm: Alarm, sensors: list[Evidence], now: int) -> tuple[float, float] | None:

@@ -46,6 +46,7 @@ class Indicator:
     least_z: float = 0.0  # For a smoothed indicator, whose readings are not independent.
     limit: float | None = None  # The excess at which time has run out.
     lag_days: float = 0.0  # By which smoothing makes it trail the truth.
+    detector: str = ""  # The name of the one that measures it.
 
 
 class Status(IntEnum):

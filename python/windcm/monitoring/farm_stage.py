@@ -1,14 +1,13 @@
 """Feed the farm stage from the store: only what is new, with the past that it needs."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures, peers_of
-from windcm.alarms.fusion import judge
+from windcm.alarms.fusion import Repair, judge
 from windcm.alarms.scores import EARLIEST, LATEST, Scores
 from windcm.monitoring.farm import Farm
-from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.store import Series, Store
 from windcm.monitoring.tasks import Chain, Workers, call
 
@@ -57,6 +56,31 @@ class Neighborhoods:
         ]
 
 
+@dataclass(frozen=True)
+class Judged:
+    """What the last run judged, from the store alone: enough to judge it again another way."""
+
+    watched: dict[str, list[Series]]
+    repairs: dict[str, list[Repair]]
+    neighborhoods: Neighborhoods
+
+    @classmethod
+    def of(cls, store: Store) -> "Judged":
+        watched, repairs = {}, {}
+        for turbine in store.turbines():
+            if grounds := store.note(f"judged {turbine}"):
+                own = store.series(turbine)
+                watched[turbine] = [s for s in own if s.layout.sensor in grounds["sensors"]]
+                repairs[turbine] = [Repair(**repair) for repair in grounds["repairs"]]
+        return cls(watched, repairs, Neighborhoods(store, watched))
+
+    def sensors(self, turbine: str) -> list[tuple[Scores, list[Departures]]]:
+        """The turbine's whole history, as `judge` takes it."""
+        store = self.neighborhoods.store
+        scores = [(series, store.scores(series)) for series in self.watched[turbine]]
+        return [(own, self.neighborhoods.departures(series, own)) for series, own in scores]
+
+
 def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
     watched = watched_series(farm, store)
     neighborhoods = Neighborhoods(store, watched)
@@ -67,7 +91,7 @@ def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
         peers = sorted({peer for series in own for peer in neighborhoods.peers(series)})
         since = min(pending.get(name, LATEST) for name in (turbine, *peers))
         names = sorted({series.layout.sensor for series in own})
-        grounds = fingerprint(names, peers, [asdict(repair) for repair in repairs])
+        grounds = {"sensors": names, "peers": peers, "repairs": list(map(asdict, repairs))}
         if store.note(f"judged {turbine}") != grounds:
             since = EARLIEST
         if since == LATEST:

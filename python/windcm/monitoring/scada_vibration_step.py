@@ -28,8 +28,24 @@ _KIND, _VERSION = "SCADA vibration state", 1
 _INDICATORS = (
     # Sizes for watch, warning and critical, in dB, as for a recording's RMS but for the first:
     # this level is a mean over many values.
-    Indicator("level", Family.LEVEL, "dB", (3.0, 8.0, 12.0), shared=True, least_z=4.0, limit=12.0),
-    Indicator("abnormal ratio", Family.SHAPE, "", (LimitSettings().alarm_ratio,), shared=True),
+    Indicator(
+        "level",
+        Family.LEVEL,
+        "dB",
+        (3.0, 8.0, 12.0),
+        shared=True,
+        least_z=4.0,
+        limit=12.0,
+        detector="scada level",
+    ),
+    Indicator(
+        "abnormal ratio",
+        Family.SHAPE,
+        "",
+        (LimitSettings().alarm_ratio,),
+        shared=True,
+        detector="echo state",
+    ),
 )
 _BLANK = np.full(len(_INDICATORS), np.nan)
 _LEAST_SIGMA = (0.06, 0.01)  # A fiftieth of the sizes that raise an alarm.

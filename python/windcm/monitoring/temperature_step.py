@@ -98,6 +98,7 @@ def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> St
             least_z=_LEAST_Z,
             limit=limit,
             lag_days=SMOOTHING_HOURS / 2 / 24,
+            detector="temperature",
         )
         for name in _GATES
     )

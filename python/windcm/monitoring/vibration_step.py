@@ -94,7 +94,9 @@ class _Watch:
             if detector.suits(sensor)
         ]
         indicators = tuple(
-            indicator for detector in self.detectors for indicator in detector.indicators
+            replace(indicator, detector=detector.name)
+            for detector in self.detectors
+            for indicator in detector.indicators
         )
         self.layout = Layout(
             sensor.name,
