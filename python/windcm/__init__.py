@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from windcm.alarms.fleet import compare_with_fleet as compare_with_fleet
     from windcm.alarms.thresholds import DynamicThreshold as DynamicThreshold
     from windcm.behavior.echo_state import EchoStateNetwork as EchoStateNetwork
     from windcm.behavior.normalizer import ConditionNormalizer as ConditionNormalizer
@@ -78,6 +79,7 @@ _HOMES = {
     "angular_speed_spectrum": "vibration.angular_speed",
     "band_rms": "vibration.overall",
     "bearing_orders": "drivetrain.bearings",
+    "compare_with_fleet": "alarms.fleet",
     "cut_recordings": "supervised.segments",
     "diagnose": "vibration.diagnosis",
     "dictionary_distance": "dictionary.distance",

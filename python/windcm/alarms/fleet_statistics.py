@@ -1,0 +1,41 @@
+"""Causal statistics of series that are sampled at different times."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._checks import Floats
+
+
+def latest_rows(known: np.ndarray, wanted: np.ndarray, max_age: float) -> NDArray[np.intp]:
+    """For each wanted time, the last of the rising `known` times up to it; -1 if none is fresh."""
+    rows = np.searchsorted(known, wanted, side="right") - 1
+    if len(known):
+        rows[wanted - known[rows] > max_age] = -1
+    return rows
+
+
+def known_median(values: Floats, fewest: int) -> Floats:
+    """Over the first axis, without NaN; NaN where fewer than `fewest` are left."""
+    ordered = np.sort(values, axis=0)
+    known = np.count_nonzero(~np.isnan(values), axis=0)[None]
+    low, high = (
+        np.take_along_axis(ordered, rank.clip(0, len(values) - 1), axis=0)[0]
+        for rank in ((known - 1) // 2, known // 2)
+    )
+    return np.where(known[0] >= fewest, (low + high) / 2, np.nan)
+
+
+def trailing_slope(times: Floats, values: Floats, window: float) -> Floats:
+    """The least-squares slope over the `window` up to each of the rising `times`.
+
+    It is NaN unless the window holds three values that span half of it.
+    """
+    last = np.arange(len(times)) + 1
+    first = np.searchsorted(times, times - window, side="left")
+    x, y = times - times[:1], values - values[:1]
+    sums = np.pad(np.cumsum([x, y, x * x, x * y], axis=1), ((0, 0), (1, 0)))
+    count = last - first
+    mean_x, mean_y, mean_xx, mean_xy = (sums[:, last] - sums[:, first]) / count
+    enough = (count >= 3) & (times - times[first] >= window / 2)
+    slope = np.full(len(times), np.nan)
+    return np.divide(mean_xy - mean_x * mean_y, mean_xx - mean_x**2, out=slope, where=enough)
