@@ -65,6 +65,7 @@ def monitor(
     folder.mkdir(parents=True, exist_ok=True)
     try:
         with sole_writer(folder), Store(folder, create=True) as store:
+            store.set_farm_path(settings.path)
             run = Run(settings, store, pool, progress)
             run.execute()
             return _publish(run, folder)

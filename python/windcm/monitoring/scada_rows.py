@@ -1,5 +1,6 @@
 """The SCADA columns that a farm file uses, as they are kept in the store."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windcm import _archive
 from windcm._checks import Floats
 from windcm.alarms.scores import HOUR, SECOND
 from windcm.monitoring.discovery import File
@@ -17,7 +17,6 @@ from windcm.monitoring.measurement import digest
 from windcm.monitoring.records import FileRecord, describe
 from windcm.readers.contents import resolve_name
 
-_KIND, _VERSION = "SCADA rows", 1
 # Faster exports are kept as means over this step: the finest that any model here uses.
 _FINEST_STEP = 30 * SECOND
 
@@ -41,13 +40,18 @@ class ScadaRows:
         return self.rows((self.time >= first) & (self.time <= last))
 
     def pack(self) -> bytes:
-        content = {"time": self.time, "columns": list(self.columns.items())}
-        return _archive.pack(_KIND, _VERSION, content)
+        """A line of JSON with the names, then the times, then each column in turn."""
+        columns = (values.astype("<f4").tobytes() for values in self.columns.values())
+        head = json.dumps(list(self.columns)).encode() + b"\n"
+        return b"".join([head, self.time.astype("<i8").tobytes(), *columns])
 
     @classmethod
     def unpack(cls, data: bytes) -> "ScadaRows":
-        content = _archive.unpack(data, _KIND, _VERSION, "the store")
-        return cls(content["time"], dict(content["columns"]))
+        head, _, body = data.partition(b"\n")
+        names = json.loads(head)
+        count = len(body) // (8 + 4 * len(names))
+        values = np.frombuffer(body, "<f4", offset=8 * count).reshape(len(names), count)
+        return cls(np.frombuffer(body, "<i8", count), dict(zip(names, values, strict=True)))
 
     @classmethod
     def merged(cls, parts: Sequence["ScadaRows"]) -> "ScadaRows":
