@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -162,12 +163,20 @@ class Store(SourceTables, AlarmTables):
         return row[0] if row else LATEST
 
     def scores(self, series: Series, first: int = EARLIEST, last: int = LATEST) -> Scores:
+        return self._scores(series, "time BETWEEN ? AND ?", first, last)
+
+    def scores_at(self, series: Series, times: Sequence[int]) -> Scores:
+        """The first reading from each of `times` on: a sample of a history of any length."""
+        first = "SELECT min(time) FROM readings WHERE series = ?1 AND time >= value"
+        chosen = f"time IN (SELECT ({first}) FROM json_each(?2))"
+        return self._scores(series, chosen, json.dumps(times))
+
+    def _scores(self, series: Series, condition: str, *values: object) -> Scores:
         rows = self._run(
-            "SELECT time, status, note, culprit, numbers FROM readings WHERE series = ? "
-            "AND time BETWEEN ? AND ? ORDER BY time",
+            "SELECT time, status, note, culprit, numbers FROM readings WHERE series = ?1 "
+            f"AND {condition} ORDER BY time",
             series.id,
-            first,
-            last,
+            *values,
         ).fetchall()
         times, statuses, notes, culprits, blobs = zip(*rows, strict=True) if rows else [()] * 5
         width = len(_CONDITIONS) + 3 * len(series.layout.indicators)

@@ -57,6 +57,11 @@ class SourceTables(StoreFile):
         condition = "time BETWEEN ? AND ? AND used ORDER BY time DESC LIMIT ?"
         return self._records(turbine, source, condition, first, last, most, index="files_by_time")
 
+    def file_at(self, turbine: str, source: str, time: int) -> tuple[str, str] | None:
+        """The name and digest of the file that gave the reading at `time`."""
+        records = self.used_files(turbine, source, time, time).values()
+        return next(((record.file.name, record.digest) for record in records), None)
+
     def put_files(self, turbine: str, source: str, records: Iterable[FileRecord]) -> None:
         self.connection.executemany(
             "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
