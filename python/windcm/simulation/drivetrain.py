@@ -28,12 +28,11 @@ class Casing:
 
     def response(self, size: int, weights: Sequence[float]) -> np.ndarray:
         """Damped modes, as a transfer function on the bins of an rfft."""
-        frequency = np.maximum(fft.rfftfreq(size), 1e-9)
-        modes = (
-            weight / (1 + 10j * (frequency / center - center / frequency))
-            for weight, center in zip(weights, self.resonances, strict=True)
-        )
-        return np.sum(list(modes), axis=0)
+        frequency = np.maximum(fft.rfftfreq(size), 1e-9).astype(np.float32)
+        centers = np.array(self.resonances, np.float32)[:, None]
+        detuning = 10 * (frequency / centers - centers / frequency)
+        real = np.array(weights, np.float32)[:, None] / (1 + detuning**2)
+        return real.sum(axis=0) - 1j * (real * detuning).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,9 @@ def record(
     # Gusts move the speed within the recording.
     swing, pace, start = 0.004 * rng.normal(), rng.uniform(0.5, 2), rng.uniform(0, 2 * np.pi)
     turns = rpm / 60 * (time + swing / pace * (np.sin(pace * time + start) - np.sin(start)))
-    noise_level = 0.1 * speed_share**1.5 * (0.6 + 0.4 * load_share) * np.exp(0.06 * rng.normal())
+    noise_level = float(
+        0.1 * speed_share**1.5 * (0.6 + 0.4 * load_share) * np.exp(0.06 * rng.normal())
+    )
 
     noise = fft.rfft(rng.standard_normal(size, np.float32))
     spectrum = noise_level * noise * (0.6 + casing.response(size, (2.5, 2.0, 1.5)))
@@ -100,7 +101,7 @@ def record(
     runout = 1 + 0.03 * _cosine(turns)
     for harmonic, amplitude in enumerate(casing.mesh_amplitudes, 1):
         if 0 < harmonic * mesh * rpm / 60 < 0.45 * rate:
-            strength = amplitude * (0.4 + 0.6 * load_share) * (rings if harmonic == 1 else 1)
+            strength = float(amplitude * (0.4 + 0.6 * load_share) * (rings if harmonic == 1 else 1))
             signal += (strength * runout + crack) * _cosine(harmonic * mesh * turns + rng.random())
     signal += 0.02 * speed_share**2 * _cosine(turns + rng.random())
     return (casing.gain * signal).astype(np.float32), turns

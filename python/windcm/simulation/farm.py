@@ -1,17 +1,20 @@
 """A farm with planted faults, written as the files that a real one would export."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 from scipy.io import savemat
 
 from windcm._checks import Floats
 from windcm.drivetrain.bearings import bearing_orders
 from windcm.drivetrain.gears import ParallelStage
+from windcm.simulation.disturbances import Disturbances
 from windcm.simulation.drivetrain import Casing, Damage, record
 from windcm.simulation.operation import RATED_POWER, RATED_RPM, Operation, Weather
 
@@ -111,10 +114,12 @@ def write_farm(
     scada_step: timedelta = timedelta(minutes=10),
     seed: int = 0,
     name: str = "Simulated farm",
+    disturbed: bool = False,
 ) -> Path:
     """Write recordings, SCADA exports and a farm file, and return the farm file's path.
 
-    SCADA at a step of a minute or less also has a slow vibration channel.
+    SCADA at a step of a minute or less also has a slow vibration channel. With `disturbed`, healthy
+    turbines drift, ice up and are knocked, and recordings go missing.
     """
     steps = np.arange(0, days, scada_step / timedelta(days=1))
     is_fast = scada_step <= timedelta(minutes=1)
@@ -123,9 +128,12 @@ def write_farm(
         rng = np.random.default_rng([seed, number])
         own = [fault for fault in faults if fault.turbine == turbine]
         operation = Operation.draw(rng, weather)
-        _write_scada(folder / "scada" / f"{turbine}.csv", rng, operation, own, is_fast)
+        upsets = Disturbances.draw(rng, operation) if disturbed else None
+        _write_scada(folder / "scada" / f"{turbine}.csv", rng, operation, own, upsets, is_fast)
         if recordings_per_day:
-            _write_recordings(folder / "cms" / turbine, rng, operation, own, recordings_per_day)
+            _write_recordings(
+                folder / "cms" / turbine, rng, operation, own, upsets, recordings_per_day
+            )
     path = folder / "farm.toml"
     text = _FARM_FILE.format(name=name, baseline_until=date_of(baseline_days))
     path.write_text(text + _SLOW_VIBRATION * is_fast + _RECORDINGS * bool(recordings_per_day))
@@ -133,9 +141,15 @@ def write_farm(
 
 
 def _write_scada(
-    path: Path, rng: np.random.Generator, operation: Operation, faults: list[Fault], is_fast: bool
+    path: Path,
+    rng: np.random.Generator,
+    operation: Operation,
+    faults: list[Fault],
+    upsets: Disturbances | None,
+    is_fast: bool,
 ) -> None:
     friction = sum((fault.heat(operation.days) for fault in faults), np.zeros_like(operation.days))
+    friction += upsets.heat if upsets else 0
     temperatures = operation.temperatures(rng, friction) | {"ambient": operation.ambient}
     power = np.ones_like(friction)
     for fault in faults:
@@ -146,20 +160,18 @@ def _write_scada(
             temperatures["bearing"][during] = temperatures["bearing"][during[:1]]
         elif is_fast and fault.fault in _BEARING_FAULTS:
             power[during] += np.vectorize(fault.size, otypes=[float])(operation.days[during]) ** 2
-    times = START.replace(tzinfo=None) + pd.to_timedelta(np.rint(operation.days * 86400), "s")
-    table = pd.DataFrame(
-        {
-            "wind_speed": operation.wind,
-            "power_kw": operation.power,
-            "generator_rpm": operation.rpm,
-            **{f"{name}_temp": values for name, values in temperatures.items()},
-        },
-        times.rename("time"),
-    ).round(1)
+    measured = {
+        "wind_speed": operation.wind,
+        "power_kw": operation.power,
+        "generator_rpm": operation.rpm,
+        **{f"{name}_temp": values for name, values in temperatures.items()},
+    }
+    times = np.rint(START.timestamp() + operation.days * 86400).astype("datetime64[s]")
+    table = {"time": times} | {name: values.round(1) for name, values in measured.items()}
     if is_fast:
         table["drivetrain_acc"] = operation.vibration(rng, np.sqrt(power)).round(4)
     path.parent.mkdir(parents=True, exist_ok=True)
-    table.to_csv(path)
+    pyarrow.csv.write_csv(pa.table(table), path)
 
 
 def _write_recordings(
@@ -167,6 +179,7 @@ def _write_recordings(
     rng: np.random.Generator,
     operation: Operation,
     faults: list[Fault],
+    upsets: Disturbances | None,
     per_day: float,
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
@@ -174,12 +187,14 @@ def _write_recordings(
     count = int(operation.days[-1] * per_day)
     for day in (np.arange(count) + rng.uniform(0, 0.9, count)) / per_day:
         row = int(np.searchsorted(operation.days, day, side="right")) - 1
+        if upsets and upsets.is_lost(rng, row):
+            continue
         # The moment differs from the ten minutes' mean.
         rpm = operation.rpm[row] * (1 + 0.01 * rng.normal())
         if rpm > 0:
             signal, turns = record(
                 rng,
-                casing,
+                upsets.casing(casing, row) if upsets else casing,
                 rate=RATE,
                 size=SAMPLES,
                 rpm=rpm,
@@ -188,6 +203,7 @@ def _write_recordings(
                 mesh=STAGE.pinion,
                 damages=[damage for fault in faults for damage in fault.damages(day)],
             )
+            signal = upsets.knocked(rng, signal) if upsets else signal
             marks = np.arange(0, turns[-1], 1 / PULSES_PER_REV)
             pulses = np.interp(marks, turns, np.arange(SAMPLES) / RATE)
         else:
@@ -195,4 +211,6 @@ def _write_recordings(
         if any(fault.fault == "sensor" and fault.size(day) for fault in faults):
             signal = np.full_like(signal, 0.37)  # A broken cable leaves the input's offset.
         name = f"{date_of(day):%Y-%m-%dT%H-%M-%S}.mat"
-        savemat(folder / name, {"vibration": signal, "tacho": pulses, "fs": RATE, "unit": "g"})
+        content = io.BytesIO()  # savemat seeks to and fro, which is slow in a file.
+        savemat(content, {"vibration": signal, "tacho": pulses, "fs": RATE, "unit": "g"})
+        (folder / name).write_bytes(content.getvalue())
