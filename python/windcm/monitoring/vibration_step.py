@@ -81,6 +81,11 @@ def vibration_step(
     return StepResult(watch.save(), watch.layout, watch.score(readings), files, watch.summary())
 
 
+def stored_detectors(sensor: Sensor, state: bytes, kind: type[Detector]) -> list[Detector]:
+    """That detector as the last step left it; none if it does not suit the sensor."""
+    return _Watch.restore(sensor, state, [kind]).detectors
+
+
 class _Watch:
     """One sensor's state, unpacked."""
 
