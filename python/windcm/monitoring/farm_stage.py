@@ -1,6 +1,7 @@
 """Feed the farm stage from the store: only what is new, with the past that it needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass
 
 from windcm.alarms import settings
@@ -13,6 +14,8 @@ from windcm.monitoring.tasks import Chain, Workers, call
 
 # A long history is judged this many readings of a sensor at a time.
 _BATCH = 1000
+# Departures kept in memory: enough for thirty sensors on each of a turbine's peers.
+_MOST_KEPT = 360
 
 
 def watched_series(farm: Farm, store: Store) -> dict[str, list[Series]]:
@@ -30,6 +33,7 @@ class Neighborhoods:
     def __init__(self, store: Store, watched: dict[str, list[Series]]) -> None:
         self.store, self.watched = store, watched
         self.owners: dict[str, list[str]] = {}
+        self._recent: dict[tuple[str, str], tuple[int, int, Departures]] = {}
         for turbine in sorted(watched):
             for sensor in {series.layout.sensor for series in watched[turbine]}:
                 self.owners.setdefault(sensor, []).append(turbine)
@@ -43,17 +47,25 @@ class Neighborhoods:
             return []
         first, last = int(scores.time[0]), int(scores.time[-1])
         return [
-            Departures.of(
-                [
-                    self.store.scores(
-                        theirs, self.store.time_before(theirs, first, settings.PEER_LOOKBACK), last
-                    )
-                    for theirs in self.watched[peer]
-                    if theirs.layout.sensor == series.layout.sensor
-                ]
-            )
-            for peer in self.peers(series)
+            self._covering(peer, series.layout.sensor, first, last) for peer in self.peers(series)
         ]
+
+    def _covering(self, peer: str, sensor: str, first: int, last: int) -> Departures:
+        """Enough of a peer to speak for those times. Its neighbors ask for nearly the same."""
+        kept = self._recent.pop((peer, sensor), None)
+        if not kept or first < kept[0] or last > kept[1]:
+            spare = (last - first) // 4
+            first, last, store = first - spare, last + spare, self.store
+            epochs = [
+                store.scores(theirs, store.time_before(theirs, first, settings.PEER_LOOKBACK), last)
+                for theirs in self.watched[peer]
+                if theirs.layout.sensor == sensor
+            ]
+            kept = first, last, Departures.of(epochs)
+        self._recent[peer, sensor] = kept
+        if len(self._recent) > _MOST_KEPT:
+            del self._recent[next(iter(self._recent))]
+        return kept[2]
 
 
 @dataclass(frozen=True)
@@ -81,7 +93,13 @@ class Judged:
         return [(own, self.neighborhoods.departures(series, own)) for series, own in scores]
 
 
-def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
+def judge_farm(
+    farm: Farm,
+    store: Store,
+    workers: Workers,
+    contained: Callable[[str], AbstractContextManager[object]] = nullcontext,
+) -> None:
+    """A turbine whose failure is `contained` stops no other, and is judged by the next run."""
     watched = watched_series(farm, store)
     neighborhoods = Neighborhoods(store, watched)
     pending = store.pending()
@@ -111,8 +129,18 @@ def judge_farm(farm: Farm, store: Store, workers: Workers) -> None:
                 if until == end:
                     store.set_note(f"judged {turbine}", grounds)
                     return
+                store.mark_pending(turbine, until + 1)
             after = until
 
-    workers.run(chain(turbine, own) for turbine, own in watched.items())
+    unfinished = set(watched)
+
+    def guarded(turbine: str) -> Chain:
+        with contained(turbine):
+            yield from chain(turbine, watched[turbine])
+            unfinished.remove(turbine)
+
+    workers.run(map(guarded, watched))
     with store.transaction():
         store.clear_pending()
+        for turbine in unfinished:
+            store.mark_pending(turbine, min(pending.values(), default=EARLIEST))
