@@ -10,6 +10,7 @@ from scipy import fft
 
 from windcm._checks import Floats
 from windcm.vibration.envelope import band_envelopes
+from windcm.vibration.interpolation import from_spectrum, roomy_size
 from windcm.vibration.rotation import Rotation
 
 Band = tuple[float, float]
@@ -68,7 +69,7 @@ def band_spectra(
     envelopes += [envelope**2 for envelope, _ in band_envelopes(unit, rate, bands)]
     by_angle = _at_equal_angles(envelopes, len(signal) / rate, rotation, bins)
     window = _hann(by_angle.shape[1])
-    by_angle -= 2 * (by_angle * window).mean(axis=1, keepdims=True)
+    by_angle -= (by_angle @ window * (2 / len(window)))[:, None]
     by_angle *= window * np.float32(4 / len(window))
     spectra = fft.rfft(by_angle, POINTS_PER_BIN * len(window))[:, : POINTS_PER_BIN * bins]
     amplitudes, shape = np.abs(spectra), (2, len(bands), -1)
@@ -105,22 +106,18 @@ def _at_equal_angles(
 ) -> Floats:
     """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
     steady = len(rotation.times) == 2 and math.isclose(np.ptp(rotation.times), duration)
-    kept = bins
-    if not steady:
-        fastest = (np.diff(rotation.turns) / np.diff(rotation.times)).max()
-        kept = math.ceil(bins * fastest * duration / rotation.revolutions)
+    slowest, fastest = rotation.speed_range
+    kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
     low = np.zeros((len(envelopes), kept), np.complex64)
     for row, envelope in zip(low, envelopes, strict=True):
         spectrum = fft.rfft(envelope, norm="forward")[:kept]
         row[: len(spectrum)] = spectrum
-    # Straight lines between samples are good enough at four times the highest frequency's need.
-    size = fft.next_fast_len((2 if steady else 8) * kept, real=True)
-    by_time = fft.irfft(low, size, norm="forward")
     if steady:
-        return by_time
-    steps = fft.next_fast_len(4 * kept, real=True)
+        return fft.irfft(low, roomy_size(2 * kept), norm="forward")
+    # Where the shaft is slowest, the highest frequency kept must not alias into the `bins`.
+    steps = roomy_size(bins + math.ceil(kept * rotation.revolutions / (slowest * duration)))
     times = rotation.times_at(np.arange(steps) * (rotation.revolutions / steps))
-    return _interpolated(by_time, times * (size / duration))
+    return from_spectrum(low, times / duration, degree=3)
 
 
 def _interpolated(rows: Floats, positions: Floats) -> Floats:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from windcm._checks import Floats, as_signal, positive
 from windcm.drivetrain.gears import Wheel
+from windcm.vibration.medians import median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import PASSBAND, spectrum_by_angle
 
@@ -118,7 +119,7 @@ def _speed_correction(spectrum: _Spectrum, wheels: Sequence[Wheel]) -> float:
             order = harmonic * mesh
             reach = _SPEED_TOLERANCE * order + _BACKGROUND_LINES * spectrum.resolution
             around = np.arange(order - reach, order + reach, spectrum.resolution)
-            clear = _CLEAR_LINE * float(np.median(spectrum.at(np.abs(around))))
+            clear = _CLEAR_LINE * float(median(spectrum.at(np.abs(around))))
             if order < spectrum.highest and clear > 0:
                 heights = spectrum.at(np.outer(_mesh_lines(mesh, harmonic, wheels), scales))
                 score += np.log(np.maximum(heights.max(axis=0) / clear, 1))
@@ -140,37 +141,45 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
     lobe = _LOBE * spectrum.resolution
     others = [other for other in wheels if other != wheel]
 
-    def unclaimed(orders: Floats) -> Floats:
-        free = (orders > 0) & (orders < spectrum.highest)
-        free &= _distance(orders, 0, wheel.mesh) > lobe
+    def unclaimed(orders: Floats) -> NDArray[np.bool_]:
+        free = (orders > 0) & (orders < spectrum.highest) & (_distance(orders, wheel.mesh) > lobe)
         for other in others:
             free &= ~_claimed(orders, other, math.isclose(other.mesh, wheel.mesh), lobe)
-        return orders[free]
+        return free
 
+    # One row for each comb: the free lines that are closest to its mesh harmonic.
+    centers = [harmonic * wheel.mesh for harmonic in _HARMONICS]
+    combs = [
+        (center, center - math.remainder(center - origin, wheel.fault))
+        for center in centers
+        for origin in _origins(wheel, center, lobe)
+    ]
+    center, nearest = np.array(combs).T[:, :, None]
+    steps = math.ceil(wheel.mesh / wheel.fault)
+    lines = nearest + wheel.fault * np.arange(-steps, steps + 1)
+    away = np.abs(lines - center)
     # Halfway to the next harmonic, or further for a sun, whose sidebands are few and far apart.
     reach = min(max(wheel.mesh / 2, (_SIDEBAND_PAIRS + 0.5) * wheel.fault), wheel.mesh)
-    ratios = []
-    for harmonic in _HARMONICS:
-        center = harmonic * wheel.mesh
-        heights = []
-        for origin in _origins(wheel, center, lobe):
-            steps = math.ceil(wheel.mesh / wheel.fault)
-            nearest = center - math.remainder(center - origin, wheel.fault)
-            lines = nearest + wheel.fault * np.arange(-steps, steps + 1)
-            lines = unclaimed(lines[np.abs(lines - center) < reach])
-            lines = lines[np.argsort(np.abs(lines - center))[: 2 * _SIDEBAND_PAIRS]]
-            if len(lines) < _FEWEST_SIDEBANDS:
-                continue
-            # Background from beside each sideband, so that both follow the same resonances.
-            offsets = np.arange(lobe, wheel.fault / 2, spectrum.resolution)
-            beside = unclaimed(np.add.outer(lines, np.append(offsets, -offsets)).ravel())
-            if len(beside) >= _FEWEST_BACKGROUND_LINES:
-                background = float(np.median(spectrum.at(beside)))
-                if background > 0:
-                    heights.append(float(np.median(spectrum.at(lines))) / background)
-        if heights:
-            ratios.append(max(heights))
-    return 10 * math.log10(np.mean(np.square(ratios))) if any(ratios) else math.nan
+    own = (away < reach) & unclaimed(lines)
+    ranked = np.where(own, away, np.inf).argsort(kind="stable")
+    closest = np.arange(len(combs))[:, None], ranked[:, : 2 * _SIDEBAND_PAIRS]
+    lines, own = lines[closest], own[closest]
+
+    # Background from beside each sideband, so that both follow the same resonances.
+    offsets = np.arange(lobe, wheel.fault / 2, spectrum.resolution)
+    beside = (lines[:, :, None] + np.concatenate([offsets, -offsets])).reshape(len(combs), -1)
+    free = unclaimed(beside) & own.repeat(2 * len(offsets), axis=1)
+    enough = (own.sum(axis=1) >= _FEWEST_SIDEBANDS) & (free.sum(axis=1) >= _FEWEST_BACKGROUND_LINES)
+    heights = medians_where(spectrum.at(lines), own).tolist()
+    backgrounds = medians_where(spectrum.at(beside), free).tolist()
+    ratios: dict[float, float] = {}  # The better comb's, at each harmonic.
+    for (order, _), counts, height, background in zip(
+        combs, enough, heights, backgrounds, strict=True
+    ):
+        if counts and background > 0:
+            ratios[order] = max(ratios.get(order, 0), height / background)
+    power = sum(ratio * ratio for ratio in ratios.values())
+    return 10 * math.log10(power / len(ratios)) if power else math.nan
 
 
 def _origins(wheel: Wheel, center: float, lobe: float) -> list[float]:
@@ -183,20 +192,21 @@ def _origins(wheel: Wheel, center: float, lobe: float) -> list[float]:
 
 def _claimed(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> NDArray[np.bool_]:
     """Which orders lie on the mesh harmonics or the sidebands of another wheel."""
-    claimed = _distance(orders, 0, other.mesh) < min(lobe, other.mesh / 4)
+    claimed = _distance(orders, other.mesh) < min(lobe, other.mesh / 4)
     if other.fault < lobe:
         # Its sidebands merge, and lift the background as much as any line.
         return claimed
     # A dense comb keeps only its crests, or it would claim the whole spectrum.
     width = min(lobe, other.fault / 4)
-    harmonic = np.rint(orders / other.mesh).clip(_HARMONICS[0], _HARMONICS[-1])
-    center = harmonic * other.mesh
-    on_comb = np.minimum(_distance(orders, center, other.fault), _distance(orders, 0, other.fault))
-    # Two wheels on one shaft share every line, so another stage claims only those near its mesh.
-    near = is_mate | (np.abs(orders - center) < (_SIDEBAND_PAIRS + 0.5) * other.fault)
-    return claimed | (near & (on_comb < width))
+    harmonic = np.minimum(np.maximum(np.rint(orders / other.mesh), _HARMONICS[0]), _HARMONICS[-1])
+    away = orders - harmonic * other.mesh
+    on_comb = np.minimum(_distance(away, other.fault), _distance(orders, other.fault)) < width
+    if not is_mate:
+        # Wheels on one shaft share every line, so another stage claims only those near its mesh.
+        on_comb &= np.abs(away) < (_SIDEBAND_PAIRS + 0.5) * other.fault
+    return claimed | on_comb
 
 
-def _distance(orders: Floats, origin: Floats | float, spacing: float) -> Floats:
-    """From each order to the nearest line of a comb."""
-    return np.abs((orders - origin + spacing / 2) % spacing - spacing / 2)
+def _distance(orders: Floats, spacing: float) -> Floats:
+    """From each order to the nearest multiple of `spacing`."""
+    return np.abs(orders - spacing * np.rint(orders / spacing))

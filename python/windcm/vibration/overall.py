@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._checks import Floats, as_signal, positive
+from windcm.vibration.windows import hann
 
 _MM_PER_S2 = {"g": 9806.65, "m/s2": 1000.0}
 # Sway slower than the recording spreads over the Hann window's first bins, where integration
@@ -97,7 +98,7 @@ def _power_spectrum(samples: Floats, size: int) -> Floats:
     """Each line's share of the mean square, after padding to `size`."""
     from scipy.fft import rfft
 
-    window = np.sin(np.arange(0.5, len(samples), dtype=samples.dtype) * (np.pi / len(samples))) ** 2
+    window = hann(len(samples), samples.dtype)
     power = np.abs(rfft(samples * window, size)).astype(np.float64) ** 2
     power[1 : (size + 1) // 2] *= 2
     return power / (size * float((window * window).sum()))

@@ -1,11 +1,13 @@
 """How far a shaft has turned at each moment of a recording."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm._checks import Floats, as_signal, positive
+from windcm.vibration.interpolation import Spline
 
 # No drivetrain changes speed by this share from one pulse to the next; a step further than this
 # from a whole number of usual steps is a faulty pulse.
@@ -15,6 +17,9 @@ _PULSE_TOLERANCE = 0.3
 _MOST_BAD_PULSES = 1 / 3
 # With fewer revolutions, uneven marks cannot be told from a change of speed.
 _FEWEST_TURNS_FOR_SPACING = 4
+# A shaft that all but stops would need endless samples a revolution. Stretches slower than this
+# share of the mean speed cover little angle: they count as this fast, and are left to alias.
+_SLOWEST_SHARE = 1 / 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +77,17 @@ class Rotation:
         """When the shaft reached each angle."""
         if self.is_steady:
             return np.interp(turns, self.turns, self.times)
-        from scipy.interpolate import CubicSpline
+        return self._time_by_angle(turns)
 
-        return CubicSpline(self.turns, self.times)(turns)
+    @cached_property
+    def speed_range(self) -> tuple[float, float]:
+        """The lowest and the highest speed from one angle to the next, in revolutions a second."""
+        speeds = np.diff(self.turns) / np.diff(self.times)
+        return max(float(speeds.min()), _SLOWEST_SHARE * self.rpm / 60), float(speeds.max())
+
+    @cached_property
+    def _time_by_angle(self) -> Spline:
+        return Spline(self.turns, self.times)
 
 
 def count_pulses(times: Floats) -> tuple[Floats, Floats]:
@@ -110,11 +123,9 @@ def _mark_angles(times: Floats, pulses: Floats, per_rev: float) -> Floats:
     revolutions = int(pulses[-1] // per_rev)
     if per_rev == 1 or not per_rev.is_integer() or revolutions < _FEWEST_TURNS_FOR_SPACING:
         return pulses / per_rev
-    from scipy.interpolate import CubicSpline
-
     marks = int(per_rev)
     every = np.interp(np.arange(revolutions * marks + 1), pulses, times)
-    turns_at = CubicSpline(every[::marks], np.arange(revolutions + 1))
+    turns_at = Spline(every[::marks], np.arange(revolutions + 1.0))
     seen = turns_at(every[:-1]).reshape(revolutions, marks)
     whole, mark = np.divmod(pulses.astype(np.int64), marks)
     return whole + (seen - seen[:, :1]).mean(axis=0)[mark]

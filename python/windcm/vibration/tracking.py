@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._checks import Floats, as_signal, count, positive
+from windcm.vibration.interpolation import from_spectrum
 from windcm.vibration.rotation import Rotation
+from windcm.vibration.windows import hann
 
 # The resampling filter is flat to this share of the lower Nyquist frequency, as in an analyzer
 # that samples at 2.56 times its range. Its length and shape reach 80 dB at the Nyquist frequency.
 PASSBAND = 0.8
 _FILTER_HALF_LENGTH = 25
 _KAISER_BETA = 8.0
-# A shaft that all but stops would need endless samples a revolution. Stretches slower than this
-# share of the mean speed cover little angle, and are left to alias.
-_SLOWEST_SHARE = 1 / 8
+# Where only a spectrum is wanted, what lies above its band fades out over this share of the band.
+_FADE = 0.15
 # From here on, cutting to whole revolutions costs under a tenth of the recording.
 _FEWEST_TURNS_TO_CUT = 10
 # Unbalance and misalignment: the shaft orders that say nothing about teeth.
@@ -110,18 +111,14 @@ def resample_by_angle(
     from scipy.ndimage import map_coordinates
 
     _check_span(len(samples), rate, rotation)
-    speeds = np.diff(rotation.turns) / np.diff(rotation.times)
-    slowest = max(speeds.min(), _SLOWEST_SHARE * rotation.rpm / 60)
+    slowest, fastest = rotation.speed_range
     if samples_per_rev is None:
         samples_per_rev = next_fast_len(math.ceil(rate / slowest), real=True)
     per_rev = count(samples_per_rev, "samples_per_rev", minimum=2)
     size = _floor(rotation.revolutions * per_rev)
-    if size < 2:
-        raise ValueError(
-            f"{rotation.revolutions:.3g} revolutions at {per_rev} samples each are too few to track"
-        )
+    _check_tracked(size, rotation, per_rev)
     # The spline is accurate up to half the Nyquist frequency: bring the wanted band there.
-    down = int(rate / (2 * per_rev * speeds.max()))
+    down = int(rate / (2 * per_rev * fastest))
     up, down = (1, down) if down else (2, 1)
     prepared = _change_rate(samples, up, down)
     # The last filter works in angle, so that it cuts at one order whatever the speed.
@@ -129,6 +126,37 @@ def resample_by_angle(
     times = rotation.times_at(np.arange(size * oversampling) / (per_rev * oversampling))
     fine = map_coordinates(prepared, [times * (rate * up / down)], order=5, mode="mirror")
     return TrackedSignal(_change_rate(fine, 1, oversampling), per_rev)
+
+
+def orders_by_angle(
+    samples: Floats, rate: float, rotation: Rotation, highest_order: float
+) -> TrackedSignal:
+    """Like `resample_by_angle` and far quicker, for a windowed spectrum up to `highest_order`.
+
+    The mean is gone, the orders above are not sound, and the first and last samples are rough.
+    """
+    from scipy.fft import next_fast_len, rfft
+
+    slowest, fastest = rotation.speed_range
+    per_rev = next_fast_len(max(2, math.ceil(2 * highest_order / PASSBAND)), real=True)
+    if per_rev >= 60 * rate / rotation.rpm:
+        per_rev = next_fast_len(math.ceil(rate / slowest), real=True)
+    size = _floor(rotation.revolutions * per_rev)
+    _check_tracked(size, rotation, per_rev)
+    passed = highest_order * fastest
+    stopped = min((1 + _FADE) * passed, rate / 2)
+    # Nothing that is left may alias into the band, even where the shaft is slowest.
+    oversampling = math.ceil((highest_order + stopped / slowest) / per_rev)
+    per_rev, size = oversampling * per_rev, oversampling * size
+
+    padded = next_fast_len(len(samples), real=True)
+    period = padded / rate
+    bins = rfft(samples - samples.mean(), padded, norm="forward")[: int(stopped * period) + 1]
+    fading = bins[math.ceil(passed * period) + 1 :]
+    fading *= hann(2 * len(fading), samples.dtype)[len(fading) :]
+    bins[(padded + 1) // 2 :] /= 2  # A Nyquist bin becomes one of a pair.
+    times = rotation.times_at(np.arange(size) / per_rev)
+    return TrackedSignal(from_spectrum(bins, times / period, degree=5), per_rev)
 
 
 def spectrum_by_angle(
@@ -150,15 +178,12 @@ def spectrum_by_angle(
     if rotation.is_steady:
         samples = samples[round(rotation.times[0] * rate) : round(rotation.times[1] * rate)]
     else:
-        wanted = next_fast_len(max(2, math.ceil(2 * highest / PASSBAND)), real=True)
-        samples, per_rev = resample_by_angle(
-            samples, rate, rotation, wanted if wanted < per_rev else None
-        )
+        samples, per_rev = orders_by_angle(samples, rate, rotation, highest)
     if padding == 1 and rotation.revolutions >= _FEWEST_TURNS_TO_CUT:
         # Whole revolutions put each shaft harmonic on a line, where its amplitude is exact.
         samples = samples[: round(_floor(rotation.revolutions) * per_rev)]
     size = len(samples)
-    window = np.sin(np.arange(0.5, size, dtype=samples.dtype) * (np.pi / size)) ** 2
+    window = hann(size, samples.dtype)
     padded = size if padding == 1 else next_fast_len(padding * size, real=True)
     lines = rfft((samples - samples.mean()) * (window * (2 / window.sum())), padded)
     amplitudes = np.abs(lines[: _floor(highest * padded / per_rev) + 1])
@@ -213,6 +238,13 @@ def _check_span(size: int, rate: float, rotation: Rotation) -> None:
         raise ValueError(
             f"the rotation runs from {start:.4g} to {end:.4g} s, "
             f"but the recording lasts {size / rate:.4g} s"
+        )
+
+
+def _check_tracked(size: int, rotation: Rotation, per_rev: int) -> None:
+    if size < 2:
+        raise ValueError(
+            f"{rotation.revolutions:.3g} revolutions at {per_rev} samples each are too few to track"
         )
 
 

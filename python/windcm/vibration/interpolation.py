@@ -1,0 +1,105 @@
+"""Values between samples: of a smooth curve, and of a signal that is known by its spectrum."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._checks import Floats
+
+
+class Spline:
+    """The not-a-knot cubic through points with rising `x`; through three, their parabola.
+
+    SciPy's `CubicSpline` is the same curve, but takes ten times as long to set up.
+    """
+
+    def __init__(self, x: Floats, y: Floats) -> None:
+        widths = x[1:] - x[:-1]
+        chords = (y[1:] - y[:-1]) / widths
+        slopes = _slopes(widths, chords)
+        excess = (slopes[:-1] + slopes[1:] - 2 * chords) / widths
+        bend = (chords - slopes[:-1]) / widths - excess
+        self._joints = x[1:-1]
+        self._pieces = np.array([x[:-1], y[:-1], slopes[:-1], bend, excess / widths])
+
+    def __call__(self, x: Floats) -> Floats:
+        piece = self._joints.searchsorted(x, side="right")
+        start, value, slope, bend, twist = self._pieces.take(piece, axis=1)
+        way = x - start
+        return value + way * (slope + way * (bend + way * twist))
+
+
+def _slopes(widths: Floats, chords: Floats) -> Floats:
+    """At each point. The two pieces at either end are one cubic (de Boor's condition)."""
+    from scipy.linalg.lapack import dgtsv
+
+    if len(widths) == 2:
+        middle = widths[::-1] @ chords / widths.sum()
+        return np.array([2 * chords[0] - middle, middle, 2 * chords[1] - middle])
+    spans = widths[:-1] + widths[1:]
+    first, last = (
+        ((widths[end] + 2 * span) * widths[inner] * chords[end] + widths[end] ** 2 * chords[inner])
+        / span
+        for end, inner, span in ((0, 1, spans[0]), (-1, -2, spans[-1]))
+    )
+    inside = 3 * (widths[1:] * chords[:-1] + widths[:-1] * chords[1:])
+    return dgtsv(
+        np.concatenate([widths[1:], spans[-1:]]),
+        np.concatenate([widths[1:2], 2 * spans, widths[-2:-1]]),
+        np.concatenate([spans[:1], widths[:-1]]),
+        np.concatenate([[first], inside, [last]]),
+    )[3]
+
+
+def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int) -> Floats:
+    """A periodic signal at `shares` of its period, from the low `bins` of its forward-scaled rfft.
+
+    It is read from a B-spline of odd `degree` with at least four knots to the shortest wave. That
+    wave comes out with an error of 3 ** -(degree + 1) at most, and longer ones with far less.
+    """
+    from scipy.fft import irfft
+
+    size = roomy_size(4 * bins.shape[-1])
+    gains = _spline_gains(size, degree)[: bins.shape[-1]]
+    knots = irfft(bins * gains, size, norm="forward")
+    places = shares * size
+    before = np.floor(places)
+    powers = np.ones((degree + 1, len(places)), knots.dtype)
+    powers[1] = places - before
+    for power in range(2, degree + 1):
+        np.multiply(powers[power - 1], powers[1], out=powers[power])
+    weights = _spline_pieces(degree).astype(knots.dtype) @ powers
+    first = before.astype(np.intp) - degree // 2
+    values = np.zeros((*bins.shape[:-1], len(places)), knots.dtype)
+    for step, weight in enumerate(weights):
+        near = knots.take(first + step, axis=-1, mode="wrap")
+        near *= weight
+        values += near
+    return values
+
+
+def roomy_size(size: int) -> int:
+    """A transform size of at least `size`, from so few that their plans and tables stay cached."""
+    unit = 1 << max(0, size.bit_length() - 3)
+    multiple = -(-size // unit)
+    return unit * (8 if multiple == 7 else multiple)
+
+
+@lru_cache(maxsize=16)
+def _spline_gains(size: int, degree: int) -> Floats:
+    """What makes up for the spline's smoothing, at each bin."""
+    return (np.sinc(np.arange(size // 4 + 1) / size) ** -(degree + 1)).astype(np.float32)
+
+
+@lru_cache
+def _spline_pieces(degree: int) -> Floats:
+    """(knot, power): each knot's weight, as a polynomial in the way from one knot to the next."""
+    pieces = np.zeros((degree + 1, degree + 1))
+    for knot, power in np.ndindex(pieces.shape):
+        pieces[knot, power] = math.comb(degree, power) * sum(
+            (-1) ** k * math.comb(degree + 1, k) * (degree - knot - k) ** (degree - power)
+            for k in range(degree - knot + 1)
+        )
+    return pieces / math.factorial(degree)
