@@ -37,9 +37,9 @@ find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_folder}/share/cmake/pybi
 
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
-# pythran's wheel carries xsimd and pocketfft.
+# pythran's wheel carries xsimd.
 target_include_directories(settings SYSTEM INTERFACE third_party/eigen "${pythran_folder}")
-target_compile_definitions(settings INTERFACE EIGEN_MPL2_ONLY POCKETFFT_NO_MULTITHREADING)
+target_compile_definitions(settings INTERFACE EIGEN_MPL2_ONLY)
 if(MSVC)
   target_compile_options(settings INTERFACE /W3 /bigobj /utf-8 $<$<BOOL:${WINDCM_WERROR}>:/WX>)
 else()
@@ -81,30 +81,36 @@ else()
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
 endif()
 
-# These hold no vector code and are slow to compile, so all modules share one build of them.
-add_library(scalar OBJECT cpp/bindings/dictionary.cpp cpp/bindings/envelope.cpp
-                          cpp/bindings/reservoir.cpp cpp/windcm/fft.cpp)
-target_link_libraries(scalar PRIVATE settings pybind11::module)
+# Most of the time goes into reading pybind11's and xsimd's headers, so files are compiled together.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile several source files as one")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+# The bindings hold no vector code, so all modules share one build of them.
+add_library(bindings OBJECT
+  cpp/bindings/dictionary.cpp
+  cpp/bindings/envelope.cpp
+  cpp/bindings/module.cpp
+  cpp/bindings/reservoir.cpp
+  cpp/bindings/spectrum.cpp)
+target_link_libraries(bindings PRIVATE settings pybind11::module)
 if(NOT MSVC AND NOT WINDCM_SANITIZE)
-  # Their loops are vectorized by hand or not hot; -O3 only takes longer.
-  set_source_files_properties(cpp/windcm/correlator.cpp cpp/bindings/dictionary.cpp
-    cpp/bindings/envelope.cpp cpp/bindings/module.cpp cpp/bindings/reservoir.cpp
-    PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+  target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()
 
 foreach(isa IN LISTS WINDCM_ISAS)
   pybind11_add_module(_${isa} NO_EXTRAS
-    cpp/bindings/module.cpp
     cpp/windcm/alignment.cpp
+    cpp/windcm/column_fft.cpp
     cpp/windcm/correlator.cpp
     cpp/windcm/envelope.cpp
+    cpp/windcm/fft.cpp
     cpp/windcm/isa.cpp
     cpp/windcm/local_projection.cpp
     cpp/windcm/pursuit.cpp
     cpp/windcm/reservoir.cpp
+    cpp/windcm/spectrum.cpp
     cpp/windcm/update.cpp)
-  target_compile_definitions(_${isa} PRIVATE WINDCM_MODULE=_${isa})
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})
-  target_link_libraries(_${isa} PRIVATE settings scalar)
+  target_link_libraries(_${isa} PRIVATE settings bindings)
   install(TARGETS _${isa} LIBRARY DESTINATION windcm/_core)
 endforeach()

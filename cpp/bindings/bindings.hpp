@@ -33,6 +33,31 @@ std::size_t length_of(const Array<T>& array, const char* name) {
 }
 
 template <class T>
+std::size_t width_of(const Array<T>& array, const char* name) {
+  check_array(array, 2, name);
+  return static_cast<std::size_t>(array.shape(1));
+}
+
+template <class T>
+void check_shape(const Array<T>& array, std::size_t rows, std::size_t width, const char* name) {
+  if (width_of(array, name) != width || static_cast<std::size_t>(array.shape(0)) != rows) {
+    throw py::value_error(std::string(name) + " must have shape (" + std::to_string(rows) + ", " +
+                          std::to_string(width) + ")");
+  }
+}
+
+// Calls kernel(row, row of `result`) for each row, without the GIL.
+template <class T, class Kernel>
+void for_each_row(const Array<T>& rows, Array<T>& result, std::size_t width, Kernel kernel) {
+  const std::size_t n = width_of(rows, "rows"), n_rows = static_cast<std::size_t>(rows.shape(0));
+  check_shape(result, n_rows, width, "out");
+  const T* in = rows.data();
+  T* out = result.mutable_data();
+  py::gil_scoped_release release;
+  for (std::size_t row = 0; row < n_rows; ++row, in += n, out += width) kernel(in, out);
+}
+
+template <class T>
 Array<T> new_array(std::size_t n) {
   return Array<T>(static_cast<py::ssize_t>(n));
 }
@@ -40,5 +65,6 @@ Array<T> new_array(std::size_t n) {
 void bind_dictionary(py::module_& module);
 void bind_envelope(py::module_& module);
 void bind_reservoir(py::module_& module);
+void bind_spectrum(py::module_& module);
 
 }  // namespace windcm::bindings

@@ -40,10 +40,10 @@ py::tuple call_pursue(const Array<T>& signal, const Array<double>& samples, cons
 }
 
 template <class T>
-py::list call_update(const Array<double>& samples, const Lengths& lengths,
-                     const Array<std::int64_t>& atom, const Array<std::int64_t>& position,
-                     const Array<T>& amplitude, const Array<T>& residual, double learning_rate,
-                     std::size_t max_length, std::size_t growth, double growth_level) {
+py::tuple call_update(const Array<double>& samples, const Lengths& lengths,
+                      const Array<std::int64_t>& atom, const Array<std::int64_t>& position,
+                      const Array<T>& amplitude, const Array<T>& residual, double learning_rate,
+                      std::size_t max_length, std::size_t growth, double growth_level) {
   const Atoms atoms = view_atoms(samples, lengths);
   const std::size_t n = length_of(residual, "residual");
   std::vector<Event<T>> events(length_of(amplitude, "amplitude"));
@@ -62,11 +62,33 @@ py::list call_update(const Array<double>& samples, const Lengths& lengths,
     }
     updated = update_atoms(atoms, events, in, n, {learning_rate, max_length, growth, growth_level});
   }
-  py::list result;
+  py::list new_lengths;
+  std::vector<double> joined;
   for (const auto& one : updated) {
-    result.append(Array<double>(static_cast<py::ssize_t>(one.size()), one.data()));
+    new_lengths.append(one.size());
+    joined.insert(joined.end(), one.begin(), one.end());
   }
-  return result;
+  // As bytes, which a dictionary keeps as they are.
+  const auto* bytes = reinterpret_cast<const char*>(joined.data());
+  return py::make_tuple(py::bytes(bytes, joined.size() * sizeof(double)), py::tuple(new_lengths));
+}
+
+template <class T>
+py::tuple call_standardize(const Array<T>& segment) {
+  const std::size_t n = length_of(segment, "segment");
+  auto result = new_array<T>(n);
+  const double rms = standardize(segment.data(), n, result.mutable_data());
+  return py::make_tuple(result, rms);
+}
+
+std::vector<double> call_coherences(const Array<double>& first_samples,
+                                    const Lengths& first_lengths,
+                                    const Array<double>& second_samples,
+                                    const Lengths& second_lengths) {
+  const Atoms first = view_atoms(first_samples, first_lengths);
+  const Atoms second = view_atoms(second_samples, second_lengths);
+  py::gil_scoped_release release;
+  return best_coherences(first, second);
 }
 
 py::tuple call_align(const Array<double>& first_samples, const Lengths& first_lengths,
@@ -88,10 +110,11 @@ py::tuple call_align(const Array<double>& first_samples, const Lengths& first_le
 }
 
 template <class T>
-void bind(py::module_& module) {
+void bind_pursuit(py::module_& module) {
   using py::arg;
   module.def("pursue", &call_pursue<T>, arg("signal").noconvert(), arg("samples"), arg("lengths"),
              arg("max_events"), arg("target_fidelity"), arg("orthogonal"));
+  module.def("standardize", &call_standardize<T>, arg("segment").noconvert());
   module.def("update_atoms", &call_update<T>, arg("samples"), arg("lengths"), arg("atom"),
              arg("position"), arg("amplitude"), arg("residual").noconvert(), arg("learning_rate"),
              arg("max_length"), arg("growth"), arg("growth_level"));
@@ -102,8 +125,10 @@ void bind(py::module_& module) {
 void bind_dictionary(py::module_& module) {
   module.def("align_atoms", &call_align, py::arg("first_samples"), py::arg("first_lengths"),
              py::arg("second_samples"), py::arg("second_lengths"));
-  bind<float>(module);
-  bind<double>(module);
+  module.def("best_coherences", &call_coherences, py::arg("first_samples"),
+             py::arg("first_lengths"), py::arg("second_samples"), py::arg("second_lengths"));
+  bind_pursuit<float>(module);
+  bind_pursuit<double>(module);
 }
 
 }  // namespace windcm::bindings

@@ -1,12 +1,24 @@
-// Compiled once for each instruction set; WINDCM_MODULE names the result.
 #include "bindings/bindings.hpp"
 #include "windcm/isa.hpp"
 
-PYBIND11_MODULE(WINDCM_MODULE, module) {
+namespace windcm::bindings {
+namespace {
+
+void bind_all(py::module_& module) {
   module.doc() = "The compiled kernels of windcm. Private: use the functions that wrap them.";
-  module.def("supported_isas", &windcm::supported_isas);
-  module.def("compiled_isa", &windcm::compiled_isa);
-  windcm::bindings::bind_dictionary(module);
-  windcm::bindings::bind_envelope(module);
-  windcm::bindings::bind_reservoir(module);
+  module.def("supported_isas", &supported_isas);
+  module.def("compiled_isa", &compiled_isa);
+  bind_dictionary(module);
+  bind_envelope(module);
+  bind_reservoir(module);
+  bind_spectrum(module);
 }
+
+}  // namespace
+}  // namespace windcm::bindings
+
+// The bindings are compiled once, and linked with each build of the kernels. Python calls the entry
+// point that has the name of the file it loads.
+PYBIND11_MODULE(_baseline, module) { windcm::bindings::bind_all(module); }
+PYBIND11_MODULE(_avx2, module) { windcm::bindings::bind_all(module); }
+PYBIND11_MODULE(_avx512, module) { windcm::bindings::bind_all(module); }

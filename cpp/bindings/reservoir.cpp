@@ -10,20 +10,6 @@ namespace {
 template <class T>
 using Optional = std::optional<Array<T>>;
 
-template <class T>
-std::size_t width_of(const Array<T>& array, const char* name) {
-  check_array(array, 2, name);
-  return static_cast<std::size_t>(array.shape(1));
-}
-
-template <class T>
-void check_shape(const Array<T>& array, std::size_t rows, std::size_t width, const char* name) {
-  if (width_of(array, name) != width || static_cast<std::size_t>(array.shape(0)) != rows) {
-    throw py::value_error(std::string(name) + " must have shape (" + std::to_string(rows) + ", " +
-                          std::to_string(width) + ")");
-  }
-}
-
 // Advances `units` and `latest` in place, and fills `states` and `outputs` where they are given.
 // Returns which steps are settled, and the washout still to go.
 template <class T>
@@ -67,7 +53,7 @@ py::tuple call_run_reservoir(const Array<std::int64_t>& row_starts,
 }
 
 template <class T>
-void bind(py::module_& module) {
+void bind_run(py::module_& module) {
   const auto exact = [](const char* name) { return py::arg(name).noconvert(); };
   module.def("run_reservoir", &call_run_reservoir<T>, py::kw_only(), exact("row_starts"),
              exact("columns"), exact("weights"), exact("drive"), py::arg("feedback"),
@@ -79,8 +65,8 @@ void bind(py::module_& module) {
 }  // namespace
 
 void bind_reservoir(py::module_& module) {
-  bind<float>(module);
-  bind<double>(module);
+  bind_run<float>(module);
+  bind_run<double>(module);
 }
 
 }  // namespace windcm::bindings

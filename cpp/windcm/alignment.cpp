@@ -18,10 +18,9 @@ double product_at(const double* first, std::size_t first_length, const double* s
                   std::size_t second_length, std::ptrdiff_t shift) {
   const std::ptrdiff_t end = std::min(static_cast<std::ptrdiff_t>(first_length),
                                       static_cast<std::ptrdiff_t>(second_length) + shift);
-  double sum = 0;
-  for (auto k = std::max<std::ptrdiff_t>(shift, 0); k < end; ++k)
-    sum += first[k] * second[k - shift];
-  return sum;
+  const std::ptrdiff_t begin = std::max<std::ptrdiff_t>(shift, 0);
+  if (end <= begin) return 0;
+  return dot(first + begin, second + (begin - shift), static_cast<std::size_t>(end - begin));
 }
 
 }  // namespace
@@ -82,6 +81,17 @@ std::vector<Alignment> align_atoms(const Atoms& first, const Atoms& second) {
     values += n;
   }
   return alignments;
+}
+
+std::vector<double> best_coherences(const Atoms& first, const Atoms& second) {
+  const std::vector<Alignment> alignments = align_atoms(first, second);
+  std::vector<double> best(first.size() + second.size());
+  for (std::size_t pair = 0; pair < alignments.size(); ++pair) {
+    for (const std::size_t atom : {pair / second.size(), first.size() + pair % second.size()}) {
+      best[atom] = std::max(best[atom], std::abs(alignments[pair].product));
+    }
+  }
+  return best;
 }
 
 }  // namespace windcm

@@ -16,4 +16,8 @@ struct Alignment {
 // For every pair, at [atom of first * second.size() + atom of second].
 std::vector<Alignment> align_atoms(const Atoms& first, const Atoms& second);
 
+// For each atom of `first` and then of `second`: the magnitude of its largest inner product with
+// any atom of the other, at any shift.
+std::vector<double> best_coherences(const Atoms& first, const Atoms& second);
+
 }  // namespace windcm

@@ -4,8 +4,6 @@
 #include <cstring>
 #include <numeric>
 
-#include <pythonic/numpy/fft/pocketfft.hpp>
-
 #include "windcm/fft.hpp"
 #include "windcm/scale.hpp"
 
@@ -19,20 +17,32 @@ constexpr std::size_t tile_height = lanes<float> == 16 ? 8 : 6;
 
 // The atom length above which the FFT is faster.
 template <class T>
-constexpr std::size_t longest_direct = 32 + 12 * lanes<T>;
+constexpr std::size_t longest_direct = 32 + 2 * lanes<T>;
 
-// pocketfft transforms several atoms at once, one in each lane, where the compiler has vector
-// types. Eight lanes at most: the usual dictionary has eight atoms.
+// The FFT takes one atom in each lane. The usual dictionary has eight, so the widest vectors take
+// them twice, for two parts of the signal.
 template <class T>
-struct AtomGroup {
-  static constexpr std::size_t size = std::min<std::size_t>(pocketfft::detail::VLEN<T>::val, 8);
-  using Fft = pocketfft::detail::rfftp<T>;
-#ifdef POCKETFFT_NO_VECTORS
-  using Sample = T;
-#else
-  typedef T Sample __attribute__((vector_size(size * sizeof(T)), may_alias));
-#endif
+constexpr std::size_t group_size = std::min<std::size_t>(lanes<T>, 8);
+template <class T>
+constexpr std::size_t group_copies = lanes<T> / group_size<T>;
+
+struct FirstGroup {
+  static constexpr bool get(unsigned lane, unsigned) { return lane < 8; }
 };
+
+// Bin k of each spectrum, in the lanes of its copy of the group.
+template <class T>
+WINDCM_INLINE ComplexVector<T> spread(const Complex<T>* spectra, std::size_t size, std::size_t k) {
+  const ComplexVector<T> first = broadcast(spectra[k]);
+  if constexpr (group_copies<T> == 1) {
+    return first;
+  } else {
+    constexpr auto in_first = xsimd::make_batch_bool_constant<T, FirstGroup, xsimd::default_arch>();
+    const ComplexVector<T> second = broadcast(spectra[size + k]);
+    return {xsimd::select(in_first, first.re, second.re),
+            xsimd::select(in_first, first.im, second.im)};
+  }
+}
 
 }  // namespace
 
@@ -92,51 +102,74 @@ void Correlator<T>::apply_direct(const T* signal, std::size_t positions, T* out)
   }
 }
 
-// Keeps the spectra of the atoms reversed in time, which turns convolution into correlation.
+// Keeps the atoms' spectra, for each group a run of `window_` vectors.
 template <class T>
 void Correlator<T>::prepare_fft(const Atoms& atoms) {
-  using Sample = typename AtomGroup<T>::Sample;
-  constexpr std::size_t group = AtomGroup<T>::size;
-  for (window_ = 256; window_ < 3 * longest_;) window_ *= 2;
+  constexpr std::size_t group = group_size<T>;
+  for (window_ = 128; window_ < 3 * longest_;) window_ *= 2;
   step_ = window_ - longest_ + 1;
   slack_ = window_;
-  filters_.resize(round_up(n_atoms_, group) * window_);
+  spectra_.resize(divide_up(n_atoms_, group) * window_);
   for (std::size_t m = 0; m < n_atoms_; ++m) {
-    T* filter = &filters_[m / group * group * window_ + m % group];
+    ComplexVector<T>* rows = &spectra_[m / group * window_];
     for (std::size_t k = 0; k < atoms.length(m); ++k) {
-      filter[(k ? window_ - k : 0) * group] = drop_negligible(static_cast<T>(atoms[m][k]));
+      const T tap = drop_negligible(static_cast<T>(atoms[m][k])) / T(window_);
+      for (std::size_t lane = m % group; lane < lanes<T>; lane += group) {
+        reinterpret_cast<T*>(&rows[k].re)[lane] = tap;
+      }
     }
   }
-  const auto group_fft = cached_plan<typename AtomGroup<T>::Fft>(window_);
-  for (std::size_t m = 0; m < n_atoms_; m += group) {
-    group_fft->exec(reinterpret_cast<Sample*>(&filters_[m * window_]), T(1) / T(window_),
-                    pocketfft::FORWARD);
-  }
+  const auto fft = cached_plan<ColumnFft<T>>(window_);
+  for (std::size_t at = 0; at < spectra_.size(); at += window_) (*fft)(&spectra_[at]);
 }
 
+// The atoms are real, so one complex transform takes two windows of the signal. Transforming those
+// backward, and their product with the atoms' spectra forward, gives the correlation.
 template <class T>
 void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) const {
-  using Sample = typename AtomGroup<T>::Sample;
-  constexpr std::size_t group = AtomGroup<T>::size;
-  const auto fft = cached_plan<RealFft<T>>(window_);
-  const auto group_fft = cached_plan<typename AtomGroup<T>::Fft>(window_);
-  const std::size_t n_atoms = n_atoms_;
-  Buffer<T> spectrum(window_), product(window_ * group);
-  auto* wide_product = reinterpret_cast<Sample*>(product.data());
-  for (std::size_t p = 0; p < positions; p += step_) {
-    std::copy_n(signal + p, window_, spectrum.data());
-    (*fft)(spectrum.data(), Direction::forward);
+  constexpr std::size_t group = group_size<T>, copies = group_copies<T>;
+  const std::size_t n_atoms = n_atoms_, window = window_, step = step_;
+  const auto fft = cached_plan<TableFft<T>>(window);
+  const auto column_fft = cached_plan<ColumnFft<T>>(window);
+  const std::size_t* const places = column_fft->places();
+  Buffer<Complex<T>> window_spectra(copies * window);
+  Buffer<ComplexVector<T>> product(window);
+  Complex<T>* const windows = window_spectra.data();
+  ComplexVector<T>* const rows = product.data();
+
+  for (std::size_t first = 0; first < positions; first += 2 * copies * step) {
+    // Windows past the end are transformed as repeats of the first, and then dropped.
+    const auto start = [&](std::size_t copy, std::size_t part) {
+      return first + (2 * copy + part) * step;
+    };
+    for (std::size_t copy = 0; copy < copies; ++copy) {
+      const T* re = signal + (start(copy, 0) < positions ? start(copy, 0) : first);
+      const T* im = signal + (start(copy, 1) < positions ? start(copy, 1) : first);
+      Complex<T>* const pair = windows + copy * window;
+      for (std::size_t k = 0; k < window; k += lanes<T>) {
+        store({Vector<T>::load_unaligned(re + k), Vector<T>::load_unaligned(im + k)}, pair + k);
+      }
+      (*fft)(pair, pair, Direction::backward);
+    }
     for (std::size_t m = 0; m < n_atoms; m += group) {
-      multiply_spectra(reinterpret_cast<const Sample*>(&filters_[m * window_]), spectrum.data(),
-                       window_, wide_product);
-      group_fft->exec(wide_product, T(1), pocketfft::BACKWARD);
-      const T* from = product.data();
-      T* to = out + p * n_atoms + m;
-      for (std::size_t left = step_; left > 0; --left, from += group, to += n_atoms) {
-        if (m + group <= n_atoms) {
-          std::memcpy(to, from, sizeof(Sample));
-        } else {
-          std::copy_n(from, n_atoms - m, to);
+      const ComplexVector<T>* const atoms = &spectra_[m / group * window];
+      for (std::size_t k = 0; k < window; ++k) {
+        rows[k] = atoms[places[k]] * spread(windows, window, k);
+      }
+      (*column_fft)(rows);
+      for (std::size_t part = 0; part < 2; ++part) {
+        for (std::size_t copy = 0; copy < copies && start(copy, part) < positions; ++copy) {
+          const T* const from = reinterpret_cast<const T*>(rows) + part * lanes<T> + copy * group;
+          T* to = out + start(copy, part) * n_atoms + m;
+          const std::size_t n = std::min(step, positions - start(copy, part));
+          for (std::size_t p = 0; p < n; ++p, to += n_atoms) {
+            const T* values = from + places[p] * 2 * lanes<T>;
+            if (m + group <= n_atoms) {
+              std::memcpy(to, values, group * sizeof(T));
+            } else {
+              for (std::size_t i = 0; i < group && m + i < n_atoms; ++i) to[i] = values[i];
+            }
+          }
         }
       }
     }

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "windcm/atoms.hpp"
+#include "windcm/complex.hpp"
 #include "windcm/simd.hpp"
 
 namespace windcm {
@@ -31,7 +32,8 @@ class Correlator {
   std::size_t step_ = 0;  // positions that one window of the signal yields
   std::size_t window_ = 0;
   std::size_t slack_ = 0;
-  Buffer<T> filters_;
+  Buffer<T> filters_;                 // for the direct product
+  Buffer<ComplexVector<T>> spectra_;  // for the FFT
 };
 
 }  // namespace windcm

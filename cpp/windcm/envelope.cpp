@@ -12,29 +12,27 @@
 namespace windcm {
 namespace {
 
+// Each bin is the peak amplitude of its line.
 template <class T>
-Buffer<T> scaled_spectrum(const T* signal, std::size_t n, const Scale<T>& scale) {
-  // One more than the transform fills: the imaginary part of a Nyquist bin.
-  Buffer<T> spectrum(n + 1);
-  scale.apply(signal, n, spectrum.data());
-  (*cached_plan<RealFft<T>>(n))(spectrum.data(), Direction::forward);
+Buffer<Complex<T>> scaled_spectrum(const T* signal, std::size_t n, const Scale<T>& scale) {
+  Buffer<T> scaled(n);
+  scale.apply(signal, n, scaled.data());
+  Buffer<Complex<T>> spectrum(n / 2 + 1);
+  cached_plan<RealFft<T>>(n)->forward(scaled.data(), spectrum.data(), T(2) / T(n));
+  // The Nyquist bin has no negative twin to stand in for.
+  if (n % 2 == 0) spectrum.back().re /= 2;
   return spectrum;
 }
 
 // Moving the band down to zero frequency leaves the modulus as it is, and needs fewer samples.
 template <class T>
-void demodulate(const Buffer<T>& spectrum, std::size_t n, const Band& band, T* out) {
-  Buffer<T> analytic(2 * band.size);
-  const T weight = T(2) / T(n);
-  const T* bins = &spectrum[2 * band.first_bin - 1];
-  for (std::size_t i = 0; i < 2 * band.n_bins; ++i) analytic[i] = weight * bins[i];
-  // The Nyquist bin has no negative twin to stand in for.
-  if (2 * (band.first_bin + band.n_bins - 1) == n) analytic[2 * (band.n_bins - 1)] /= 2;
-  (*cached_plan<ComplexFft<T>>(band.size))(analytic.data(), Direction::backward);
-  for (std::size_t i = 0; i < band.size; ++i) {
-    out[i] =
-        std::sqrt(analytic[2 * i] * analytic[2 * i] + analytic[2 * i + 1] * analytic[2 * i + 1]);
-  }
+void demodulate(const Buffer<Complex<T>>& spectrum, const Band& band, T* out) {
+  const std::size_t size = band.size;
+  Buffer<Complex<T>> analytic(size);
+  Complex<T>* const z = analytic.data();
+  std::copy_n(&spectrum[band.first_bin], band.n_bins, z);
+  (*cached_plan<ComplexFft<T>>(size))(z, z, Direction::backward);
+  for (std::size_t i = 0; i < size; ++i) out[i] = std::sqrt(z[i].re * z[i].re + z[i].im * z[i].im);
 }
 
 }  // namespace
@@ -70,7 +68,7 @@ void band_envelopes(const T* signal, std::size_t n, const std::vector<Band>& ban
   const Scale<T> scale(signal, n);
   const auto spectrum = scaled_spectrum(signal, n, scale);
   for (std::size_t i = 0; i < bands.size(); ++i) {
-    demodulate(spectrum, n, bands[i], outs.at(i));
+    demodulate(spectrum, bands[i], outs.at(i));
     scale.undo(outs[i], bands[i].size);
   }
 }
@@ -80,22 +78,19 @@ void envelope_spectrum(const T* signal, std::size_t n, const Band& band, T* out)
   check_band(band, n);
   const Scale<T> scale(signal, n);
   const std::size_t size = band.size, last = size / 2;
-  // Bin k goes to [2k] and [2k + 1], with one more bin past the last.
-  Buffer<T> bins(2 * (last + 2));
-  demodulate(scaled_spectrum(signal, n, scale), n, band, &bins[1]);
-  (*cached_plan<RealFft<T>>(size))(&bins[1], Direction::forward);
-  bins[1] = 0;  // the mean
-  const std::size_t mirror = size - (last + 1);
-  bins[2 * last + 2] = bins[2 * mirror];
-  bins[2 * last + 3] = -bins[2 * mirror + 1];
+  Buffer<T> values(size);
+  demodulate(scaled_spectrum(signal, n, scale), band, values.data());
+  Buffer<Complex<T>> spectrum(last + 2);  // with one more bin past the last
+  Complex<T>* const bins = spectrum.data();
+  cached_plan<RealFft<T>>(size)->forward(values.data(), bins, T(2) / T(size));
+  bins[0] = {};  // the mean
+  bins[last + 1] = bins[size - (last + 1)].conjugate();
 
   // The Hann window, scaled to a mean of one, subtracts half of each neighboring bin.
-  const T weight = T(2) / T(size);
-  out[0] = weight / 2 * std::abs(bins[2]);
+  out[0] = std::abs(bins[1].re) / 2;
   for (std::size_t k = 1; k <= last; ++k) {
-    const T re = bins[2 * k] - (bins[2 * k - 2] + bins[2 * k + 2]) / 2;
-    const T im = bins[2 * k + 1] - (bins[2 * k - 1] + bins[2 * k + 3]) / 2;
-    out[k] = weight * std::sqrt(re * re + im * im);
+    const Complex<T> z = bins[k] - (bins[k - 1] + bins[k + 1]) * T(0.5);
+    out[k] = std::sqrt(z.re * z.re + z.im * z.im);
   }
   if (size % 2 == 0) out[last] /= 2;
   scale.undo(out, last + 1);

@@ -1,4 +1,5 @@
-// pocketfft's transforms, with their plans kept between calls.
+// Fourier transforms of one signal of any length. None normalizes. A plan holds its own workspace,
+// so it serves one thread.
 #pragma once
 
 #include <algorithm>
@@ -7,61 +8,80 @@
 #include <utility>
 #include <vector>
 
+#include "windcm/column_fft.hpp"
+#include "windcm/complex.hpp"
+
 namespace windcm {
 
 enum class Direction { forward, backward };
 
-// Transforms in place and multiplies by `factor`; neither direction normalizes. A real spectrum of
-// n values is [re 0, re 1, im 1, re 2, im 2, ...]; for even n it ends with the real Nyquist bin.
-// Complex values are pairs of T.
-template <class T, bool is_complex>
-class Fft {
+// Whether no prime factor of n is above `largest_radix`.
+bool has_small_factors(std::size_t n);
+
+// For sizes with small factors. The values are taken as a table, whose columns and then rows are
+// transformed a vector's worth at a time (Bailey's four steps).
+template <class T>
+class TableFft {
  public:
-  explicit Fft(std::size_t n);
-  ~Fft();
-  void operator()(T* values, Direction direction, T factor = 1) const;
+  explicit TableFft(std::size_t n);
+  // May work in place.
+  void operator()(const Complex<T>* in, Complex<T>* out, Direction direction);
 
  private:
-  // pocketfft is slow to compile, so it stays out of this header.
-  struct Plan;
-  std::unique_ptr<const Plan> plan_;
+  void transform_columns(const Complex<T>* in, bool swapped);
+  void transform_rows(Complex<T>* out, bool swapped);
+
+  std::size_t height_, width_;
+  ColumnFft<T> down_, across_;
+  // A twiddle is the product of one for the vector's first column and one for its lane.
+  std::vector<Complex<T>> column_twiddles_;
+  Buffer<ComplexVector<T>> lane_twiddles_, columns_, rows_;
 };
 
+// A size with a large prime factor becomes a convolution with a chirp (Bluestein's method).
 template <class T>
-using RealFft = Fft<T, false>;
+class ComplexFft {
+ public:
+  explicit ComplexFft(std::size_t n);
+  // May work in place.
+  void operator()(const Complex<T>* in, Complex<T>* out, Direction direction);
+
+ private:
+  TableFft<T> fft_;
+  Buffer<Complex<T>> chirp_, response_, padded_;  // empty where n has small factors
+};
+
+// Between n samples and n / 2 + 1 bins, times `factor`. The two arrays must not overlap.
 template <class T>
-using ComplexFft = Fft<T, true>;
+class RealFft {
+ public:
+  explicit RealFft(std::size_t n);
+  void forward(const T* samples, Complex<T>* bins, T factor = 1);
+  // Ignores the imaginary parts of bin zero and of a Nyquist bin.
+  void backward(const Complex<T>* bins, T* samples, T factor = 1);
 
-// The smallest size of at least n with no prime factor above five.
-std::size_t fast_size(std::size_t n);
+ private:
+  void untangle(const Complex<T>* in, Complex<T>* out, T factor, Direction direction) const;
 
-std::size_t largest_prime_factor(std::size_t n);
-
-// product = spectrum * factor, bin by bin, for real spectra of even size n. May work in place.
-template <class Wide, class T>
-void multiply_spectra(const Wide* spectrum, const T* factor, std::size_t n, Wide* product) {
-  product[0] = spectrum[0] * factor[0];
-  for (std::size_t i = 1; i + 1 < n; i += 2) {
-    const Wide re = spectrum[i], im = spectrum[i + 1];
-    product[i] = re * factor[i] - im * factor[i + 1];
-    product[i + 1] = re * factor[i + 1] + im * factor[i];
-  }
-  product[n - 1] = spectrum[n - 1] * factor[n - 1];
-}
+  std::size_t n_;
+  ComplexFft<T> fft_;          // for even n, of pairs of samples
+  Buffer<T> sines_, cosines_;  // for even n
+  Buffer<Complex<T>> whole_;   // for odd n
+};
 
 // Plan(n), from among those this thread used last. Each thread has its own, so there is no lock
 // for a forked process to inherit.
 template <class Plan>
-std::shared_ptr<const Plan> cached_plan(std::size_t n) {
-  constexpr std::size_t max_plans = 16, max_samples = std::size_t{1} << 22;
-  thread_local std::vector<std::pair<std::size_t, std::shared_ptr<const Plan>>> recent;
+std::shared_ptr<Plan> cached_plan(std::size_t n) {
+  constexpr std::size_t max_plans = 32, max_samples = std::size_t{1} << 21;
+  thread_local std::vector<std::pair<std::size_t, std::shared_ptr<Plan>>> recent;
 
   const auto found =
       std::find_if(recent.begin(), recent.end(), [n](const auto& plan) { return plan.first == n; });
   if (found != recent.end()) {
     std::rotate(recent.begin(), found, found + 1);
   } else {
-    recent.emplace(recent.begin(), n, std::make_shared<const Plan>(n));
+    recent.emplace(recent.begin(), n, std::make_shared<Plan>(n));
     std::size_t kept = 1, samples = n;
     while (kept < std::min(recent.size(), max_plans) &&
            (samples += recent[kept].first) <= max_samples) {

@@ -13,8 +13,10 @@
 #ifdef _MSC_VER
 #include <intrin.h>
 #define WINDCM_INLINE __forceinline
+#define WINDCM_INLINE_LAMBDA
 #else
 #define WINDCM_INLINE inline __attribute__((always_inline))
+#define WINDCM_INLINE_LAMBDA __attribute__((always_inline))
 #endif
 
 namespace windcm {
@@ -93,6 +95,42 @@ WINDCM_INLINE std::size_t find_magnitude(const T* values, T magnitude) {
   });
   const std::size_t later = hits[0] == 0;
   return later * word + lowest_set_bit(hits[later]);
+}
+
+// The sum of term(i) for i < n. It is called with a zero of the type to give: a vector, for the
+// terms from i on, or a number.
+template <class Term>
+WINDCM_INLINE double sum_of(std::size_t n, Term term) {
+  constexpr std::size_t step = lanes<double>, run = 4;
+  const Vector<double> zero(0.0);
+  Vector<double> sums[run] = {zero, zero, zero, zero};
+  std::size_t i = 0;
+  for (; i + run * step <= n; i += run * step) {
+    unroll<run>([&](std::size_t v) { sums[v] += term(i + v * step, zero); });
+  }
+  for (; i + step <= n; i += step) sums[0] += term(i, zero);
+  double total = xsimd::reduce_add(sums[0] + sums[1] + (sums[2] + sums[3]));
+  for (; i < n; ++i) total += term(i, 0.0);
+  return total;
+}
+
+// The value, or with a vector as the second argument the values, at `from`.
+WINDCM_INLINE double read(const double* from, double) { return *from; }
+WINDCM_INLINE Vector<double> read(const double* from, Vector<double>) {
+  return Vector<double>::load_unaligned(from);
+}
+
+inline double dot(const double* first, const double* second, std::size_t n) {
+  return sum_of(
+      n, [=](std::size_t i, auto like) { return read(first + i, like) * read(second + i, like); });
+}
+
+// Subtracts their mean from the values, and gives their variance.
+inline double center(double* values, std::size_t n) {
+  const double mean =
+      sum_of(n, [=](std::size_t i, auto like) { return read(values + i, like); }) / double(n);
+  for (std::size_t i = 0; i < n; ++i) values[i] -= mean;
+  return dot(values, values, n) / double(n);
 }
 
 // The sum of squares. Short partial sums keep float32 accurate at any length.

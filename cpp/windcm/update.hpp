@@ -15,6 +15,11 @@ struct UpdateSettings {
   double growth_level;     // an end grows when its RMS is above this share of the atom's
 };
 
+// Writes the values at zero mean and unit variance, and gives their RMS about the mean. Flat values
+// give zeros.
+template <class T>
+double standardize(const T* values, std::size_t n, T* out);
+
 // The atoms after the step: of unit norm, and longer where they have reached their ends.
 template <class T>
 std::vector<std::vector<double>> update_atoms(const Atoms& atoms,

@@ -41,8 +41,11 @@ def test_any_layout_gives_the_same_code_and_is_left_alone(signal):
     [
         ({"signal": []}, "empty"),
         ({"signal": SIGNAL[:69]}, "shorter than the longest atom"),
-        ({"signal": np.append(SIGNAL, np.nan)}, "NaN"),
-        ({"signal": SIGNAL.reshape(2, -1)}, "one axis"),
+        ({"signal": np.append(SIGNAL, np.nan)}, r"NaN.* index \[1000\]"),
+        ({"signal": SIGNAL.reshape(2, 2, -1)}, "one axis"),
+        ({"signal": [SIGNAL, np.append(SIGNAL, np.inf)]}, r"segment 1 .* index \[1000\]"),
+        ({"signal": [SIGNAL, SIGNAL[:69]]}, "segment 1 has 69 samples"),
+        ({"threads": 0}, "threads must be at least 1"),
         ({"signal": SIGNAL * 1j}, "real numbers"),
         ({"atoms": np.ones((1000, 200))}, "too much memory"),
         ({"n_events": 1001}, "at most the 1000 samples"),
@@ -56,3 +59,13 @@ def test_any_layout_gives_the_same_code_and_is_left_alone(signal):
 def test_bad_input_is_named(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         encode(**{"signal": SIGNAL, "atoms": ATOMS, **arguments})
+
+
+@pytest.mark.parametrize("threads", [1, 3, None])
+@pytest.mark.parametrize("ragged", [False, True])
+def test_a_batch_is_coded_as_each_segment_alone_in_any_number_of_threads(threads, ragged):
+    rows = np.random.default_rng(0).standard_normal((7, 8000), np.float32)
+    segments = [row[100 * i :] for i, row in enumerate(rows)] if ragged else rows
+    dictionary = Dictionary.random()
+    for segment, code in zip(segments, encode(segments, dictionary, threads=threads), strict=True):
+        np.testing.assert_equal(vars(code), vars(encode(segment, dictionary)))

@@ -127,3 +127,14 @@ def test_a_bad_band_is_refused(band):
 def test_a_bad_signal_is_refused(signal):
     with pytest.raises((TypeError, ValueError), match="signal"):
         envelope(signal)
+
+
+@pytest.mark.parametrize("threads", [3, None])
+def test_rows_give_the_same_result_in_any_number_of_threads(threads):
+    rows = noise((5, 21, 4000), np.float32)
+    assert_array_equal(envelope(rows, threads=threads), envelope(rows, threads=1))
+    shared, alone = (envelope_spectrum(rows, RATE, (100, 900), threads=n) for n in (threads, 1))
+    assert_array_equal(shared.amplitudes, alone.amplitudes)
+    rows[4, 2, 7] = np.inf
+    with pytest.raises(ValueError, match=r"index \[4, 2, 7\]"):
+        envelope(rows, threads=threads)

@@ -38,6 +38,12 @@ class Dictionary:
         # Backed by bytes, the array cannot be made writable again.
         self._samples: Floats = np.frombuffer(_normalized(samples, self._lengths).tobytes())
 
+    def _with_atoms(self, samples: bytes, lengths: tuple[int, ...]) -> Self:
+        """At this rate, the float64 atoms that a kernel made. They need no check."""
+        new = object.__new__(type(self))
+        new._samples, new._lengths, new._rate = np.frombuffer(samples), lengths, self._rate
+        return new
+
     @classmethod
     def random(
         cls,

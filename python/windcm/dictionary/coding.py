@@ -3,18 +3,22 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm import _core
 from windcm._checks import Floats, as_signal, count, positive
-from windcm.dictionary.atoms import as_dictionary
+from windcm._core.calls import kernel_signal, map_parts
+from windcm.dictionary.atoms import Dictionary, as_dictionary
 
 EVENT_DENSITY = 0.1  # events per sample, as published
 
 # The pursuit tabulates every pair of atoms at every shift. This many values take 2 GB in float64.
 _MAX_TABLE_SIZE = 2**28
+_PURSUIT_COST = 8  # Coding a sample takes about this many times as long as its envelope.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,38 +44,100 @@ def encode(
     *,
     target_fidelity: float | None = None,
     rate: float | None = None,
-) -> SparseCode:
+    threads: int | None = None,
+) -> Any:
     """Code a signal by matching pursuit (`"mp"`) or local OMP (`"omp"`; Mailhé et al. 2009).
 
     `atoms` is a `Dictionary` or a list of arrays, which are then normalized. The pursuit stops
     after `n_events`, when the signal-to-residual ratio reaches `target_fidelity` dB, or when only
     rounding is left, so silence has no events. `n_events` is by default 10 % of the samples; with
     a `target_fidelity`, all of them. A `rate` is checked against the dictionary's.
+
+    One signal gives a `SparseCode`. The rows of a 2-D array, or a list of signals, give a list of
+    them. These are shared among `threads`, by default one for each core, with the same result.
     """
-    samples = as_signal(signal)
     dictionary = as_dictionary(atoms)
     dictionary.check_rate(rate)
     check_method(method)
     longest = max(dictionary.lengths)
-    if samples.size < longest:
+    if several := _is_several(signal):
+        segments = as_segments(signal, longest)
+    else:
+        segments = [kernel_signal(signal)]
+    shortest = min(map(len, segments))
+    if shortest < longest:
         raise ValueError(
-            f"signal has {samples.size} samples, shorter than the longest atom ({longest})"
+            f"signal has {shortest} samples, shorter than the longest atom ({longest})"
         )
-    if len(dictionary) ** 2 * 2 * longest > _MAX_TABLE_SIZE:
+    if n_events is not None and count(n_events, "n_events", 0) > shortest:
+        raise ValueError(f"n_events must be at most the {shortest} samples, got {n_events}")
+    target = math.inf if target_fidelity is None else positive(target_fidelity, "target_fidelity")
+    density = EVENT_DENSITY if target_fidelity is None else 1
+
+    def code(segment: Floats) -> SparseCode:
+        limit = event_count(segment.size, density) if n_events is None else int(n_events)
+        return pursue(segment, dictionary, limit, method, target)
+
+    try:
+        parts = map_parts(
+            lambda part: list(map(code, segments[part])),
+            len(segments),
+            _PURSUIT_COST * sum(map(len, segments)),
+            threads,
+        )
+    except ValueError:
+        if not several:
+            as_signal(signal)  # If a value is not finite, this says which.
+        raise
+    return list(chain.from_iterable(parts)) if several else parts[0][0]
+
+
+def pursue(
+    segment: Floats, dictionary: Dictionary, n_events: int, method: str, target: float = math.inf
+) -> SparseCode:
+    """`encode` for one segment, with arguments that are already checked."""
+    lengths = dictionary.lengths
+    if len(lengths) ** 2 * 2 * max(lengths) > _MAX_TABLE_SIZE:
         raise ValueError(
-            f"{len(dictionary)} atoms of up to {longest} samples need too much memory; "
+            f"{len(lengths)} atoms of up to {max(lengths)} samples need too much memory; "
             "use fewer or shorter atoms"
         )
-    if n_events is None:
-        n_events = event_count(samples.size, EVENT_DENSITY if target_fidelity is None else 1)
-    elif count(n_events, "n_events", 0) > samples.size:
-        raise ValueError(f"n_events must be at most the {samples.size} samples, got {n_events}")
-    target = math.inf if target_fidelity is None else positive(target_fidelity, "target_fidelity")
     return SparseCode(
         *_core.kernels.pursue(
-            samples, dictionary.samples, dictionary.lengths, int(n_events), target, method == "omp"
+            segment, dictionary.samples, lengths, n_events, target, method == "omp"
         )
     )
+
+
+def _is_several(signal: object) -> bool:
+    if isinstance(signal, list | tuple):
+        return bool(signal) and np.ndim(signal[0]) == 1
+    return getattr(signal, "ndim", None) == 2
+
+
+def as_segments(segments: Any, min_length: int) -> list[Floats]:
+    """The rows of an array or table, the items of a list, or one segment alone."""
+    if hasattr(segments, "__array__"):
+        segments = np.asanyarray(segments)
+    try:
+        items = iter(segments)
+    except TypeError:
+        raise TypeError(f"segments must be an array or a list of them, got {segments!r}") from None
+    if isinstance(segments, np.ndarray) and segments.ndim == 1 and segments.dtype != object:
+        items = iter([segments])
+    listed = list(items)
+    if not listed:
+        raise ValueError("segments is empty")
+    if np.isscalar(listed[0]):
+        listed = [listed]
+    checked = [as_signal(item, f"segment {index}") for index, item in enumerate(listed)]
+    for index, segment in enumerate(checked):
+        if segment.size < min_length:
+            raise ValueError(
+                f"segment {index} has {segment.size} samples, "
+                f"shorter than the longest atom ({min_length})"
+            )
+    return checked
 
 
 def check_method(method: object) -> None:

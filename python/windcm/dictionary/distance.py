@@ -1,5 +1,6 @@
 """How far dictionaries are apart, in degrees, and which of their atoms correspond."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -29,8 +30,12 @@ def dictionary_distance(first: Iterable[ArrayLike], second: Iterable[ArrayLike])
 
     Zero for equal dictionaries, whatever the order, sign or shift of their atoms.
     """
-    coherence = np.abs(_align(as_dictionary(first), as_dictionary(second))[1])
-    return float(_degrees(np.concatenate([coherence.max(axis=0), coherence.max(axis=1)])).mean())
+    first, second = as_dictionary(first), as_dictionary(second)
+    first.check_rate(second.rate)
+    best = _core.kernels.best_coherences(
+        first.samples, first.lengths, second.samples, second.lengths
+    )
+    return sum(map(_degrees, best)) / len(best)
 
 
 def adaptation_rate(history: Iterable[Dictionary], lag: int = 1) -> Floats:
@@ -50,7 +55,7 @@ def pair_atoms(first: Iterable[ArrayLike], second: Iterable[ArrayLike]) -> list[
     from scipy.optimize import linear_sum_assignment
 
     shifts, products = _align(as_dictionary(first), as_dictionary(second))
-    degrees = _degrees(np.abs(products))
+    degrees = np.vectorize(_degrees)(np.abs(products))
     return [
         AtomPair(
             int(i), int(j), int(shifts[i, j]), 1 if products[i, j] > 0 else -1, float(degrees[i, j])
@@ -68,5 +73,5 @@ def _align(first: Dictionary, second: Dictionary) -> tuple[NDArray[np.int64], Fl
     return shifts.reshape(len(first), -1), products.reshape(len(first), -1)
 
 
-def _degrees(coherence: Floats) -> Floats:
-    return np.degrees(np.arccos(np.where(coherence > _EQUAL_COHERENCE, 1, coherence)))
+def _degrees(coherence: float) -> float:
+    return 0.0 if coherence > _EQUAL_COHERENCE else math.degrees(math.acos(coherence))

@@ -15,7 +15,7 @@ from windcm import _archive
 from windcm._checks import Floats
 from windcm.dictionary import update
 from windcm.dictionary.atoms import Dictionary, as_dictionary
-from windcm.dictionary.coding import EVENT_DENSITY, SparseCode
+from windcm.dictionary.coding import EVENT_DENSITY, SparseCode, as_segments
 from windcm.dictionary.distance import dictionary_distance
 
 _KIND, _VERSION = "dictionary learner", 1
@@ -110,7 +110,7 @@ class DictionaryLearner(BaseEstimator):
         dictionary.check_rate(self.rate)
         dictionary.check_rate(rate)
         fidelity = math.nan
-        for samples in update.as_segments(segment, max(dictionary.lengths)):
+        for samples in as_segments(segment, max(dictionary.lengths)):
             if update.passes_gate(samples, self.min_rms):
                 dictionary, code = self._propagate(dictionary, samples, self.learning_rate)
                 fidelity, seen = code.fidelity, seen + 1
@@ -140,7 +140,7 @@ class DictionaryLearner(BaseEstimator):
     def score(self, segments: Iterable[ArrayLike], y: object = None) -> float:
         """The mean fidelity, in dB, of the segments that pass the gate. Nothing is learned."""
         check_is_fitted(self)
-        listed: list[Floats] = update.as_segments(segments, max(self.dictionary_.lengths))
+        listed: list[Floats] = as_segments(segments, max(self.dictionary_.lengths))
         loud = update.gated(listed, self.min_rms)
         return float(np.mean([self.encode(segment).fidelity for segment in loud]))
 

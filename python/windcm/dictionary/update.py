@@ -1,17 +1,24 @@
 """Learning atoms, as plain functions (Martin-del-Campo, Sandin and Strömbergsson 2021)."""
 
-import math
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
 from windcm._checks import Floats, as_signal, count, positive
+from windcm._core.calls import kernel_signal
 from windcm.dictionary.atoms import GROWTH, Dictionary, as_dictionary
-from windcm.dictionary.coding import EVENT_DENSITY, SparseCode, check_method, encode, event_count
+from windcm.dictionary.coding import (
+    EVENT_DENSITY,
+    SparseCode,
+    as_segments,
+    check_method,
+    encode,
+    event_count,
+    pursue,
+)
 
 LEARNING_RATE = 1e-6  # published; it suits about 2.6 s of signal a day
 N_BLOCKS = 5000
@@ -32,22 +39,28 @@ def update_atoms(
 
     No atom grows beyond `max_atom_length`, or beyond the coded signal.
     """
-    max_length = min(count(max_atom_length, "max_atom_length"), code.residual.size)
+    max_atom_length = count(max_atom_length, "max_atom_length")
     if zero_or_more(learning_rate, "learning_rate") == 0:
         return dictionary
-    atoms = _core.kernels.update_atoms(
+    return _stepped(dictionary, code, float(learning_rate), max_atom_length)
+
+
+def _stepped(
+    dictionary: Dictionary, code: SparseCode, learning_rate: float, max_atom_length: int
+) -> Dictionary:
+    samples, lengths = _core.kernels.update_atoms(
         dictionary.samples,
         dictionary.lengths,
         code.atom,
         code.position,
         code.amplitude,
         code.residual,
-        float(learning_rate),
-        max_length,
+        learning_rate,
+        min(max_atom_length, code.residual.size),
         GROWTH,
         _GROWTH_LEVEL,
     )
-    return Dictionary(atoms, dictionary.rate)
+    return dictionary._with_atoms(samples, lengths)
 
 
 def propagate(
@@ -66,7 +79,7 @@ def propagate(
     comes back as it is if `learning_rate` is zero, or the segment is flat and so has no events.
     """
     dictionary = as_dictionary(dictionary)
-    samples, rms = standardize(as_signal(segment, "segment"))
+    samples, rms = standardize(segment)
     code = encode(samples, dictionary, event_count(samples.size, event_density), method, rate=rate)
     updated = update_atoms(dictionary, code, learning_rate, max_atom_length=max_atom_length)
     return (updated if rms > 0 else dictionary), code
@@ -105,17 +118,16 @@ def train(
     # Atoms must go on fitting into every block.
     max_atom_length = min(count(max_atom_length, "max_atom_length"), *map(len, loud))
 
+    events = {size: event_count(size, event_density) for size in {block_length, *map(len, loud)}}
+
+    # This is `propagate`, without checking the same arguments for every block.
     for _ in range(n_blocks if learning_rate else 0):
         segment = loud[generator.integers(len(loud))]
         offset = generator.integers(max(segment.size - block_length, 0) + 1)
-        dictionary, _ = propagate(
-            dictionary,
-            segment[offset : offset + block_length],
-            learning_rate,
-            method=method,
-            event_density=event_density,
-            max_atom_length=max_atom_length,
-        )
+        block, rms = _core.kernels.standardize(segment[offset : offset + block_length])
+        if rms > 0:
+            code = pursue(block, dictionary, events[block.size], method)
+            dictionary = _stepped(dictionary, code, float(learning_rate), max_atom_length)
     return dictionary
 
 
@@ -134,31 +146,6 @@ def starting_dictionary(
     return dictionary if dictionary.rate is not None else dictionary.with_rate(rate)
 
 
-def as_segments(segments: Any, min_length: int) -> list[Floats]:
-    """The rows of an array or table, the items of a list, or one segment alone."""
-    if hasattr(segments, "__array__"):
-        segments = np.asanyarray(segments)
-    try:
-        items = iter(segments)
-    except TypeError:
-        raise TypeError(f"segments must be an array or a list of them, got {segments!r}") from None
-    if isinstance(segments, np.ndarray) and segments.ndim == 1 and segments.dtype != object:
-        items = iter([segments])
-    listed = list(items)
-    if not listed:
-        raise ValueError("segments is empty")
-    if np.isscalar(listed[0]):
-        listed = [listed]
-    checked = [as_signal(item, f"segment {index}") for index, item in enumerate(listed)]
-    for index, segment in enumerate(checked):
-        if segment.size < min_length:
-            raise ValueError(
-                f"segment {index} has {segment.size} samples, "
-                f"shorter than the longest atom ({min_length})"
-            )
-    return checked
-
-
 def gated(segments: list[Floats], min_rms: float) -> list[Floats]:
     """The segments that pass the gate. There must be one."""
     loud = [segment for segment in segments if passes_gate(segment, min_rms)]
@@ -174,20 +161,13 @@ def passes_gate(segment: Floats, min_rms: float) -> bool:
     return rms >= zero_or_more(min_rms, "min_rms") and rms > 0
 
 
-def standardize(segment: Floats) -> tuple[Floats, float]:
+def standardize(segment: ArrayLike) -> tuple[Floats, float]:
     """A segment at zero mean and unit variance, and its RMS about the mean. Flat gives zeros."""
-    low, high = float(segment.min()), float(segment.max())
-    if low == high:
-        return np.zeros_like(segment), 0.0
-    # In float64, and near one, so that neither an offset nor an extreme scale costs precision.
-    exponent = max(math.frexp(max(high, -low))[1], -1000)
-    values = segment.astype(np.float64)
-    values *= 2.0**-exponent
-    values -= values.sum() / values.size
-    # Not a BLAS product, whose rounding would depend on the number of threads.
-    deviation = math.sqrt(np.einsum("i,i", values, values) / values.size)
-    values *= 1 / deviation
-    return values.astype(segment.dtype, copy=False), math.ldexp(deviation, exponent)
+    try:
+        return _core.kernels.standardize(kernel_signal(segment, "segment"))
+    except ValueError:
+        as_signal(segment, "segment")  # If a value is not finite, this says which.
+        raise
 
 
 def zero_or_more(value: float, name: str) -> float:

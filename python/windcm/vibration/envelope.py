@@ -1,7 +1,8 @@
 """The envelope of a signal or of its bands, and the envelope's spectrum."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from windcm import _core
 from windcm._checks import Floats, as_signal, positive
+from windcm._core.calls import kernel_signal, map_parts
 
 # Envelope samples for each bin of the band. Two would hold the squared envelope exactly; the
 # modulus reaches further, and with three its aliases stay about 30 dB below a noise band's level.
@@ -25,32 +27,39 @@ class EnvelopeSpectrum(NamedTuple):
     amplitudes: Floats
 
 
-def envelope(signal: ArrayLike) -> Floats:
-    """The modulus of the analytic signal, along the last axis: `abs(scipy.signal.hilbert(x))`."""
-    samples = as_signal(signal, batch=True)
-    return _core.kernels.envelope(samples.reshape(-1, samples.shape[-1])).reshape(samples.shape)
+def envelope(signal: ArrayLike, *, threads: int | None = None) -> Floats:
+    """The modulus of the analytic signal, along the last axis: `abs(scipy.signal.hilbert(x))`.
+
+    Rows are shared among `threads`, by default one for each core. The result is the same for any.
+    """
+    samples = kernel_signal(signal, batch=True)
+    return _by_rows(_core.kernels.envelope, samples, samples.shape[-1], threads)
 
 
 def envelope_spectrum(
-    signal: ArrayLike, rate: float, band: Sequence[float] | None = None
+    signal: ArrayLike,
+    rate: float,
+    band: Sequence[float] | None = None,
+    *,
+    threads: int | None = None,
 ) -> EnvelopeSpectrum:
     """The spectrum of the envelope of the band `(low, high)` Hz, along the last axis.
 
     The envelope loses its mean and gets a Hann window, so a carrier `1 + m cos(2πft)` shows a line
     of height `m` at `f`. Lines are `rate / samples` apart and reach at least the band's width.
-    Without a band, the whole signal is used. The signal's own mean never counts.
+    Without a band, the whole signal is used. The signal's own mean never counts. Rows are shared
+    among `threads`, as in `envelope`.
     """
-    samples = as_signal(signal, batch=True)
+    samples = kernel_signal(signal, batch=True)
     rate = positive(rate, "rate")
     n = samples.shape[-1]
     if n < 2:
         raise ValueError("signal must have at least 2 samples for a spectrum, got 1")
     bins = (1, n // 2, n) if band is None else _bins(band, n, rate)
-    amplitudes = _core.kernels.envelope_spectrum(samples.reshape(-1, n), bins)
-    frequencies = np.arange(amplitudes.shape[1], dtype=np.float64) * (rate / n)
-    return EnvelopeSpectrum(
-        frequencies.astype(samples.dtype, copy=False), amplitudes.reshape(*samples.shape[:-1], -1)
-    )
+    kernel = partial(_core.kernels.envelope_spectrum, band=bins)
+    amplitudes = _by_rows(kernel, samples, bins[2] // 2 + 1, threads)
+    frequencies = np.arange(amplitudes.shape[-1], dtype=np.float64) * (rate / n)
+    return EnvelopeSpectrum(frequencies.astype(samples.dtype, copy=False), amplitudes)
 
 
 def band_envelopes(
@@ -66,6 +75,20 @@ def band_envelopes(
     bins = [_bins(band, samples.size, rate) for band in bands]
     envelopes = _core.kernels.band_envelopes(samples, bins)
     return [(values, rate * values.size / samples.size) for values in envelopes]
+
+
+def _by_rows(
+    kernel: Callable[[Floats, Floats], None], samples: Floats, width: int, threads: int | None
+) -> Floats:
+    """The `width` values that the kernel writes for each row."""
+    rows = samples.reshape(-1, samples.shape[-1])
+    out = np.empty((len(rows), width), rows.dtype)
+    try:
+        map_parts(lambda part: kernel(rows[part], out[part]), len(rows), rows.size, threads)
+    except ValueError:
+        as_signal(samples, batch=True)  # If a value is not finite, this says which.
+        raise
+    return out.reshape(*samples.shape[:-1], width)
 
 
 def _bins(band: Sequence[float], n: int, rate: float) -> tuple[int, int, int]:
