@@ -1,15 +1,17 @@
 """The pages: report.html, and the one for a diagnosis. Each is a single file that opens offline."""
 
-import json
+import base64
+import hashlib
 import math
 import time
 from collections.abc import Sequence
+from functools import cache
+from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
+from markupsafe import Markup
 
 from windcm._archive import write_whole
 from windcm.alarms.alarm import Alarm
@@ -17,6 +19,7 @@ from windcm.alarms.scores import DAY, SECOND, SEVERITIES
 from windcm.monitoring.condition import Condition
 from windcm.monitoring.farm import Farm
 from windcm.monitoring.store import Series, Store
+from windcm.report.figures import Spec, packed
 from windcm.report.plots import diagnosis_figure, trend_figure
 from windcm.report.summary import by_urgency, headline, when
 from windcm.vibration.diagnosis import Diagnosis
@@ -25,25 +28,54 @@ from windcm.vibration.diagnosis import Diagnosis
 _MOST_PLOTTED, _MOST_SKIPPED = 50, 200
 _PLOTTED_READINGS = 5000
 _OLD_DATA_DAYS = 7
+_USUAL_HEIGHT = 450  # Pixels.
 
 
-def _write(path: Path, template: str, has_plots: bool, **values: Any) -> None:
+class _Script(NamedTuple):
+    code: Markup
+    source: str  # As the Content-Security-Policy names it: no other script may run.
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("windcm.report"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("windcm.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    page = environment.get_template(template).render(
-        plotly=get_plotlyjs() if has_plots else "", when=when, severities=SEVERITIES, **values
-    )
+    environment.policies["json.dumps_kwargs"] = {"default": packed, "separators": (",", ":")}
+    environment.filters["height"] = lambda plot: _layout(plot).get("height") or _USUAL_HEIGHT
+    environment.globals |= {"when": when, "severities": SEVERITIES}
+    return environment
+
+
+def _layout(plot: Any) -> Spec:
+    return plot.get("layout", {}) if isinstance(plot, dict) else plot.layout.to_plotly_json()
+
+
+@cache
+def _script(package: str, name: str) -> _Script:
+    # Read as text, its line ends are those that the browser will hash.
+    code = (resources.files(package) / name).read_text(encoding="utf-8")
+    digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
+    return _Script(Markup(code), f"'sha256-{digest}'")
+
+
+def write_page(path: Path, template: str, has_plots: bool, **values: Any) -> None:
+    """From a template that extends base.html, which needs a `title`."""
+    scripts = [_script("windcm.report", "templates/page.js")]
+    if has_plots:
+        scripts.append(_script("plotly", "package_data/plotly.min.js"))
+        scripts.append(_script("windcm.report", "templates/plots.js"))
+    page = _environment().get_template(template).render(scripts=scripts, **values)
     write_whole(path, page.encode(errors="replace"))
 
 
-def _plain(figure: go.Figure) -> Any:
-    return json.loads(figure.to_json())
-
-
 def write_diagnosis(path: Path, name: str, diagnosis: Diagnosis) -> None:
-    figure = _plain(diagnosis_figure(diagnosis))
-    _write(path, "diagnosis.html", True, title=name, diagnosis=diagnosis, figure=figure)
+    figure = diagnosis_figure(diagnosis)
+    write_page(path, "diagnosis.html", True, title=name, diagnosis=diagnosis, figure=figure)
 
 
 def write_report(
@@ -71,7 +103,7 @@ def write_report(
     latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
     skipped = store.problems()
-    _write(
+    write_page(
         path,
         "report.html",
         any(entry["plots"] for entry in entries),
@@ -105,7 +137,7 @@ def _plots(store: Store, own: list[Series], alarm: Alarm) -> list[dict[str, Any]
         if column is not None:
             first = store.time_before(epochs[-1], alarm.opened, _PLOTTED_READINGS)
             figure = trend_figure(store.scores(epochs[-1], first), column, alarm.opened)
-            plots.append({"caption": f"{sensor}: {name}", "figure": _plain(figure)})
+            plots.append({"caption": f"{sensor}: {name}", "figure": figure})
     return plots
 
 
