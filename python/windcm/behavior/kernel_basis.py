@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
+from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from windcm._checks import Floats
@@ -42,13 +42,12 @@ class KernelBasis:
 
     def features(self, points: Floats) -> tuple[Floats, Floats]:
         """The features of each point, and the share of the kernel's variance that they miss."""
-        root = np.linalg.cholesky(_kernel(self.centers, self.centers, self.widths))
-        bumps = solve_triangular(
-            root, _kernel(points, self.centers, self.widths).T, lower=True, check_finite=False
-        ).T
+        kernel = _kernel(np.concatenate([self.centers, points]), self.centers, self.widths)
+        root = np.linalg.cholesky(kernel[: len(self.centers)])
+        bumps = dtrsm(1.0, root, kernel[len(self.centers) :].T, lower=True).T
         # Up to the tolerance is missed at the training points too, so their scatter holds it.
-        missed = (1 - RANK_TOLERANCE - np.einsum("ij,ij->i", bumps, bumps)).clip(min=0)
-        return np.hstack([bumps, points - 0.5]), missed
+        missed = np.maximum(1 - RANK_TOLERANCE - np.einsum("ij,ij->i", bumps, bumps), 0)
+        return np.concatenate([bumps, points - 0.5], axis=1), missed
 
 
 @dataclass(frozen=True, eq=False)

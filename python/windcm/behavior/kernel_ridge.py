@@ -36,8 +36,8 @@ class Curves:
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         """Each curve's value at each point, and that value's variance."""
         features, missed = self.basis.features(points)
-        design = np.hstack([np.ones((len(points), 1)), features])
-        variance = np.outer(self.prior_variance, missed)
+        design = np.concatenate([np.ones((len(points), 1)), features], axis=1)
+        variance = self.prior_variance[:, None] * missed
         for batch in _batches(len(self.columns), design.size):
             spread = design @ self.covariance_root[batch].astype(float)
             variance[batch] += np.einsum("kij,kij->ki", spread, spread)
@@ -56,10 +56,25 @@ class RidgeFit:
 
 
 @dataclass(frozen=True, eq=False)
+class _Evidence:
+    """How well each ridge explains each curve on one rung.
+
+    Curves that all have the same weights share one row of `feature_means`, `vectors` and `gains`.
+    """
+
+    log_total: Floats
+    shares: Floats  # (curves, ridges), like `noise`.
+    noise: Floats
+    feature_means: Floats
+    vectors: Floats
+    gains: Floats  # (curves, ridges, features)
+    projections: Floats  # (curves, features)
+
+
+@dataclass(frozen=True, eq=False)
 class _Solution:
     """Curves solved on one rung, in the eigenvectors of their centered Gram matrices."""
 
-    log_evidence: Floats
     feature_means: Floats
     vectors: Floats
     coefficients: Floats
@@ -115,7 +130,7 @@ class KernelRidge:
         for place in sorted(set(zip(ladder.tolist(), step.tolist(), strict=True))):
             rows = np.flatnonzero((ladder == place[0]) & (step == place[1]))
             rung = self._ladders.rung(*place)
-            solution = self._solve(rung, rows, weighted[rows], squares[rows])
+            solution = self._solve(self._weigh(rung, rows, weighted[rows], squares[rows]))
             curves.append(self._curves(rung, rows, solution, offsets[rows]))
             coefficients = curves[-1].coefficients
             fitted[rows] = coefficients[:, :1] + coefficients[:, 1:] @ rung.features.T
@@ -139,16 +154,21 @@ class KernelRidge:
                 if not rows.size:
                     continue
                 rung = self._ladders.rung(ladder, step)
-                solution = self._solve(rung, rows, weighted[rows], squares[rows])
-                scores[rows, ladder, step] = solution.log_evidence - STEP_COST * step
+                evidence = self._weigh(rung, rows, weighted[rows], squares[rows])
+                scores[rows, ladder, step] = evidence.log_total - STEP_COST * step
                 if rung.exhausted:
                     break
         return np.divmod(scores.reshape(len(scores), -1).argmax(axis=1), len(widths))
 
     def _decompose(self, rung: Rung, rows: Indices) -> list[Floats]:
-        """For each row: the features' weighted means, their Gram matrix's eigenvalues, vectors."""
+        """The features' weighted means, and their Gram matrix's eigenvalues and vectors.
+
+        They are given for each row, or once if all rows have the same weights.
+        """
         known = self._decompositions.setdefault(rung, {})
-        patterns = [self._patterns[row] for row in rows]
+        patterns = [self._patterns[row] for row in rows.tolist()]
+        if len(set(patterns)) == 1:
+            patterns = patterns[:1]
         missing = sorted(set(patterns) - known.keys())
         for batch in _batches(len(missing), rung.features.size):
             weights = self._weights[missing[batch]]
@@ -156,16 +176,15 @@ class KernelRidge:
             scaled = rung.features - means[:, None]
             scaled *= np.sqrt(weights)[:, :, None]
             values, vectors = np.linalg.eigh(scaled.mT @ scaled)
-            parts = zip(means, values.clip(min=0), vectors, strict=True)
+            parts = zip(means, np.maximum(values, 0), vectors, strict=True)
             known.update(zip(missing[batch], parts, strict=True))
         return [np.array(part) for part in zip(*(known[p] for p in patterns), strict=True)]
 
-    def _solve(self, rung: Rung, rows: Indices, weighted: Floats, squares: Floats) -> _Solution:
+    def _weigh(self, rung: Rung, rows: Indices, weighted: Floats, squares: Floats) -> _Evidence:
         means, values, vectors = self._decompose(rung, rows)
-        projections = (weighted @ rung.features)[:, None] @ vectors
-        gains = 1 / (values[:, None] + self._ridges[:, None])  # (curves, ridges, features)
-        coefficients = gains * projections
-        misfit = squares[:, None] - (coefficients * projections).sum(axis=2)
+        projections = ((weighted @ rung.features)[:, None] @ vectors)[:, 0]
+        gains = 1 / (values[:, None] + self._ridges[:, None])
+        misfit = squares[:, None] - (gains @ projections[:, :, None] ** 2)[:, :, 0]
         if self._known_noise:
             noise, deviance = np.ones_like(misfit), misfit
         else:
@@ -175,23 +194,25 @@ class KernelRidge:
             deviance = freedom * np.log(noise)
         log_evidence = (np.log(gains * self._ridges[:, None]).sum(axis=2) - deviance) / 2
         peak = log_evidence.max(axis=1)
-        shares = np.exp((log_evidence - peak[:, None]).clip(min=-100))
+        shares = np.exp(np.maximum(log_evidence - peak[:, None], -100))
         total = shares.sum(axis=1)
         shares /= total[:, None]
+        return _Evidence(peak + np.log(total), shares, noise, means, vectors, gains, projections)
 
-        def average(by_ridge: Floats) -> Floats:
-            return (shares[:, None] @ by_ridge)[:, 0]
-
-        mean = average(coefficients)
+    def _solve(self, evidence: _Evidence) -> _Solution:
+        """Average over the ridges."""
+        shares, by_ridge, projections = evidence.shares, evidence.gains, evidence.projections
+        noises = shares * evidence.noise
+        gains = (shares[:, None] @ by_ridge)[:, 0]
+        doubt = (shares[:, None] @ (by_ridge - gains[:, None]) ** 2)[:, 0]
         return _Solution(
-            log_evidence=peak + np.log(total),
-            feature_means=means,
-            vectors=vectors,
-            coefficients=mean,
-            variances=average(noise[:, :, None] * gains + (coefficients - mean[:, None]) ** 2),
-            gains=average(gains),
-            noise=(shares * noise).sum(axis=1),
-            prior_variance=(shares * noise / self._ridges).sum(axis=1),
+            feature_means=np.broadcast_to(evidence.feature_means, gains.shape),
+            vectors=np.broadcast_to(evidence.vectors, (*gains.shape, gains.shape[1])),
+            coefficients=gains * projections,
+            variances=(noises[:, None] @ by_ridge)[:, 0] + doubt * projections**2,
+            gains=gains,
+            noise=noises.sum(axis=1),
+            prior_variance=(noises / self._ridges).sum(axis=1),
         )
 
     def _curves(self, rung: Rung, rows: Indices, solution: _Solution, offsets: Floats) -> Curves:
