@@ -31,7 +31,9 @@ def as_signal(values: ArrayLike, name: str = "signal", *, batch: bool = False) -
     if array.size == 0:
         raise ValueError(f"{name} is empty")
     single = array.dtype.kind == "f" and array.itemsize <= 4
-    array = np.require(array, np.float32 if single else np.float64, ["C", "A"])
+    array = np.ascontiguousarray(array, np.float32 if single else np.float64)
+    if not array.flags.aligned:
+        array = array.copy()
     if not np.isfinite(array).all():
         first = np.argwhere(~np.isfinite(array))[0]
         raise ValueError(f"{name} holds NaN or infinity, first at index {first.tolist()}")

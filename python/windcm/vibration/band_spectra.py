@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from windcm._checks import Floats
+from windcm._core.fft import irfft, rfft
 from windcm.vibration.envelope import band_envelopes
 from windcm.vibration.interpolation import from_spectrum, roomy_size
 from windcm.vibration.rotation import Rotation
@@ -71,7 +71,7 @@ def band_spectra(
     window = _hann(by_angle.shape[1])
     by_angle -= (by_angle @ window * (2 / len(window)))[:, None]
     by_angle *= window * np.float32(4 / len(window))
-    spectra = fft.rfft(by_angle, POINTS_PER_BIN * len(window))[:, : POINTS_PER_BIN * bins]
+    spectra = rfft(by_angle, POINTS_PER_BIN * len(window))[:, : POINTS_PER_BIN * bins]
     amplitudes, shape = np.abs(spectra), (2, len(bands), -1)
     return BandSpectra(
         rotation.revolutions, scale, amplitudes.reshape(shape), _contrast(amplitudes).reshape(shape)
@@ -92,13 +92,13 @@ def _taper(size: int) -> Floats:
 
 def _cut_tones(signal: Floats) -> Floats:
     """Pre-whiten the tones alone. Flattening the resonances too would hide early faults."""
-    spectrum = fft.rfft(signal)
+    spectrum = rfft(signal)
     magnitude = np.abs(spectrum)
     width = min(max(64, len(magnitude) // 128), len(magnitude))
     limit = _TONE_RATIO * _running_median(magnitude[None], width, width)[0]
     tones = np.flatnonzero(magnitude > limit)
     spectrum[tones] *= limit[tones] / magnitude[tones]
-    return fft.irfft(spectrum, len(signal))
+    return irfft(spectrum, len(signal))
 
 
 def _at_equal_angles(
@@ -110,10 +110,10 @@ def _at_equal_angles(
     kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
     low = np.zeros((len(envelopes), kept), np.complex64)
     for row, envelope in zip(low, envelopes, strict=True):
-        spectrum = fft.rfft(envelope, norm="forward")[:kept]
+        spectrum = rfft(envelope, norm="forward")[:kept]
         row[: len(spectrum)] = spectrum
     if steady:
-        return fft.irfft(low, roomy_size(2 * kept), norm="forward")
+        return irfft(low, roomy_size(2 * kept), norm="forward")
     # Where the shaft is slowest, the highest frequency kept must not alias into the `bins`.
     steps = roomy_size(bins + math.ceil(kept * rotation.revolutions / (slowest * duration)))
     times = rotation.times_at(np.arange(steps) * (rotation.revolutions / steps))

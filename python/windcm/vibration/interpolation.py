@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm._checks import Floats
+from windcm._core.fft import irfft
 
 
 class Spline:
@@ -21,14 +22,17 @@ class Spline:
         slopes = _slopes(widths, chords)
         excess = (slopes[:-1] + slopes[1:] - 2 * chords) / widths
         bend = (chords - slopes[:-1]) / widths - excess
-        self._joints = x[1:-1]
-        self._pieces = np.array([x[:-1], y[:-1], slopes[:-1], bend, excess / widths])
+        self._starts = x[:-1]
+        self._coefficients = excess / widths, bend, slopes[:-1], y[:-1]
 
     def __call__(self, x: Floats) -> Floats:
-        piece = self._joints.searchsorted(x, side="right")
-        start, value, slope, bend, twist = self._pieces.take(piece, axis=1)
-        way = x - start
-        return value + way * (slope + way * (bend + way * twist))
+        piece = self._starts[1:].searchsorted(x, side="right")
+        way = x - self._starts.take(piece)
+        values = self._coefficients[0].take(piece)
+        for coefficient in self._coefficients[1:]:
+            values *= way
+            values += coefficient.take(piece)
+        return values
 
 
 def _slopes(widths: Floats, chords: Floats) -> Floats:
@@ -59,8 +63,6 @@ def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int
     It is read from a B-spline of odd `degree` with at least four knots to the shortest wave. That
     wave comes out with an error of 3 ** -(degree + 1) at most, and longer ones with far less.
     """
-    from scipy.fft import irfft
-
     size = roomy_size(4 * bins.shape[-1])
     gains = _spline_gains(size, degree)[: bins.shape[-1]]
     knots = irfft(bins * gains, size, norm="forward")

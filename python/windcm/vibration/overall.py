@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windcm import _core
 from windcm._checks import Floats, as_signal, positive
+from windcm._core.fft import rfft
 from windcm.vibration.windows import hann
 
 _MM_PER_S2 = {"g": 9806.65, "m/s2": 1000.0}
@@ -45,7 +47,7 @@ def band_rms(signal: ArrayLike, rate: float, bands: ArrayLike) -> Floats:
     rate = positive(rate, "rate")
     edges = _band_edges(bands, "bands")
     shape, peak = _centered(samples)
-    size = _fast_size(len(samples))
+    size = _core.kernels.fast_size(len(samples))
     power = _power_spectrum(shape, size)
     levels = [
         peak * math.sqrt(power[first:stop].sum()) if first < stop else math.nan
@@ -66,7 +68,7 @@ def velocity_rms(
     rate = positive(rate, "rate")
     if unit != "mm/s" and unit not in _MM_PER_S2:
         raise ValueError(f'unit must be "g", "m/s2" or "mm/s", got {unit!r}')
-    size = _fast_size(len(samples))
+    size = _core.kernels.fast_size(len(samples))
     [(first, stop)] = _bins(_band_edges([band], "band"), size, rate)
     first = max(first, _FIRST_VELOCITY_BIN)
     if first >= stop:
@@ -88,16 +90,8 @@ def _centered(samples: Floats) -> tuple[Floats, float]:
     return (shape / peak if peak else shape), peak
 
 
-def _fast_size(size: int) -> int:
-    from scipy.fft import next_fast_len
-
-    return next_fast_len(size, real=True)
-
-
 def _power_spectrum(samples: Floats, size: int) -> Floats:
     """Each line's share of the mean square, after padding to `size`."""
-    from scipy.fft import rfft
-
     window = hann(len(samples), samples.dtype)
     power = np.abs(rfft(samples * window, size)).astype(np.float64) ** 2
     power[1 : (size + 1) // 2] *= 2

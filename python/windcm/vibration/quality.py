@@ -19,10 +19,11 @@ def sensor_defect(signal: Floats) -> str | None:
         return "impossible"
     if low == high:
         return "flat"
-    changes = np.flatnonzero(signal[1:] != signal[:-1])
-    longest = np.diff(changes, prepend=-1, append=len(signal) - 1).max()
-    if longest > max(_HELD_SHARE * len(signal), 16):
-        return "stuck"
+    changed, longest = signal[1:] != signal[:-1], max(_HELD_SHARE * len(signal), 16)
+    if len(signal) - np.count_nonzero(changed) > longest:
+        holds = np.diff(np.flatnonzero(changed), prepend=-1, append=len(signal) - 1)
+        if holds.max() > longest:
+            return "stuck"
     at_limits = np.count_nonzero(signal == low) + np.count_nonzero(signal == high)
     if at_limits > max(_CLIPPED_SHARE * len(signal), 8) and (
         len(np.unique(signal)) > _FEWEST_LEVELS or at_limits > len(signal) / 4

@@ -92,9 +92,11 @@ class Rotation:
 
 def count_pulses(times: Floats) -> tuple[Floats, Floats]:
     """The trustworthy pulses, and how many steps of the wheel each lies after the first."""
+    steps = np.diff(times)
+    if steps.max() < (1 + _PULSE_TOLERANCE) * steps.min():
+        return times, np.arange(len(times), dtype=np.float64)
     from scipy.ndimage import median_filter
 
-    steps = np.diff(times)
     # An even size: among short and long steps in turn, an odd one finds each step usual.
     usual = median_filter(steps, size=10, mode="reflect")
     spans = steps / np.where(usual > 0, usual, np.inf)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from windcm import _core
 from windcm._checks import Floats, as_signal, positive
+from windcm._core.fft import rfft
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
 from windcm.vibration.whitening import over_background
@@ -106,7 +108,7 @@ def follow_speed(
     The speed must stay within the share `tolerance` of `rpm`. The answer is None unless one line
     stands out there all through the recording, and is not mains hum.
     """
-    from scipy.fft import ifft, ifftshift, next_fast_len, rfft
+    from scipy.fft import ifft, next_fast_len
 
     samples, rate, rpm = as_signal(signal), positive(rate, "rate"), positive(rpm, "rpm")
     order, tolerance = positive(order, "order"), _checked_tolerance(tolerance)
@@ -118,12 +120,12 @@ def follow_speed(
 
     # Shift the line to zero frequency, with room around it for the noise level. The padding keeps
     # the recording's end from wrapping round to its start.
-    size = next_fast_len(len(samples) + math.ceil(_FRAME_TURNS[0] * rate / shaft_hz), real=True)
+    size = _core.kernels.fast_size(len(samples) + math.ceil(_FRAME_TURNS[0] * rate / shaft_hz))
     centered = samples - samples.mean()
     spectrum = rfft(centered / np.abs(centered).max(), size)
     center = round(order * shaft_hz * size / rate)
     half = next_fast_len(math.ceil((2 * tolerance * order + 3) * shaft_hz * size / rate))
-    band = ifftshift(np.pad(spectrum, half)[center : center + 2 * half])
+    band = np.roll(np.pad(spectrum, half)[center : center + 2 * half], half)
     band_rate = 2 * half * rate / size
     baseband = ifft(band.astype(np.complex128))[: int(duration * band_rate)]
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windcm import _core
 from windcm._checks import Floats, as_signal, count, positive
+from windcm._core.fft import irfft, rfft
 from windcm.vibration.interpolation import from_spectrum
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.windows import hann
@@ -107,13 +109,12 @@ def resample_by_angle(
     samples: Floats, rate: float, rotation: Rotation, samples_per_rev: int | None = None
 ) -> TrackedSignal:
     """`order_track` for a checked signal and a known rotation."""
-    from scipy.fft import next_fast_len
     from scipy.ndimage import map_coordinates
 
     _check_span(len(samples), rate, rotation)
     slowest, fastest = rotation.speed_range
     if samples_per_rev is None:
-        samples_per_rev = next_fast_len(math.ceil(rate / slowest), real=True)
+        samples_per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
     per_rev = count(samples_per_rev, "samples_per_rev", minimum=2)
     size = _floor(rotation.revolutions * per_rev)
     _check_tracked(size, rotation, per_rev)
@@ -135,12 +136,10 @@ def orders_by_angle(
 
     The mean is gone, the orders above are not sound, and the first and last samples are rough.
     """
-    from scipy.fft import next_fast_len, rfft
-
     slowest, fastest = rotation.speed_range
-    per_rev = next_fast_len(max(2, math.ceil(2 * highest_order / PASSBAND)), real=True)
+    per_rev = _core.kernels.fast_size(max(2, math.ceil(2 * highest_order / PASSBAND)))
     if per_rev >= 60 * rate / rotation.rpm:
-        per_rev = next_fast_len(math.ceil(rate / slowest), real=True)
+        per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
     size = _floor(rotation.revolutions * per_rev)
     _check_tracked(size, rotation, per_rev)
     passed = highest_order * fastest
@@ -149,7 +148,7 @@ def orders_by_angle(
     oversampling = math.ceil((highest_order + stopped / slowest) / per_rev)
     per_rev, size = oversampling * per_rev, oversampling * size
 
-    padded = next_fast_len(len(samples), real=True)
+    padded = _core.kernels.fast_size(len(samples))
     period = padded / rate
     bins = rfft(samples - samples.mean(), padded, norm="forward")[: int(stopped * period) + 1]
     fading = bins[math.ceil(passed * period) + 1 :]
@@ -170,8 +169,6 @@ def spectrum_by_angle(
 
     Naming the `highest_order` needed saves time. `padding` points are given for each line.
     """
-    from scipy.fft import next_fast_len, rfft
-
     _check_span(len(samples), rate, rotation)
     per_rev = 60 * rate / rotation.rpm
     highest = min(per_rev / 2, highest_order or math.inf)
@@ -184,7 +181,7 @@ def spectrum_by_angle(
         samples = samples[: round(_floor(rotation.revolutions) * per_rev)]
     size = len(samples)
     window = hann(size, samples.dtype)
-    padded = size if padding == 1 else next_fast_len(padding * size, real=True)
+    padded = size if padding == 1 else _core.kernels.fast_size(padding * size)
     lines = rfft((samples - samples.mean()) * (window * (2 / window.sum())), padded)
     amplitudes = np.abs(lines[: _floor(highest * padded / per_rev) + 1])
     orders = np.arange(len(amplitudes)) * (per_rev / padded)
@@ -199,8 +196,6 @@ def average_by_angle(
     samples_per_rev: int | None = None,
 ) -> SynchronousAverage:
     """`synchronous_average` for a checked signal and the rotation of the shaft in question."""
-    from scipy.fft import irfft, rfft
-
     meshes = [count(number, "teeth") for number in np.ravel(teeth).tolist()]
     if _floor(rotation.revolutions) < 1:
         raise ValueError(

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from windcm._checks import Floats, as_signal
+from windcm._core.fft import irfft, rfft
 
 
 def prewhiten(signal: ArrayLike) -> Floats:
@@ -13,8 +14,6 @@ def prewhiten(signal: ArrayLike) -> Floats:
     This equals zeroing the real cepstrum. Gear tones and resonances go, and the timing of impacts
     stays. The result has mean 0 and RMS 1; a flat signal gives zeros.
     """
-    from scipy.fft import irfft, rfft
-
     samples = as_signal(signal)
     if samples.min() == samples.max():
         return np.zeros_like(samples)
