@@ -1,0 +1,108 @@
+"""windcm evaluate"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windcm.cli import failure_log
+from windcm.cli.output import JsonFlag, records, say, say_json, warn
+
+if TYPE_CHECKING:
+    from windcm.evaluation.run import Evaluation
+
+_MOST_ROWS = 30
+
+
+def evaluate(
+    results: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run.")],
+    failures: Annotated[
+        list[Path],
+        typer.Option(
+            help="The log: turbine, component, failed and, if known, first_sign. May be repeated."
+        ),
+    ],
+    horizon_days: Annotated[
+        float, typer.Option(help="An alarm that opened longer before a failure is false.")
+    ] = 180,
+    margin_days: Annotated[
+        float, typer.Option(min=0, help="With a first_sign, the limit is this long before that.")
+    ] = 30,
+    leave_out: Annotated[
+        bool, typer.Option(help="Also judge without each detector in turn.")
+    ] = True,
+    column: failure_log.ColumnFlag = None,
+    turbine: failure_log.TurbineFlag = None,
+    component: failure_log.ComponentFlag = None,
+    dayfirst: failure_log.DayFirstFlag = None,
+    timezone: Annotated[str, typer.Option(help="For times in the log that carry none.")] = "UTC",
+    jobs: Annotated[int, typer.Option(min=1, help="Turbines to work on at once.")] = 1,
+    as_json: JsonFlag = False,
+) -> None:
+    """Hold a run's alarms against a failure log, beside plain limits."""
+    import pandas as pd
+
+    from windcm.evaluation import run
+    from windcm.readers.failures import read_failures
+
+    with failure_log.errors_naming_flags():
+        logs = [
+            read_failures(
+                path,
+                timezone,
+                columns=failure_log.pairs(column, "--column"),
+                turbines=failure_log.pairs(turbine, "--turbine"),
+                components=failure_log.pairs(component, "--component"),
+                dayfirst=dayfirst,
+            )
+            for path in failures
+        ]
+    log = pd.concat(logs, ignore_index=True)
+    log.attrs = {"notes": [note for each in logs for note in each.attrs["notes"]]}
+    result = run.evaluate(
+        results,
+        log,
+        horizon_days=horizon_days,
+        margin_days=margin_days,
+        leave_out=leave_out,
+        jobs=jobs,
+    )
+    for note in result.notes:
+        warn(f"note: {note}")
+    if as_json:
+        tables = {name: records(getattr(result, name)) for name in run.TABLES}
+        say_json({"report": str(result.out / "evaluation.html"), **tables, "notes": result.notes})
+    else:
+        _say_result(result)
+
+
+def _say_table(rows: list[list[str]]) -> None:
+    if len(rows) < 2:
+        return
+    shown = rows[: _MOST_ROWS + 1]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    say()
+    for row in shown:
+        say("  ".join(map(str.ljust, row, widths)).rstrip())
+    if len(rows) > len(shown):
+        say(f"... and {len(rows) - len(shown)} more")
+
+
+def _say_result(result: "Evaluation") -> None:
+    from windcm.report import evaluation_tables as rows
+
+    alarms = result.alarms[result.alarms["method"] == "fused"]
+    counted = result.failures["outcome"].isin(["caught", "missed"])
+    say(f"Turbine-years watched: {result.summary['turbine_years'].iloc[0]:.2f}")
+    say(f"Sensor alarms, counted apart: {(alarms['outcome'] == 'sensor').sum()}")
+    if not counted.all():
+        reasons = result.failures["outcome"][~counted].value_counts()
+        say("Failures not counted: " + ", ".join(f"{n} {why}" for why, n in reasons.items()))
+    _say_table(rows.summary_rows(result.summary))
+    say("Days of warning: the median is over those caught; the mean counts a miss as 0.")
+    if result.summary["setting"].any():
+        say("A matched limit is set in hindsight, to the fused alarm's false-alarm rate.")
+    _say_table(rows.failure_rows(result.failures[counted]))
+    _say_table(rows.alarm_rows(alarms[alarms["outcome"] == "false"]))
+    _say_table(rows.auc_rows(result.auc, bands=False))
+    say(f"\nReport: {result.out / 'evaluation.html'}")

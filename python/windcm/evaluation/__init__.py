@@ -1,0 +1,1 @@
+"""Alarms and scores held against a failure log."""
