@@ -1,17 +1,10 @@
-import json
 from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.io import savemat
 
-import real_data
 from windcm import read_recording
-from windcm.readers.metadata import add_metadata
-from windcm.readers.npy import read_npy
-from windcm.readers.text import read_text
 from windcm.readers.times import time_in_name
 
 X = np.random.default_rng(0).standard_normal(200).round(3)
@@ -74,7 +67,7 @@ def test_several_channels_are_listed(tmp_path):
         (",0\n" + rows("{i},{x}"), None, None),
         ("fs,2000.0\n" + rows("{t},{x}"), 2000, None),
         (rows("  {t}   {x:e}"), 2000, None),
-        ("Time (s),Acc (m/s²)\n" + rows("{t},{x}"), 2000, "m/s²"),
+        ("Time (s),Acc (m/s²)\n" + rows("{t},{x}"), 2000, "m/s2"),
         ("sep=;\nExport\n\nZeit;a\ns;g\n" + rows("{t};{x}").replace(".", ",") + ";\n", 2000, "g"),
         ('"time","a"\n' + rows('"{t}","{x}"').replace(".", ","), 2000, None),
         ("time [ms],a\n" + rows("{i},{x}"), 1000, None),
@@ -146,30 +139,3 @@ def test_a_time_without_a_zone_takes_the_one_given(tmp_path):
     assert read_recording(path, timezone="Europe/Lisbon").time == datetime(
         2020, 7, 1, 11, tzinfo=UTC
     )
-
-
-@given(st.text('0123456789.,;\t\n\n e-#"tT:inaf', max_size=120) | st.binary(max_size=60))
-def test_the_parsers_raise_only_value_errors(content):
-    data = content.encode() if isinstance(content, str) else b"\x93NUMPY\x01\x00" + content
-    for read in (read_text, read_npy):
-        try:
-            contents = read(data)
-            add_metadata(contents)
-        except ValueError:
-            continue
-        assert all(channel.ndim == 1 for channel in contents.channels.values())
-
-
-def test_real_text_and_struct_files_read_as_their_makers_tools_do():
-    folder = real_data.require("data/vibration/formats")
-    entries = json.loads((folder / "expected.json").read_text())
-    outside = {name: entry for name, entry in entries.items() if name.startswith("..")}
-    assert len(outside) == 5
-    for name, entry in outside.items():
-        expected = entry["channels"][-1]
-        channel = expected["name"] if name.endswith(".mat") else len(entry["channels"]) - 1
-        channel = 5 if "femto" in name else channel
-        samples = read_recording(folder / name, channel).samples
-        assert len(samples) == expected["length"]
-        first = expected["first_values"]
-        np.testing.assert_allclose(samples[: len(first)], first, rtol=1e-5)

@@ -1,5 +1,6 @@
 """windcm diagnose"""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -13,10 +14,13 @@ def _order(help_text: str) -> typer.models.OptionInfo:
 
 
 def diagnose(
-    file: Annotated[Path, typer.Argument(help="One recording: .npy, .mat or delimited text.")],
+    file: Annotated[Path, typer.Argument(help="One recording, in any format that windcm reads.")],
     channel: Annotated[str | None, typer.Option(help="Its name, or number from 0.")] = None,
     rate: Annotated[float | None, typer.Option(help="Hz, where the file does not say.")] = None,
-    rpm: Annotated[str | None, typer.Option(help="Shaft speed, or its name in the file.")] = None,
+    rpm: Annotated[
+        str | None,
+        typer.Option(help="Shaft speed, or its name in the file. Default: the file's own."),
+    ] = None,
     tacho: Annotated[str | None, typer.Option(help="Channel of tacho pulses.")] = None,
     pulses_per_rev: Annotated[float, typer.Option(help="Of the tacho.")] = 1,
     speed_tolerance: Annotated[
@@ -45,15 +49,16 @@ def diagnose(
 
     if all(order is None for order in (outer, inner, roller, cage)) == (geometry is None):
         raise ValueError("give either orders (--outer, --inner, --roller, --cage) or --geometry")
-    if (rpm is None) == (tacho is None):
+    if rpm is not None and tacho is not None:
         raise ValueError("give the speed with either --rpm or --tacho")
     if plot.resolve() == file.resolve():
         raise ValueError(f"{file}: the plot would replace the recording; give another --plot")
     orders = bearing_orders(*geometry) if geometry else BearingOrders(outer, inner, roller, cage)
     try:
         contents = read_contents(file)
-        samples, _ = waveform(contents, _channel(channel))
-        given, rate = rate, sample_rate(contents, rate)
+        name = contents.channel_name(_channel(channel))
+        samples, _ = waveform(contents, name)
+        given, rate = rate, sample_rate(contents, rate, name)
         if given and rate != given:
             warn(f"warning: {file}: its own sample rate, {rate:g} Hz, is used, not --rate")
         if rate is None:
@@ -65,9 +70,14 @@ def diagnose(
                 if rpm.lstrip("-").replace(".", "", 1).isdigit()
                 else contents.number(rpm)
             )
-        else:
-            tacho_channel = contents.channels[contents.channel_name(_channel(tacho))]
-            pulses = as_pulse_times(tacho_channel, len(samples), rate)
+        elif tacho is not None:
+            tacho = contents.channel_name(_channel(tacho))
+            tacho_rate = sample_rate(contents, rate, tacho) or rate
+            # A tacho with a rate of its own is a signal, whatever its length.
+            length = len(samples if tacho_rate == rate else contents.channels[tacho])
+            pulses = as_pulse_times(contents.channels[tacho], length, tacho_rate)
+        elif (speed := contents.speeds.get(name, contents.rpm)) is None:
+            raise ValueError("states no speed; give the speed with either --rpm or --tacho")
         found = diagnosis.diagnose(
             samples,
             rate,
@@ -79,6 +89,7 @@ def diagnose(
         )
     except ValueError as error:
         message = str(error).replace('set "channel"', "set --channel")
+        message = re.sub(r"use read_spectrum.*", "a diagnosis needs the samples", message)
         raise ValueError(f"{file}: {message}") from None
     write_diagnosis(plot, file.name, found)
     if as_json:

@@ -9,19 +9,20 @@ from itertools import pairwise
 import numpy as np
 
 from windcm.readers.contents import Contents
-from windcm.readers.decoding import decode
+from windcm.readers.recording_limits import check_channels
 from windcm.readers.times import parse_time
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+_NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
 _MISSING = {"", "-", "--", "n/a", "#n/a", "na", "null", "none"}
-_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]$")
+_UNIT = re.compile(r"\[([^\[\]]+)\]$|\(((?:[^()]|\([^()]*\))+)\)$")
 _SETTING = re.compile(r"[#%\s\"]*([^\W\d][^:=,;\t]*?)\s*[:=,;\t]+\s*(.+?)[,;\t\s\"]*")
-_QUANTITY = re.compile(r"([-+]?\d+[.,]?\d*(?:e[-+]?\d+)?)\s*(k?)(?:hz|rpm|s/s)?", re.I)
+_QUANTITY = re.compile(r"([-+]?\d+[.,]?\d*(?:e[-+]?\d+)?)\s*(k?)(hz|rpm|1/min|s/s|[mu]?s)?", re.I)
+_LONGEST_SETTING = 200
 _CLEANUP = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u200b": None})
 
 
-def read_text(data: bytes) -> Contents:
-    lines = decode(data).translate(_CLEANUP).split("\n")
+def read_text(text: str) -> Contents:
+    lines = (text if text.isascii() else text.translate(_CLEANUP)).split("\n")
     numbered = [
         (number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"') != ""
     ]
@@ -32,6 +33,7 @@ def read_text(data: bytes) -> Contents:
     delimiter = _delimiter(middle)
     rows = _split([line for _, line in table], delimiter)
     width = Counter(map(len, rows[len(rows) // 2 :][:500])).most_common(1)[0][0]
+    check_channels(width)
     numeric = _numeric_columns(rows[len(rows) // 2 :][:500], width)
     start = next((i for i, row in enumerate(rows) if _is_data(row, width, numeric)), None)
     if start is None or not numeric:
@@ -52,7 +54,7 @@ def read_text(data: bytes) -> Contents:
     numbers = [number for number, _ in table[start:]]
     for index, cells in enumerate(zip(*rows[start:], strict=True)):
         if index in numeric:
-            contents.channels[names[index]] = _to_numbers(cells, numbers)
+            contents.channels[names[index]] = to_numbers(cells, numbers)
         elif any(cell.strip() for cell in cells) or index < max(numeric):
             _add_stamps(contents, names[index], cells)
     return contents
@@ -102,7 +104,9 @@ def _is_data(row: list[str], width: int, numeric: list[int]) -> bool:
     cells = [row[index].strip() for index in numeric] if len(row) == width else []
     # A first row with one spoiled cell is still no header: names are never fractions.
     if len(cells) > 1 and any(_is_number(cell) and re.search("[.,]", cell) for cell in cells):
-        return width > 2 or not _SETTING.fullmatch(",".join(row)) or numeric[0] > 0
+        return (
+            width > 2 or not _SETTING.fullmatch(",".join(row)[:_LONGEST_SETTING]) or numeric[0] > 0
+        )
     return any(map(_is_number, cells)) and all(
         _is_number(cell) or cell.lower() in _MISSING for cell in cells
     )
@@ -114,11 +118,13 @@ def _describe(contents: Contents, above: list[str], delimiter: str, width: int) 
     for line in above:
         if line.lower().startswith("sep="):
             continue
-        setting = _SETTING.fullmatch(line)
-        quantity = setting and _QUANTITY.fullmatch(setting[2])
+        setting = len(line) <= _LONGEST_SETTING and _SETTING.fullmatch(line)
+        quantity = _QUANTITY.fullmatch(setting[2]) if setting else None
         if setting and quantity:
             value = float(quantity[1].replace(",", "."))
             contents.values[setting[1]] = value * (1000 if quantity[2] else 1)
+            if quantity[3]:
+                contents.units[setting[1]] = quantity[3]
         elif setting and (parse_time(setting[2]) or re.search("[:=]", line)):
             contents.values[setting[1]] = setting[2]
         else:
@@ -128,23 +134,24 @@ def _describe(contents: Contents, above: list[str], delimiter: str, width: int) 
     headers = [cells for cells in headers if len(cells) == width]
     units = [""] * width
     if len(headers) > 1 and all(map(_looks_like_unit, headers[-1])):
-        units = [cell.strip("()[]") for cell in headers.pop()]
+        units = headers.pop()
     names: list[str] = []
     for index, cell in enumerate(headers[-1] if headers else [""] * width):
         name = cell or str(index)
         names.append(f"{name}[{index}]" if name in names else name)
-        bracketed = _UNIT.search(name)
-        if unit := bracketed[1] if bracketed else units[index]:
+        bracketed = _UNIT.search(name[-_LONGEST_SETTING:])
+        if unit := (bracketed[1] or bracketed[2]) if bracketed else units[index]:
             contents.units[names[-1]] = unit
     return names
 
 
 def _looks_like_unit(cell: str) -> bool:
     known = {"", "-", "s", "sec", "ms", "us", "µs", "g", "mg", "v", "mv", "rpm", "hz", "kw", "unit"}
-    return cell.lower() in known or cell[0] in "([" or "/s" in cell
+    known |= {"cpm", "khz", "orders", "g²", "g^2"}
+    return cell.lower() in known or cell[0] in "([" or bool(re.search("/s|/hz|^db", cell, re.I))
 
 
-def _to_numbers(cells: Sequence[str], line_numbers: list[int]) -> np.ndarray:
+def to_numbers(cells: Sequence[str], line_numbers: list[int]) -> np.ndarray:
     joined = "\n".join(cells)
     if "," in joined and "." in joined:
         number, cell = next((n, c) for n, c in zip(line_numbers, cells, strict=True) if "," in c)
