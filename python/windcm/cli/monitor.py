@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windcm.cli.output import ALARMED, UNFINISHED, JsonFlag, records, say, say_json, warn
+from windcm.cli.output import (
+    ALARMED,
+    INTERRUPTED,
+    UNFINISHED,
+    JsonFlag,
+    records,
+    say,
+    say_json,
+    warn,
+)
 
 if TYPE_CHECKING:
     from windcm.job import MonitorResult
@@ -23,17 +32,25 @@ class Severity(StrEnum):
 def monitor(
     farm: Annotated[Path, typer.Argument(help="The farm file.")],
     out: Annotated[Path, typer.Option(help="Folder for the store and report.")] = Path("results"),
-    jobs: Annotated[int, typer.Option(min=1, help="Turbines to work on at once.")] = 1,
+    jobs: Annotated[int, typer.Option(min=1, help="Processes to share the work among.")] = 1,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers instead."),
+    ] = None,
     fail_on: Annotated[
         Severity | None,
-        typer.Option(help="Exit with 3 if an open alarm has reached this severity."),
+        typer.Option(help="Exit with 3 if an open alarm has reached this severity unacknowledged."),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Read what is new in a farm's files, and update its alarms and report."""
-    from windcm import job
+    try:
+        from windcm import job
 
-    result = job.monitor(farm, out, jobs=jobs, progress=True)
+        result = job.monitor(farm, out, jobs=jobs, client=scheduler, progress=True)
+    except KeyboardInterrupt:
+        warn("Interrupted. What was finished is kept, and the next run goes on from there.")
+        raise typer.Exit(INTERRUPTED) from None
     warn_of_problems(result)
     if as_json:
         say_json(as_content(result))
@@ -41,10 +58,10 @@ def monitor(
         say_alarms(result)
     if len(result.failures):
         raise typer.Exit(UNFINISHED)
-    still_open = result.alarms[result.alarms["closed"].isna()]
-    if (
-        fail_on
-        and still_open["severity"].isin(list(Severity)[list(Severity).index(fail_on) :]).any()
+    ranks = {severity.value: rank for rank, severity in enumerate(Severity, 1)}
+    if fail_on and any(
+        ranks[row.severity] >= max(ranks[fail_on], ranks.get(row.acknowledged_severity, 0) + 1)
+        for row in result.alarms[result.alarms["closed"].isna()].itertuples()
     ):
         raise typer.Exit(ALARMED)
 
@@ -79,11 +96,14 @@ def say_alarms(result: "MonitorResult") -> None:
 
     with Store(result.out) as store:
         still_open = [alarm for alarm in by_urgency(store.alarms()) if alarm.closed is None]
+        seen = store.acknowledgments()
     closed = len(result.alarms) - len(still_open)
     say(f"Files read: {result.files_read}. Alarms: {len(still_open)} open, {closed} closed.")
     for alarm in still_open:
         say(f"\n{SEVERITIES[alarm.current_severity - 1].upper():9} {headline(alarm)}")
         say(f"{'':9} {alarm.evidence}")
+        state = ", acknowledged" if alarm.id in seen else ""
+        say(f"{'':9} Id {alarm.id}{state}")
     say()
     unjudged = result.components[~result.components["status"].isin([HEALTHY, *SEVERITIES])]
     for status, rows in unjudged.groupby("status"):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -9,8 +10,9 @@ import typer
 if TYPE_CHECKING:
     import pandas as pd
 
-UNFINISHED, BAD_INPUT, ALARMED = 1, 2, 3
+UNFINISHED, BAD_INPUT, ALARMED, INTERRUPTED = 1, 2, 3, 130
 
+ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 

@@ -20,10 +20,10 @@ from windcm.monitoring.farm import Farm, Sensor
 from windcm.monitoring.farm_file import Vibration
 from windcm.monitoring.measurement import Measurement
 from windcm.monitoring.model_inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
-from windcm.monitoring.scada_history import scada_files
+from windcm.monitoring.scada_history import ScadaFiles
 from windcm.monitoring.standstill import Usual
 from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import workers
+from windcm.monitoring.tasks import Workers
 from windcm.monitoring.vibration_history import SensorHistory
 from windcm.monitoring.vibration_step import vibration_step
 from windcm.readers.recording import same_rate
@@ -114,7 +114,7 @@ def scratch_store(farm: Farm) -> Iterator[Store]:
     """A store that lasts for the training, with the SCADA rows that give speed and load."""
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder), create=True) as store:
         for name, table in farm.scada:
-            workers(1).run(scada_files(farm, store, name, table, _uncounted, _uncounted))
+            ScadaFiles(farm, store, name, table).update(Workers())
         yield store
 
 
@@ -144,7 +144,7 @@ def fill(sample: Sample, farm: Farm, store: Store, epochs: list[Sensor]) -> None
 
     step = partial(vibration_step, detectors=[Collector])
     history = SensorHistory(farm, store, sample.turbine, epochs, _uncounted, _uncounted, step)
-    workers(1).run([history.update()])
+    Workers().run([history.update()])
 
 
 def _uncounted(count: int) -> None:

@@ -1,12 +1,18 @@
 """The files that a pattern of the farm file matches."""
 
+import fnmatch
 import glob
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 # A wide pattern also matches the farm file and a run's results, if they lie beside the data.
 _NOT_DATA = re.compile(r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|report\.html|[^/]*\.toml)$")
@@ -22,7 +28,7 @@ class File:
 def turbines_with_files(root: Path, pattern: str, single: str) -> list[str]:
     """The names that `{turbine}` takes; `single` if the pattern has none."""
     if "{turbine}" not in pattern:
-        return [single] if any(True for _ in _matches(root, pattern, None)) else []
+        return [single] if _has_match(root, pattern, single) else []
     parts = pattern.split("/")
     depth = next(index for index, part in enumerate(parts) if "{turbine}" in part)
     head = "/".join(parts[: depth + 1])
@@ -30,31 +36,135 @@ def turbines_with_files(root: Path, pattern: str, single: str) -> list[str]:
     names = {m["turbine"] for name in _matches(root, head, None) if (m := regex.fullmatch(name))}
     if depth == len(parts) - 1:
         return sorted(names)
-    return sorted(name for name in names if any(True for _ in _matches(root, pattern, name)))
+    return sorted(name for name in names if _has_match(root, pattern, name))
+
+
+def _has_match(root: Path, pattern: str, turbine: str) -> bool:
+    """Unlike glob, it does not list a whole folder to find one name."""
+    try:
+        return any(not _NOT_DATA.search(name) for name, *_ in _entries(root, pattern, turbine))
+    except ValueError:
+        return True  # A folder that cannot be listed: its turbine's failure will say so.
+
+
+def folder_of(root: Path, pattern: str, turbine: str) -> Path | None:
+    """One that holds files of this turbine."""
+    with suppress(ValueError):
+        for name, *_ in _entries(root, pattern, turbine):
+            return (root / name).parent
+    return None
 
 
 def files_of(root: Path, pattern: str, turbine: str) -> list[File]:
+    return survey(root, pattern, turbine).unfamiliar
+
+
+@dataclass(frozen=True)
+class Survey:
+    unfamiliar: list[File]  # By name.
+    familiar: bytes  # The marks of the others.
+
+    def marks_with(self, files: Iterable[File]) -> bytes:
+        return self.familiar + _marks([(f.name, f.size, f.modified) for f in files]).tobytes()
+
+
+def survey(root: Path, pattern: str, turbine: str, marks: bytes = b"") -> Survey:
+    """Look at every file, but hand back only those whose name, size and time have no mark yet.
+
+    It is the one part of a night that grows with the history, so it does little for each file.
+    """
+    entries = list(_entries(root, pattern, turbine))
+    own = _marks(entries)
+    familiar = np.isin(own, np.frombuffer(marks, own.dtype), kind="sort")
+    others = sorted({entries[row] for row in np.flatnonzero(~familiar).tolist()})
     regex = _regex(pattern) if "{turbine}" in pattern else None
     files = []
-    for name in sorted(_matches(root, pattern, turbine)):
+    for name, size, modified in others:
         match = regex and regex.fullmatch(name)
-        if match and match["turbine"] != turbine:
-            continue  # "{turbine}*.csv" with T1 also finds the files of T10.
-        try:
-            status = os.stat(os.path.join(root, name))  # noqa: PTH116, PTH118 - far quicker than Path
-        except OSError:
-            files.append(File(name, -1, 0))  # Such as a broken link; reading it tells the user.
+        # "{turbine}*.csv" with T1 also finds the files of T10.
+        if (not match or match["turbine"] == turbine) and not _NOT_DATA.search(name):
+            files.append(File(name, size, modified))
+    return Survey(files, own[familiar].tobytes())
+
+
+def _marks(entries: Sequence[tuple[str, int, int]]) -> NDArray[np.uint64]:
+    """64 bits for each file, which change with its name, its size or its time."""
+    if not entries:
+        return np.empty(0, "<u8")
+    names, sizes, times = zip(*entries, strict=True)
+    marks = pd.util.hash_array(np.array(list(map(os.fsencode, names)), object), categorize=False)
+    for numbers in (sizes, times):
+        marks = pd.util.hash_array(marks ^ np.array(numbers, np.int64).view(np.uint64))
+    return marks.astype("<u8")
+
+
+def _entries(root: Path, pattern: str, turbine: str) -> Iterator[tuple[str, int, int]]:
+    """The name, size and modification time of each regular file that matches."""
+    folders, last = os.path.split(_expanded(pattern, turbine))
+    if last == "**":
+        folders, last = os.path.join(folders, last), "*"  # noqa: PTH118
+    fits = re.compile(fnmatch.translate(last), re.IGNORECASE if os.name == "nt" else 0).match
+    hidden = "" if last.startswith(".") else "."
+    found = glob.glob(os.path.join(folders, ""), root_dir=root, recursive=True)  # noqa: PTH118, PTH207
+    if not folders.replace("**", "").strip("/") and not folders.startswith("/"):
+        found.append("")  # glob leaves out the folder from which it starts.
+    for folder in found:
+        if not glob.has_magic(last):  # Such as one export among those of 10,000 turbines.
+            yield from _single(root, folder.replace(os.sep, "/") + last)
             continue
-        if stat.S_ISREG(status.st_mode):
-            files.append(File(name, status.st_size, status.st_mtime_ns))
-    return files
+        prefix = folder.replace(os.sep, "/")
+        with _scanned(root / folder) as entries:
+            for entry in entries:
+                name = entry.name
+                if name[0] == hidden or not fits(name):
+                    continue
+                try:
+                    status = entry.stat()
+                except OSError:
+                    yield prefix + name, -1, 0  # Such as a broken link; reading it tells the user.
+                    continue
+                if stat.S_ISREG(status.st_mode):
+                    yield prefix + name, status.st_size, status.st_mtime_ns
 
 
-def _matches(root: Path, pattern: str, turbine: str | None) -> Iterator[str]:
+def _single(root: Path, name: str) -> Iterator[tuple[str, int, int]]:
+    try:
+        status = (root / name).stat()
+    except OSError:
+        if os.path.lexists(root / name):
+            yield name, -1, 0
+        return
+    if stat.S_ISREG(status.st_mode):
+        yield name, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def _scanned(folder: Path) -> Iterator[Iterable[os.DirEntry[str]]]:
+    """Through the open folder where the system allows, so that no path is walked twice."""
+    with ExitStack() as stack:
+        entries: Iterable[os.DirEntry[str]] = ()
+        try:
+            place: int | Path = folder
+            if os.scandir in os.supports_fd:
+                place = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, place)
+            entries = stack.enter_context(os.scandir(place))
+        except FileNotFoundError:
+            pass  # Archived a moment ago.
+        except OSError as error:
+            raise ValueError(f"{folder}: cannot be listed ({error.strerror})") from None
+        yield entries
+
+
+def _expanded(pattern: str, turbine: str | None) -> str:
     field = "*" if turbine is None else glob.escape(turbine)
     expanded = re.sub(r"(?<=[^/*])\*\*+|\*\*+(?=[^/*])", "*", pattern.replace("{turbine}", "\0"))
     expanded = re.sub(r"\**\0\**", "\0", expanded) if turbine is None else expanded
-    names = glob.iglob(expanded.replace("\0", field), root_dir=root, recursive=True)  # noqa: PTH207
+    return expanded.replace("\0", field)
+
+
+def _matches(root: Path, pattern: str, turbine: str | None) -> Iterator[str]:
+    names = glob.iglob(_expanded(pattern, turbine), root_dir=root, recursive=True)  # noqa: PTH207
     slashed = (name.replace(os.sep, "/") for name in names)
     return (name for name in slashed if not _NOT_DATA.search(name))
 

@@ -1,18 +1,19 @@
 """One run of the monitor: new files through both stages into the store."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from windcm.monitoring.discovery import turbines_with_files
+from windcm.monitoring.discovery import folder_of, turbines_with_files
 from windcm.monitoring.farm import SINGLE_TURBINE, Farm
+from windcm.monitoring.farm_file import Vibration
 from windcm.monitoring.farm_stage import judge_farm
-from windcm.monitoring.scada_history import scada_files, update_column
+from windcm.monitoring.scada_history import ScadaFiles, update_column
 from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Chain, Workers
+from windcm.monitoring.tasks import Chain, WorkerDied, Workers
 from windcm.monitoring.vibration_history import SensorHistory
 from windcm.readers.contents import did_you_mean
 
@@ -26,6 +27,10 @@ class Run:
         self.warnings: list[str] = []
         self.files_read = 0
         self._files_found = 0
+        self._owners: dict[tuple[str, str], set[str]] = {}  # By sensor and pattern.
+        self._unmatched: dict[str, None] = {}
+        self._sensor_warnings: list[str] = []
+        self._repeats, self._first_repeat = 0, ("", "")
         self._bar = Progress(
             "{task.description}",
             BarColumn(),
@@ -36,30 +41,45 @@ class Run:
             redirect_stdout=False,
         )
         self._file_task = self._bar.add_task("Files", total=0)
+        self._turbine_task = self._bar.add_task("Turbines", total=None)
 
     def execute(self) -> None:
         farm, store = self.farm, self.store
         with self._bar:
+            self._find_owners()
             for name, table in farm.scada:
-                self.workers.run(scada_files(farm, store, name, table, self._found, self._done))
-            owners = {
-                (name, source.files): set(
-                    turbines_with_files(
-                        farm.path.parent, source.files, source.turbine or SINGLE_TURBINE
-                    )
+                files = ScadaFiles(
+                    farm, store, name, table, self._found, self._done, self._contained
                 )
-                for name, source in farm.vibration
-            }
-            turbines = sorted(set(store.turbines()).union(*owners.values()))
-            self._check_names(turbines, owners)
-            task = self._bar.add_task("Turbines", total=len(turbines))
+                files.update(self.workers)
+            turbines = sorted(set(store.turbines()).union(*self._owners.values()))
+            self._check_names(turbines)
+            self._bar.update(self._turbine_task, total=len(turbines))
+            self._update(turbines)
+            judge_farm(farm, store, self.workers, self._contained)
+        self.warnings += sorted(self._sensor_warnings)
+        if self._repeats:
+            self.warnings.append(
+                f"{self._repeats} recordings have the content of an earlier one, such as "
+                f"{' and '.join(self._first_repeat)}; they were read at their own times"
+            )
 
-            def chain(turbine: str) -> Chain:
-                yield from self._turbine(turbine, owners)
-                self._bar.advance(task)
+    def _update(self, turbines: Iterable[str]) -> None:
+        """The turbine stage. All of these turbines are finished when it returns."""
+        self.workers.run(chain for turbine in turbines for chain in self._turbine(turbine))
 
-            self.workers.run(chain(turbine) for turbine in turbines)
-            judge_farm(farm, store, self.workers)
+    def _find_owners(self) -> None:
+        farm, root = self.farm, self.farm.path.parent
+        folders = set()
+        for name, source in (*farm.scada, *farm.vibration):
+            names = turbines_with_files(root, source.files, source.turbine or SINGLE_TURBINE)
+            if names:
+                folders.add(folder_of(root, source.files, names[0]) or root)
+            else:
+                self._unmatched[source.files] = None
+            if isinstance(source, Vibration):
+                self._owners[name, source.files] = set(names)
+        self.workers.require(map(str, [farm.path, *sorted(folders)]))
 
     def _found(self, count: int) -> None:
         self._files_found += count
@@ -69,26 +89,45 @@ class Run:
         self.files_read += count
         self._bar.advance(self._file_task, count)
 
-    def _turbine(self, turbine: str, owners: dict[tuple[str, str], set[str]]) -> Chain:
+    def _turbine(self, turbine: str) -> Iterator[Chain]:
+        """A chain for each sensor and SCADA column. None depends on another."""
         farm, store = self.farm, self.store
-        tables = [
-            name
-            for name, table in farm.scada
-            if farm.applies(table, turbine) and store.scada_span(turbine, name)
-        ]
-        stored = {series.layout.sensor for series in store.series(turbine)}
-        for name, source in farm.vibration:
-            has_data = turbine in owners[name, source.files] or name in stored
-            if not has_data or not farm.applies(source, turbine):
-                continue
+        chains = []
+        with self._contained(turbine):
+            tables = [
+                name
+                for name, table in farm.scada
+                if farm.applies(table, turbine) and store.scada_span(turbine, name)
+            ]
+            stored = {series.layout.sensor for series in store.series(turbine)}
+            for name, source in farm.vibration:
+                has_data = turbine in self._owners[name, source.files] or name in stored
+                if has_data and farm.applies(source, turbine):
+                    chains.append(self._sensor(turbine, name, source, tables))
+            for name, table in farm.scada:
+                columns = farm.columns(turbine, name, table) if name in tables else ()
+                chains += [update_column(store, turbine, column) for column in columns]
+        left = len(chains)
+
+        def counted(chain: Chain) -> Chain:
+            nonlocal left
             with self._contained(turbine):
-                if epochs := farm.epochs(turbine, name, source, tables):
-                    history = SensorHistory(farm, store, turbine, epochs, self._found, self._done)
-                    yield from history.update()
-        for name, table in farm.scada:
-            for column in farm.columns(turbine, name, table) if name in tables else ():
-                with self._contained(turbine):
-                    yield from update_column(store, turbine, column)
+                yield from chain
+            left -= 1
+            self._bar.advance(self._turbine_task, not left)
+
+        self._bar.advance(self._turbine_task, not chains)
+        return map(counted, chains)
+
+    def _sensor(self, turbine: str, name: str, source: Vibration, tables: list[str]) -> Chain:
+        if epochs := self.farm.epochs(turbine, name, source, tables):
+            history = SensorHistory(self.farm, self.store, turbine, epochs, self._found, self._done)
+            yield from history.update()
+            self._sensor_warnings += history.warnings
+            if history.repeats:
+                first = history.repeats[0]
+                self._first_repeat = min(first, self._first_repeat) if self._repeats else first
+                self._repeats += len(history.repeats)
 
     @contextmanager
     def _contained(self, turbine: str) -> Iterator[None]:
@@ -98,23 +137,16 @@ class Run:
         except sqlite3.Error:
             raise
         except Exception as error:
-            reason = str(error) if isinstance(error, ValueError) else repr(error)
+            reason = str(error) if isinstance(error, ValueError | WorkerDied) else repr(error)
             if (turbine, reason) not in self.failures:
                 self.failures.append((turbine, reason))
 
-    def _check_names(self, turbines: list[str], owners: dict[tuple[str, str], set[str]]) -> None:
+    def _check_names(self, turbines: list[str]) -> None:
         farm, folder = self.farm, self.farm.path.parent
-        patterns = [pattern for (_, pattern), names in owners.items() if not names]
-        patterns += [
-            table.files
-            for _, table in farm.scada
-            if not turbines_with_files(folder, table.files, "")
-        ]
         unmatched = [
-            f"no file matches {pattern!r} in {folder.resolve()}"
-            for pattern in dict.fromkeys(patterns)
+            f"no file matches {pattern!r} in {folder.resolve()}" for pattern in self._unmatched
         ]
-        if not turbines and not self.store.problems():
+        if not turbines and not self.store.problems() and not self.failures:
             if unmatched:
                 raise ValueError(f'{farm.path}: {unmatched[0]}; correct "files"')
             raise ValueError(

@@ -1,15 +1,19 @@
 """Bring the stored SCADA rows, and the columns that are watched, up to date with the exports."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
 
-from windcm.alarms.scores import DAY, EARLIEST
-from windcm.monitoring.discovery import File, files_of, turbines_with_files
+import numpy as np
+
+from windcm.alarms.scores import DAY, EARLIEST, HOUR, LATEST
+from windcm.monitoring.discovery import File, Survey, survey, turbines_with_files
 from windcm.monitoring.farm import SINGLE_TURBINE, Column, Farm
 from windcm.monitoring.farm_file import Scada
 from windcm.monitoring.fingerprint import fingerprint
-from windcm.monitoring.records import FileRecord, StepResult
+from windcm.monitoring.records import StepResult
 from windcm.monitoring.scada_rows import (
+    Export,
     ScadaRows,
     read_scada_file,
     reading_settings,
@@ -17,7 +21,7 @@ from windcm.monitoring.scada_rows import (
 )
 from windcm.monitoring.scada_vibration_step import scada_vibration_step
 from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Chain, call
+from windcm.monitoring.tasks import Chain, Workers, call
 from windcm.monitoring.temperature_step import temperature_step
 
 _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
@@ -29,73 +33,152 @@ def source_name(table: str) -> str:
     return f"[{table}]"
 
 
-def scada_files(
-    farm: Farm,
-    store: Store,
-    name: str,
-    table: Scada,
-    on_found: Callable[[int], None],
-    on_done: Callable[[int], None],
-) -> Iterator[Chain]:
-    """A chain for each export that is new or has changed, such as by rows appended to it."""
-    root, source = farm.path.parent, source_name(name)
-    owners = turbines_with_files(root, table.files, table.turbine or SINGLE_TURBINE)
-    settings = fingerprint(reading_settings(table, farm.file.timezone))
-    # The record of a file holds what was asked of it, so that asking for more reads it again.
-    asked = f"{settings}:{fingerprint(wanted_columns(table))}"
+@dataclass
+class ScadaFiles:
+    """The exports of one [[scada]] table."""
 
-    def read(owner: str, file: File, before: FileRecord | None) -> Chain:
-        record, by_turbine = yield call(
-            read_scada_file, table, farm.file.timezone, root, file, owner
-        )
-        with store.transaction():
-            if record.used:
-                _replace_rows(farm, store, name, table, file.name, by_turbine)
-                record = replace(record, digest=asked)
-            elif before and before.used:
-                record = replace(before, problem=f"its earlier rows are kept: {record.problem}")
-            store.put_files(owner, source, [record])
-        on_done(1)
+    farm: Farm
+    store: Store
+    name: str
+    table: Scada
+    on_found: Callable[[int], None] = lambda count: None
+    on_done: Callable[[int], None] = lambda count: None
+    contained: Callable[[str], AbstractContextManager[object]] = nullcontext
+    _due: list[tuple[str, File]] = field(default_factory=list)
 
-    for owner in owners:
-        if not table.turbine_column and not farm.applies(table, owner):
-            continue
-        known = store.files(owner, source)
-        present = {file.name: file for file in files_of(root, table.files, owner)}
-        gone = [record for name, record in known.items() if name not in present]
-        with store.transaction():
-            store.forget_files(owner, source, [r.file.name for r in gone if not r.used])
+    def __post_init__(self) -> None:
+        self._source = source_name(self.name)
+        self._settings = fingerprint(reading_settings(self.table, self.farm.file.timezone))
+        # The record of a file holds what was asked of it, so that asking for more reads it again.
+        self._asked = f"{self._settings}:{fingerprint(wanted_columns(self.table))}:"
+        if self.table.turbine_column and self.table.turbines:
+            types = {name: own.type for name, own in self.farm.file.turbines.items() if own.type}
+            self._asked += fingerprint(sorted(self.table.turbines), types) + ":"
+
+    def update(self, workers: Workers) -> None:
+        """Read each export that is new or has changed, such as by rows appended to it."""
+        farm, table = self.farm, self.table
+        owners = turbines_with_files(farm.path.parent, table.files, table.turbine or SINGLE_TURBINE)
+        workers.run(self._list(o) for o in owners if table.turbine_column or farm.applies(table, o))
+        self.on_found(len(self._due))
+        workers.run(self._read(owner, file) for owner, file in self._due)
+
+    def _list(self, owner: str) -> Chain:
+        store, key = self.store, (owner, self._source)
+        with self.contained(owner):
+            marks = store.marks(*key, self._asked)
+            found: Survey = yield call(
+                survey, self.farm.path.parent, self.table.files, owner, marks
+            )
+            # With marks, every record but those of skipped files has been seen to be up to date.
+            known = store.files(*key, [file.name for file in found.unfamiliar] if marks else None)
+            known |= store.files_with_problems(*key)
+            read = {r.file for r in known.values() if r.digest.startswith(self._asked)}
+            self._due += [(owner, file) for file in found.unfamiliar if file not in read]
+            present = {file.name for file in found.unfamiliar}
+            gone = [record for name, record in known.items() if name not in present]
             problem = "is gone, and its stored rows were read with other settings; restore it"
-            stale = [r for r in gone if r.used and not r.digest.startswith(settings)]
-            store.put_files(owner, source, [replace(r, problem=problem) for r in stale])
-        for file in present.values():
-            before = known.get(file.name)
-            if not before or before.file != file or before.digest != asked:
-                on_found(1)
-                yield read(owner, file, before)
+            stale = [r for r in gone if r.used and not r.digest.startswith(self._settings)]
+            with store.transaction():
+                store.forget_files(*key, [r.file.name for r in gone if not r.used])
+                store.put_files(*key, [replace(r, problem=problem) for r in stale])
+                settled = [file for file in found.unfamiliar if file in read]
+                store.put_marks(*key, found.marks_with(settled), self._asked)
 
+    def _read(self, owner: str, file: File) -> Chain:
+        store, key = self.store, (owner, self._source)
+        where = self.table, self.farm.file.timezone, self.farm.path.parent, file, owner
+        with self.contained(owner):
+            before = store.files(*key, [file.name]).get(file.name)
+            sound = before and before.digest.startswith(self._asked) and not before.problem
+            export: Export = yield call(read_scada_file, *where, before if sound else None)
+            news = None if export.whole else self._appended(file.name, export.by_turbine)
+            if not export.whole and news is None:
+                export = yield call(read_scada_file, *where, None)
+            record = export.record
+            with store.transaction():
+                if record.used and before and not before.digest.startswith(self._settings):
+                    mixed = self._drop_misread(file.name, export.by_turbine)
+                    record = replace(record, problem=record.problem or mixed)
+                if record.used:
+                    record = replace(record, digest=self._asked + record.digest)
+                    self._put_export(
+                        file.name, export.by_turbine if news is None else news, export.whole
+                    )
+                elif before and before.used:
+                    record = replace(before, problem=f"its earlier rows are kept: {record.problem}")
+                store.put_files(*key, [record])
+            self.on_done(1)
 
-def _replace_rows(
-    farm: Farm, store: Store, name: str, table: Scada, file: str, by_turbine: dict[str, ScadaRows]
-) -> None:
-    """Store a file's rows. A column that has already scored a time that they change starts anew."""
-    spans = store.scada_in_file(name, file)
-    for turbine in spans.keys() | by_turbine.keys():
-        rows = by_turbine.get(turbine) if farm.applies(table, turbine) else None
-        watched = {column.name for column in farm.columns(turbine, name, table)}
-        scored = [series for series in store.series(turbine) if series.layout.sensor in watched]
-        first = min([*spans.get(turbine, ()), *(rows.time[:1].tolist() if rows else ())], default=0)
-        last = max([EARLIEST, *(series.last for series in scored)])
-        before = store.scada(turbine, name, first, last)
-        # An export of the last weeks, written anew each night, drops rows that remain true.
-        if rows and turbine in spans and spans[turbine][0] < rows.time[0]:
-            older = store.scada(turbine, name, spans[turbine][0], int(rows.time[0]) - 1)
-            rows = ScadaRows.merged([older, rows])
-        store.put_scada(turbine, name, file, rows)
-        changed = before.first_difference(store.scada(turbine, name, first, last))
-        for series in scored:
-            if changed is not None and changed <= series.last:
-                store.cut_series(series)
+    def _appended(self, file: str, ends: dict[str, ScadaRows]) -> dict[str, ScadaRows] | None:
+        """The rows from each turbine's last stored one on, if those before it read as they did.
+
+        A part of a file may be understood otherwise than the whole, such as its dates.
+        """
+        spans, news = self.store.scada_in_file(self.name, file), {}
+        for turbine, rows in ends.items():
+            if not self.farm.applies(self.table, turbine):
+                continue
+            last = spans.get(turbine, (EARLIEST, EARLIEST))[1]
+            old = rows.between(EARLIEST, last - 1)
+            if len(old) < 3 or last not in rows.time:
+                return None
+            for part in np.split(old.time, [np.diff(old.time).argmax() + 1]):
+                span = int(part[0]), int(part[-1])
+                stored = self.store.scada_of_file(turbine, self.name, file, *span)
+                if len(stored.differences(old.between(*span))):
+                    return None
+            news[turbine] = rows.between(last, LATEST)
+        return news
+
+    def _drop_misread(self, file: str, by_turbine: dict[str, ScadaRows]) -> str:
+        """Forget rows that were read with other settings, or say why some must stay."""
+        problem = ""
+        for turbine, (first, _) in self.store.scada_in_file(self.name, file).items():
+            stored = self.store.scada_of_file(turbine, self.name, file)
+            rows = by_turbine.get(turbine)
+            if not rows or first >= rows.time[0]:
+                continue  # They are all replaced.
+            if len(stored) <= len(rows) or rows.time[0] - first <= DAY:
+                self._put_rows(turbine, file, None, first)
+            else:
+                problem = (
+                    "no longer holds its earliest rows, which stay as the old settings read them"
+                )
+        return problem
+
+    def _put_export(self, file: str, by_turbine: dict[str, ScadaRows], whole: bool) -> None:
+        spans = self.store.scada_in_file(self.name, file) if whole else {}
+        for turbine in sorted(spans.keys() | by_turbine.keys()):
+            rows = by_turbine.get(turbine) if self.farm.applies(self.table, turbine) else None
+            if rows:
+                # An export of the last weeks, written anew each night, drops rows that remain true.
+                self._put_rows(turbine, file, rows, int(rows.time[0]))
+            elif turbine in spans:
+                self._put_rows(turbine, file, None, spans[turbine][0])
+
+    def _put_rows(self, turbine: str, file: str, rows: ScadaRows | None, since: int) -> None:
+        """Store a file's rows. What has been scored with rows that they change is scored again."""
+        store, name, table = self.store, self.name, self.table
+        own = store.series(turbine)
+        last = max((series.last for series in own), default=EARLIEST)
+        before = store.scada(turbine, name, since, last)
+        store.put_scada(turbine, name, file, rows, since)
+        after = store.scada(turbine, name, since, last)
+        columns = {column.name: column for column in self.farm.columns(turbine, name, table)}
+        sensors = dict(self.farm.vibration)
+        for series in own:
+            column = columns.get(series.layout.sensor)
+            used = [table.power, table.speed, *((column.name, *column.inputs) if column else ())]
+            changed = before.only(used).differences(after.only(used))
+            if not len(changed) or changed[0] > series.last:
+                continue
+            if column:
+                store.cut_series(series, store.restart_before(series, int(changed[0])))
+            elif series.layout.sensor in sensors:
+                first = store.time_after(series, int(changed[0]) - 1, 1)
+                if first <= changed[-1] + HOUR:
+                    store.set_stale(series, min(first, series.stale or LATEST))
 
 
 def update_column(store: Store, turbine: str, column: Column) -> Chain:

@@ -1,8 +1,10 @@
 """The SCADA columns that a farm file uses, as they are kept in the store."""
 
 import json
+import tempfile
+import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +15,13 @@ from windcm._checks import Floats
 from windcm.alarms.scores import HOUR, SECOND
 from windcm.monitoring.discovery import File
 from windcm.monitoring.farm_file import Scada
-from windcm.monitoring.measurement import digest
 from windcm.monitoring.records import FileRecord, describe
 from windcm.readers.contents import resolve_name
 
 # Faster exports are kept as means over this step: the finest that any model here uses.
 _FINEST_STEP = 30 * SECOND
+# Of a text export that has only grown, this many bytes at either end of its old part are read.
+_OVERLAP = 2**16
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,11 @@ class ScadaRows:
                 column[rows[known]] = values[known]
         return cls(time, columns)
 
-    def first_difference(self, other: "ScadaRows") -> int | None:
+    def only(self, names: Sequence[str | None]) -> "ScadaRows":
+        return ScadaRows(self.time, {k: v for k, v in self.columns.items() if k in names})
+
+    def differences(self, other: "ScadaRows") -> NDArray[np.int64]:
+        """The times, in order, at which `other` says something else, or something more."""
         times = [np.setxor1d(self.time, other.time)]
         shared, own, theirs = np.intersect1d(self.time, other.time, return_indices=True)
         for name in self.columns.keys() & other.columns.keys():
@@ -74,8 +81,7 @@ class ScadaRows:
             times.append(shared[(a != b) & ~(np.isnan(a) & np.isnan(b))])
         for name in other.columns.keys() - self.columns.keys():
             times.append(other.time[np.isfinite(other.columns[name])])
-        changed = np.concatenate(times)
-        return int(changed.min()) if len(changed) else None
+        return np.unique(np.concatenate(times))
 
     def held(self, names: Sequence[str | None]) -> NDArray[np.bool_]:
         """Rows that repeat the one before in every column: a gap filled with the last value."""
@@ -108,15 +114,68 @@ def reading_settings(table: Scada, timezone: str) -> dict[str, object]:
     }
 
 
+@dataclass(frozen=True)
+class Export:
+    """A file's rows by turbine. Unless `whole`, they are its first rows and its last."""
+
+    record: FileRecord
+    by_turbine: dict[str, ScadaRows]
+    whole: bool = True
+
+
+def _checksums(path: Path, *sizes: int) -> list[str]:
+    """Of the file's first so many bytes; CRC-32, since a growing export is checked each night."""
+    checksums, value = [], 0
+    with path.open("rb") as file:
+        for size in sizes:
+            while block := file.read(max(0, min(2**20, size - file.tell()))):
+                value = zlib.crc32(block, value)
+            checksums.append(f"{value:08x}")
+    return checksums
+
+
+def _ends(path: Path, old_size: int) -> bytes | None:
+    """A text file without the middle of its old part; None if that is no plain lines."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt") or old_size < 3 * _OVERLAP:
+        return None
+    with path.open("rb") as file:
+        head = file.read(_OVERLAP).rpartition(b"\n")[0]
+        file.seek(old_size - _OVERLAP)
+        tail = file.read().partition(b"\n")[2]
+    return head + b"\n" + tail if head and tail and b"\0" not in head else None
+
+
 def read_scada_file(
-    table: Scada, timezone: str, root: Path, file: File, turbine: str
-) -> tuple[FileRecord, dict[str, ScadaRows]]:
-    """The file's rows by turbine. `turbine` owns them all, unless a column names the turbines."""
+    table: Scada, timezone: str, root: Path, file: File, turbine: str, before: FileRecord | None
+) -> Export:
+    """`turbine` owns all rows, unless a column names the turbines.
+
+    `before` is the record of an earlier reading with these settings. If the file still begins with
+    what it then held, only its ends are read.
+    """
+    path, old_size = root / file.name, before.file.size if before else 0
+    try:
+        start, content = _checksums(path, min(old_size, file.size), file.size)
+        if before and file.size >= old_size and before.digest.endswith(start):
+            if file.size == old_size:
+                return Export(replace(before, file=file, digest=content), {}, whole=False)
+            if ends := _ends(path, old_size):
+                with tempfile.TemporaryDirectory() as folder:
+                    (part := Path(folder) / path.name).write_bytes(ends)
+                    export = _read(table, timezone, part, file, content, turbine)
+                if export.record.used and not export.record.problem:
+                    return replace(export, whole=False)
+    except OSError as error:
+        return Export(FileRecord(file, None, "", describe(error), used=False), {})
+    return _read(table, timezone, path, file, content, turbine)
+
+
+def _read(
+    table: Scada, timezone: str, path: Path, file: File, content: str, turbine: str
+) -> Export:
     from windcm.readers.scada import read_scada
 
-    path, content = root / file.name, ""
     try:
-        content = digest(path)
         frame = read_scada(path, **reading_settings(table, timezone))  # type: ignore[arg-type]
         columns, problems = {}, []
         for name in wanted_columns(table):
@@ -135,11 +194,11 @@ def read_scada_file(
             groups = {turbine: slice(None)}
     except (ValueError, OSError, MemoryError) as error:
         problem = describe(error).removeprefix(f"{path}: ")
-        return FileRecord(file, None, content, problem, used=False), {}
+        return Export(FileRecord(file, None, content, problem, used=False), {})
     rows = ScadaRows(time, columns)
     by_turbine = {str(name).strip(): _thinned(rows.rows(own)) for name, own in groups.items()}
     record = FileRecord(file, None, content, " ".join(problems), used=True)
-    return record, {name: own for name, own in by_turbine.items() if name and len(own)}
+    return Export(record, {name: own for name, own in by_turbine.items() if name and len(own)})
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:

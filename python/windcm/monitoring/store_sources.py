@@ -87,7 +87,8 @@ class SourceTables(StoreFile):
         return row[0] if row else b""
 
     def put_marks(self, turbine: str, source: str, marks: bytes, settings: str = "") -> None:
-        if marks != self.marks(turbine, source, settings):
+        query = "SELECT settings, marks FROM listings WHERE turbine = ? AND source = ?"
+        if self._run(query, turbine, source).fetchone() != (settings, marks):
             self._run("REPLACE INTO listings VALUES (?, ?, ?, ?)", turbine, source, settings, marks)
 
     def latest_skipped(self) -> int | None:

@@ -10,6 +10,7 @@ from windcm._archive import write_whole
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import SEVERITIES, Scores, Status
 from windcm.monitoring.condition import Condition
+from windcm.monitoring.store_alarms import Acknowledgment
 
 _ALARM_COLUMNS = (
     *("id", "turbine", "component", "sensor", "fault", "severity", "current_severity"),
@@ -27,7 +28,9 @@ def timestamps(times: Sequence[int | None] | np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.asarray(whole, np.int64).view("datetime64[us]"), tz="UTC")
 
 
-def alarm_table(alarms: Sequence[Alarm]) -> pd.DataFrame:
+def alarm_table(
+    alarms: Sequence[Alarm], acknowledgments: Sequence[tuple[str | None, Acknowledgment]] = ()
+) -> pd.DataFrame:
     def column(name: str) -> object:
         if name.startswith("days_left"):
             side = name.endswith("high")
@@ -39,7 +42,31 @@ def alarm_table(alarms: Sequence[Alarm]) -> pd.DataFrame:
             [SEVERITIES[v - 1] if "severity" in name else v for v in values], dtype=str
         )
 
-    return pd.DataFrame({name: column(name) for name in _ALARM_COLUMNS})
+    by_alarm: dict[str | None, list[Acknowledgment]] = {}
+    for alarm_id, entry in acknowledgments:
+        by_alarm.setdefault(alarm_id, []).append(entry)
+    said = [by_alarm.get(alarm.id, []) for alarm in alarms]
+    seen = [SEVERITIES[own[-1].severity - 1] if own else "" for own in said]
+    comments = [" | ".join(entry.comment for entry in own if entry.comment) for own in said]
+    return pd.DataFrame({name: column(name) for name in _ALARM_COLUMNS}).assign(
+        acknowledged=timestamps([own[-1].time if own else None for own in said]),
+        acknowledged_severity=pd.Series(seen, dtype=str),
+        comment=pd.Series(comments, dtype=str),
+    )
+
+
+def acknowledgment_table(placed: Sequence[tuple[str | None, Acknowledgment]]) -> pd.DataFrame:
+    entries = [entry for _, entry in placed]
+    texts = {
+        "id": [alarm_id or "" for alarm_id, _ in placed],
+        "original_id": [entry.alarm for entry in entries],
+        "turbine": [entry.turbine for entry in entries],
+        "subject": [entry.subject for entry in entries],
+        "severity": [SEVERITIES[entry.severity - 1] for entry in entries],
+        "comment": [entry.comment for entry in entries],
+    }
+    times = timestamps([entry.time for entry in entries])
+    return pd.DataFrame(texts, dtype=str).assign(acknowledged=times)
 
 
 def condition_table(conditions: Sequence[Condition]) -> pd.DataFrame:
@@ -84,8 +111,9 @@ def joined(tables: Iterator[pd.DataFrame]) -> pd.DataFrame:
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     for name in table.select_dtypes("datetimetz"):
-        text = table[name].dt.strftime("%Y-%m-%dT%H:%M:%S.%fZ").astype(object)
-        table[name] = text.map(lambda stamp: stamp.replace(".000000", ""), na_action="ignore")
+        codes, times = table[name].factorize()  # Each time comes once for each indicator.
+        texts = [stamp.replace(".000000", "") for stamp in times.strftime("%Y-%m-%dT%H:%M:%S.%fZ")]
+        table[name] = pd.Series(np.array([*texts, None], object)[codes], table.index, object)
     return table
 
 
