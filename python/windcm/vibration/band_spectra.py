@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from windcm._checks import Floats
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.envelope import band_envelopes
 from windcm.vibration.interpolation import from_spectrum, roomy_size
+from windcm.vibration.medians import window_medians
 from windcm.vibration.rotation import Rotation
 
 Band = tuple[float, float]
@@ -105,7 +105,7 @@ def _at_equal_angles(
     envelopes: list[Floats], duration: float, rotation: Rotation, bins: int
 ) -> Floats:
     """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
-    steady = len(rotation.times) == 2 and math.isclose(np.ptp(rotation.times), duration)
+    steady = rotation.is_steady and math.isclose(rotation.duration, duration)
     slowest, fastest = rotation.speed_range
     kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
     low = np.zeros((len(envelopes), kept), np.complex64)
@@ -120,28 +120,28 @@ def _at_equal_angles(
     return from_spectrum(low, times / duration, degree=3)
 
 
-def _interpolated(rows: Floats, positions: Floats) -> Floats:
-    positions = positions.clip(0, rows.shape[1] - 1)
-    before = positions.astype(np.intp)
-    first = rows.take(before, axis=1)
-    rise = rows.take(before + 1, axis=1, mode="clip") - first
-    return first + rise * (positions - before).astype(np.float32)
-
-
 def _contrast(amplitudes: Floats) -> Floats:
     power = amplitudes**2
-    bins = power[:, ::POINTS_PER_BIN]
+    bins = power[:, ::POINTS_PER_BIN].copy()
     floor = _running_median(bins, _FLOOR_BINS, _FLOOR_BINS // 4)
     low = slice(0, _FLOOR_BINS // 2)
     narrow = _running_median(bins[:, :_FLOOR_BINS], _LOW_FLOOR_BINS, _LOW_FLOOR_BINS // 4)
     floor[:, low] = np.maximum(floor[:, low], narrow[:, low])
     floor /= math.log(2)  # The mean of exponential noise, from its median.
-    floor = np.maximum(floor, _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + 1e-35)
-    return power / floor.repeat(POINTS_PER_BIN, axis=1)
+    np.maximum(floor, _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + 1e-35, out=floor)
+    for point in range(POINTS_PER_BIN):
+        power[:, point::POINTS_PER_BIN] /= floor
+    return power
 
 
 def _running_median(rows: Floats, width: int, hop: int) -> Floats:
     """The median of a window at every `hop`, with straight lines between."""
-    windows = sliding_window_view(rows, width, axis=1)[:, ::hop]
-    medians = np.sort(windows, axis=-1)[..., width // 2]
-    return _interpolated(medians, (np.arange(rows.shape[1]) - width / 2) / hop)
+    medians = window_medians(rows, width, hop)
+    start = math.ceil(width / 2)
+    stop = start + hop * (medians.shape[1] - 1)
+    ramp = np.arange(start - width / 2, hop, dtype=rows.dtype) / hop
+    between = medians[:, :-1, None] + (medians[:, 1:] - medians[:, :-1])[:, :, None] * ramp
+    floor = np.empty(rows.shape, rows.dtype)
+    floor[:, :start], floor[:, stop:] = medians[:, :1], medians[:, -1:]
+    floor[:, start:stop] = between.reshape(len(rows), -1)
+    return floor

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
@@ -24,9 +25,11 @@ _HARMONICS = np.arange(1, 4)
 # A family's strength is the weighted mean power of its lines: harmonic n counts 1/n, and each of
 # its two sidebands half of that.
 _HARMONIC_WEIGHTS = (1 / _HARMONICS / (1 / _HARMONICS).sum()).astype(np.float32)
+_SIDES = np.array([0, -1, 1])[:, None, None]
 _COMB_WEIGHTS = np.concatenate([_HARMONIC_WEIGHTS / 2, *[_HARMONIC_WEIGHTS / 4] * 2])
 # A shaft has a family of its own if more than half of these stand this many dB above the noise.
 _SHAFT_HARMONICS, _STANDING_DB = np.arange(1, 13), 8.0
+_SHAFT_WEIGHTS = 1 / _SHAFT_HARMONICS**2
 # A line with up to this multiple of a family's power can be one of that family.
 _LIKE = 10.0
 # A strong family brings leakage and intermodulation with it. For lines far fainter than it, this
@@ -131,6 +134,11 @@ def _decibels(power: Floats) -> Floats:
     return 10 * np.log10(np.maximum(power, 1e-3))
 
 
+def _in_decibels(power: float) -> float:
+    """`_decibels` for one number, which NumPy is slow at."""
+    return 10 * math.log10(max(power, 1e-3))
+
+
 class _Search:
     """The spectra's contrast by (point, kind, band), less the lines that are already explained."""
 
@@ -162,39 +170,38 @@ class _Search:
 
     def _best_comb(self, family: LineFamily) -> Line:
         orders = self.candidates(family.order, len(_HARMONICS))
-        teeth = np.outer(_HARMONICS, orders)
-        weights = _HARMONIC_WEIGHTS
+        teeth, weights = _HARMONICS[:, None] * orders, _HARMONIC_WEIGHTS
         if family.sideband:
             spacing = family.sideband * self.speed_factors.get(family.shaft, 1.0)
-            teeth, weights = (
-                np.concatenate([teeth, teeth - spacing, teeth + spacing]),
-                _COMB_WEIGHTS,
-            )
-        heights = self.contrast.take(self.points(teeth), axis=0)
+            teeth, weights = (teeth + spacing * _SIDES).reshape(-1, len(orders)), _COMB_WEIGHTS
+        points = self.points(teeth)
+        heights = self.contrast.take(points, axis=0)
         carriers = heights[: len(_HARMONICS)]
         # Harmonics or sidebands without the line itself belong to something else.
-        combs = np.minimum(np.einsum("t,t...", weights, heights), 2 * carriers[0])
+        combs = (weights @ heights.reshape(len(weights), -1)).reshape(heights.shape[1:])
+        np.minimum(combs, 2 * carriers[0], out=combs)
         # With tones kept, every harmonic must be there: beats between tones fall anywhere.
-        combs[:, 1] = np.minimum(combs[:, 1], carriers[:, :, 1].min(axis=0))
+        np.minimum(combs[:, 1], carriers.min(axis=0)[:, 1], out=combs[:, 1])
         narrow = self.widths < 2 * family.order
-        combs[..., narrow] = -1
-        strengths = np.maximum(_decibels(combs.max(axis=(0, 1))), NOISE_DB)
+        np.copyto(combs, -1, where=narrow)
+        strengths = np.maximum(_decibels(combs.reshape(-1, len(narrow)).max(axis=0)), NOISE_DB)
         strengths[narrow] = np.nan
-        at, kind, band = map(int, np.unravel_index(combs.argmax(), combs.shape))
-        order = float(orders[at])
-        support = np.maximum(_decibels(carriers[:, at, kind, band]), 0).mean()
+        place, band = divmod(int(combs.argmax()), len(narrow))
+        at, kind = divmod(place, combs.shape[1])
+        order, comb = float(orders[at]), heights[:, at, kind, band].tolist()
+        support = fmean([max(_in_decibels(power), 0) for power in comb[: len(_HARMONICS)]])
         if family.sideband:
             # Where two faults share an order, sidebands or the lack of them decide.
-            sidebands = _decibels(heights[len(_HARMONICS) :, at, kind, band].mean())
-            support += np.clip(sidebands - NOISE_DB, -2, 2)
+            sidebands = _in_decibels(fmean(comb[len(_HARMONICS) :]))
+            support += min(max(sidebands - NOISE_DB, -2), 2)
         if family.fault == "cage":
             support -= _CAGE_LEAD_DB
         # Between two bearings that fit one line equally well, the nearer nominal order wins.
         merit = support - 0.5 * abs(order / family.order - 1) / (SLIP + self.tolerance)
         heard = strengths >= min(CLEAR_DB, strengths[band])
-        power = self.spectra.scaled[1, heard, self.points(orders[at])].max()
+        power = max(self.spectra.scaled[1, :, points[0, at]][heard].tolist())
         loudness = 10 * math.log10(power + 1e-35) + 20 * math.log10(self.spectra.scale)
-        return Line(family, strengths, band, order, loudness, float(merit))
+        return Line(family, strengths, band, order, loudness, merit)
 
     def _is_synchronous(self, line: Line) -> bool:
         """Whether it sits on a shaft harmonic, to a quarter bin, and not on its nominal order."""
@@ -211,10 +218,10 @@ class _Search:
         if shaft < FEWEST_REVOLUTIONS * self.bin or shaft * _SHAFT_HARMONICS[-1] > self.top:
             return
         speeds = self.candidates(shaft, len(_SHAFT_HARMONICS))
-        teeth = self.points(np.outer(_SHAFT_HARMONICS, speeds))
-        heights = np.maximum(_decibels(self.contrast.take(teeth, axis=0)), 0)
+        teeth = self.points(_SHAFT_HARMONICS[:, None] * speeds)
+        heights = 10 * np.log10(np.maximum(self.contrast.take(teeth, axis=0), 1))
         # The low harmonics decide: higher ones mingle with a bearing's sidebands.
-        best = (heights.sum(axis=(2, 3)) / _SHAFT_HARMONICS[:, None] ** 2).sum(axis=0).argmax()
+        best = (_SHAFT_WEIGHTS @ heights.sum(axis=(2, 3))).argmax()
         if np.sort(heights[:, best], axis=0)[len(_SHAFT_HARMONICS) // 2 - 1].max() < _STANDING_DB:
             return
         self.speed_factors[shaft] = speeds[best] / shaft

@@ -93,9 +93,10 @@ def _centered(samples: Floats) -> tuple[Floats, float]:
 def _power_spectrum(samples: Floats, size: int) -> Floats:
     """Each line's share of the mean square, after padding to `size`."""
     window = hann(len(samples), samples.dtype)
-    power = np.abs(rfft(samples * window, size)).astype(np.float64) ** 2
+    power = np.square(np.abs(rfft(samples * window, size)), dtype=np.float64)
     power[1 : (size + 1) // 2] *= 2
-    return power / (size * float((window * window).sum()))
+    power *= 1 / (size * float((window * window).sum()))
+    return power
 
 
 def _band_edges(bands: ArrayLike, name: str) -> Floats:

@@ -45,9 +45,10 @@ class Rotation:
         """
         per_rev = positive(pulses_per_rev, "pulses_per_rev")
         times: Floats = as_signal(pulse_times, "pulse_times").astype(np.float64)
-        if (np.diff(times) < 0).any():
+        if (times[1:] < times[:-1]).any():
             raise ValueError("pulse_times must increase")
-        times = np.unique(times[(times >= 0) & (times <= duration)])
+        distinct = np.concatenate([[True], times[1:] > times[:-1]])
+        times = times[distinct & (times >= 0) & (times <= duration)]
         if len(times) < 3:
             raise ValueError(
                 f"only {len(times)} pulses fall inside the recording's {duration:.4g} s; at least "
@@ -66,8 +67,12 @@ class Rotation:
         return float(self.turns[-1])
 
     @property
+    def duration(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    @property
     def rpm(self) -> float:
-        return 60 * self.revolutions / float(self.times[-1] - self.times[0])
+        return 60 * self.revolutions / self.duration
 
     def geared(self, ratio: float) -> "Rotation":
         """The rotation of a shaft that turns `ratio` times as fast."""

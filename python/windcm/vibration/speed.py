@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from windcm import _core
 from windcm._checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
+from windcm.vibration.medians import median
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
 from windcm.vibration.whitening import over_background
@@ -49,6 +50,10 @@ _HUM_HARMONICS = (1, 2, 3, 6)
 _HIGHEST_HUM_HARMONIC = 50
 # Fault orders of rolling bearings, cage apart, mostly lie here; gears have more teeth.
 _BEARING_ORDERS = (2.2, 14.0)
+# Which harmonic of a bearing's comb a peak may be, and for each the numbers of its near relatives.
+_COMB_NUMBERS = np.arange(2, _SHAFT_HARMONICS + 1)[:, None]
+_RELATIVE_STEPS = np.array([-3, -2, -1, 1, 2, 3])
+_RELATIVES = _COMB_NUMBERS + _RELATIVE_STEPS
 
 # Frames for following a line. At four revolutions they part it from the shaft's sidebands; longer
 # ones find a weaker line, if it wanders slowly.
@@ -125,9 +130,11 @@ def follow_speed(
     spectrum = rfft(centered / np.abs(centered).max(), size)
     center = round(order * shaft_hz * size / rate)
     half = next_fast_len(math.ceil((2 * tolerance * order + 3) * shaft_hz * size / rate))
-    band = np.roll(np.pad(spectrum, half)[center : center + 2 * half], half)
+    band = np.zeros(2 * half, np.complex128)
+    bins = np.arange(max(0, center - half), min(len(spectrum), center + half))
+    band[bins - center] = spectrum[bins]
     band_rate = 2 * half * rate / size
-    baseband = ifft(band.astype(np.complex128))[: int(duration * band_rate)]
+    baseband = ifft(band)[: int(duration * band_rate)]
 
     for frame_turns in _FRAME_TURNS:
         frame = round(frame_turns / shaft_hz * band_rate) | 1
@@ -208,15 +215,14 @@ def _expected_orders(meshes: Sequence[float]) -> tuple[Floats, Floats, NDArray[n
 
 
 def _find_peaks(samples: Floats, highest_line: float) -> _Peaks:
-    from scipy.ndimage import maximum_filter1d
-
     # Against one revolution in the whole recording, an order is a spectral line.
     whole = Rotation.steady(60, 1)
     lines, amplitudes = spectrum_by_angle(samples, len(samples), whole, highest_line, _PADDING)
     heights = over_background(amplitudes, _PADDING * _BACKGROUND_LINES)
+    at = 1 + np.flatnonzero(heights[1:-1] > _CLEAR_LINE)
     # The Hann window's side lobes lie a line apart, so each has a higher neighbor in this reach.
-    tops = amplitudes == maximum_filter1d(amplitudes, 3 * _PADDING + 1)
-    at = 1 + np.flatnonzero((tops & (heights > _CLEAR_LINE))[1:-1])
+    reach = np.arange(-(3 * _PADDING // 2), 3 * _PADDING // 2 + 1)
+    at = at[amplitudes[at] == amplitudes.take(at + reach[:, None], mode="clip").max(axis=0)]
     left, top, right = (amplitudes[at + step].astype(np.float64) for step in (-1, 0, 1))
     bend = np.maximum(2 * top - left - right, np.finfo(np.float64).tiny)
     return _Peaks((at + (right - left) / (2 * bend)) * float(lines[1]), heights[at])
@@ -251,7 +257,7 @@ def _is_hum(lines: Floats, duration: float) -> NDArray[np.bool_]:
     for mains in np.multiply(_MAINS_HZ, duration):
         harmonic = np.rint(lines / mains).clip(1, _HIGHEST_HUM_HARMONIC)
         on_grid = np.abs(lines - harmonic * mains) < _MATCH_LINES + _MAINS_TOLERANCE * lines
-        telltale = on_grid & np.isin(harmonic, _HUM_HARMONICS)
+        telltale = on_grid & (harmonic[:, None] == _HUM_HARMONICS).any(axis=1)
         for line, number in zip(lines[telltale], harmonic[telltale], strict=True):
             # The grid's frequency is known only as well as this peak's position.
             slack = _match_width(lines) + _MATCH_LINES * harmonic / number
@@ -261,16 +267,14 @@ def _is_hum(lines: Floats, duration: float) -> NDArray[np.bool_]:
 
 def _is_bearing_harmonic(lines: Floats, revolutions: float) -> NDArray[np.bool_]:
     """Which peaks have both neighbors, or three near relatives, in a comb like a bearing's."""
-    in_comb = np.zeros(len(lines), dtype=bool)
-    for number in range(2, _SHAFT_HARMONICS + 1):
-        spacing = lines / number
-        # A peak's own harmonics prove nothing: a mesh has them too.
-        relatives = [k for k in range(max(1, number - 3), number + 4) if k % number]
-        present = _has_peak(lines, np.outer(spacing, relatives))
-        between = present[:, np.abs(np.subtract(relatives, number)) == 1].all(axis=1)
-        lowest, highest = np.multiply(_BEARING_ORDERS, revolutions)
-        in_comb |= (between | (present.sum(axis=1) >= 3)) & (lowest < spacing) & (spacing < highest)
-    return in_comb
+    spacings = lines[:, None] / _COMB_NUMBERS[:, 0]
+    present = _has_peak(lines, spacings[:, :, None] * _RELATIVES)
+    # A peak's own harmonics prove nothing: a mesh has them too.
+    counted = (_RELATIVES > 0) & (_RELATIVES % _COMB_NUMBERS != 0)
+    between = present[:, :, np.abs(_RELATIVE_STEPS) == 1].all(axis=2)
+    in_comb = between | ((present & counted).sum(axis=2) >= 3)
+    lowest, highest = np.multiply(_BEARING_ORDERS, revolutions)
+    return (in_comb & (lowest < spacings) & (spacings < highest)).any(axis=1)
 
 
 def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool_]) -> Floats:
@@ -289,12 +293,10 @@ def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool
 def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> Floats | None:
     """Phase, in cycles, of the one clear line within `reach` cycles a sample of zero frequency."""
     from scipy.fft import fft, fftfreq
-    from scipy.interpolate import make_interp_spline
-    from scipy.signal import fftconvolve
 
     window = np.hanning(frame + 2)[1:-1]
     hop = max(1, frame // _FRAME_HOPS)
-    frames = np.lib.stride_tricks.sliding_window_view(baseband, frame)[::hop]
+    frames = baseband[np.arange(0, len(baseband) - frame + 1, hop)[:, None] + np.arange(frame)]
     spectra = np.abs(fft(frames * window, 2 * _PADDING * frame))
     frequencies = fftfreq(spectra.shape[1])
     # A line's width beyond the reach, so that a line outside shows as such.
@@ -302,7 +304,7 @@ def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> 
     ridge, top = frequencies[searched.argmax(axis=1)], searched.max(axis=1)
     rival = (searched * (np.abs(frequencies - ridge[:, None]) > 2 / frame)).max(axis=1)
     if (
-        (top <= _FOLLOWED_OVER_NOISE * np.median(spectra)).any()
+        (top <= _FOLLOWED_OVER_NOISE * median(spectra.ravel())).any()
         or (top <= _FOLLOWED_OVER_RIVAL * rival).any()
         or (np.abs(ridge) > reach).any()
         or (np.abs(np.diff(ridge)) > 1 / frame).any()
@@ -310,18 +312,20 @@ def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> 
         return None
 
     # The ridge gives the phase roughly. What is left changes slowly enough for a narrow filter.
-    middles = hop * np.arange(len(ridge)) + (frame - 1) / 2
-    rough = make_interp_spline(middles, ridge, k=1)(np.arange(len(baseband))).cumsum()
-    weight = fftconvolve(np.ones(len(baseband)), window, "same")
-    rest = fftconvolve(baseband * np.exp(-2j * np.pi * rough), window, "same") / weight
-    if np.abs(rest).min() < _DEEPEST_FADE * np.median(np.abs(rest)):
+    hops = (np.arange(len(baseband)) - (frame - 1) / 2) / hop
+    before = np.minimum(np.maximum(hops.astype(np.intp), 0), len(ridge) - 2)
+    rough = (ridge[before] + np.diff(ridge)[before] * (hops - before)).cumsum()
+    weight = np.convolve(np.ones(len(baseband)), window, "same")
+    rest = np.convolve(baseband * np.exp(-2j * np.pi * rough), window, "same") / weight
+    if np.abs(rest).min() < _DEEPEST_FADE * median(np.abs(rest)):
         return None
     return rough + np.unwrap(np.angle(rest)) / (2 * np.pi)
 
 
 def _is_steady_hum(times: Floats, cycles: Floats) -> bool:
     """Whether a line holds its phase to a quarter cycle, at a harmonic of the mains."""
-    hertz, start = np.polyfit(times, cycles, 1)
+    times, cycles = times - times.mean(), cycles - cycles.mean()
+    hertz = times @ cycles / (times @ times)
     harmonics = np.outer(_MAINS_HZ, np.arange(1, _HIGHEST_HUM_HARMONIC + 1))
     on_grid = (np.abs(hertz / harmonics - 1) < _MAINS_TOLERANCE).any()
-    return bool(on_grid and np.abs(cycles - start - hertz * times).max() < 1 / 4)
+    return bool(on_grid and np.abs(cycles - hertz * times).max() < 1 / 4)

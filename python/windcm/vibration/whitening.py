@@ -1,11 +1,13 @@
 """Whitening: taking the overall shape out of a spectrum."""
 
+from functools import lru_cache
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
+from windcm.vibration.medians import window_medians
 
 
 def prewhiten(signal: ArrayLike) -> Floats:
@@ -36,11 +38,19 @@ def over_background(amplitudes: Floats, half_width: int) -> Floats:
     half = max(1, min(half_width, (size - 1) // 3))
     if size < 4 or not amplitudes.any():
         return np.ones_like(amplitudes)
-    near = np.unique(np.geomspace(1, 2 * half, 4 * half.bit_length(), endpoint=False).astype(int))
-    low = [np.median(amplitudes[line - line // 2 : line + line // 2 + 1]) for line in near]
-    rest = np.median(sliding_window_view(amplitudes[half:], 2 * half + 1)[::half], axis=1)
-    centers = np.append(near, half * (2 + np.arange(len(rest))))
+    near = _near_lines(half)
+    low = [np.sort(amplitudes[line - line // 2 : line + line // 2 + 1])[line // 2] for line in near]
+    rest = window_medians(amplitudes[half:], 2 * half + 1, half)
+    centers = np.concatenate([near, half * (2 + np.arange(len(rest)))])
     # Below rounding error there is no background to measure.
-    medians = np.maximum(np.append(low, rest), np.finfo(amplitudes.dtype).eps * amplitudes.max())
-    background = np.exp(np.interp(np.arange(size), centers, np.log(medians)))
-    return (amplitudes / background).astype(amplitudes.dtype)
+    least = np.finfo(amplitudes.dtype).eps * amplitudes.max()
+    medians = np.maximum(np.concatenate([low, rest]), least)
+    logs = np.interp(np.arange(size, dtype=np.float64), centers, np.log(medians))
+    return amplitudes / np.exp(logs.astype(amplitudes.dtype))
+
+
+@lru_cache(maxsize=8)
+def _near_lines(half: int) -> tuple[int, ...]:
+    """Where the shrinking windows are centered."""
+    lines = np.geomspace(1, 2 * half, 4 * half.bit_length(), endpoint=False)
+    return tuple(sorted(set(lines.astype(int).tolist())))

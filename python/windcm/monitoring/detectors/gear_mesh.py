@@ -73,9 +73,9 @@ class GearMesh(Detector):
         values: list[float] = []
         for component in self.geared:
             own = [next(levels) for _ in component.wheels]
-            sidebands = np.array([level.sideband_db for level in own])
+            sidebands = [level.sideband_db for level in own]
             meshes = {level.wheel.mesh: level.mesh_amplitude for level in own}
-            worst = own[int(np.nan_to_num(sidebands, nan=-np.inf).argmax())]
+            worst = own[int(np.fmax(sidebands, -np.inf).argmax())]
             values += [*sidebands, *decibels(list(meshes.values()))]
             values += [worst.wheel.fault, float(decibels(worst.mesh_amplitude))]
         return np.array(values)
