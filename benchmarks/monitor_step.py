@@ -26,7 +26,7 @@ from windcm.dictionary.atoms import Dictionary
 from windcm.monitoring.farm import Farm
 from windcm.monitoring.run import Run
 from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import workers
+from windcm.monitoring.tasks import Workers
 from windcm.simulation.drivetrain import Casing, record
 from windcm.simulation.farm import PULSES_PER_REV, RATE, SAMPLES, STAGE, START
 from windcm.simulation.operation import RATED_RPM
@@ -80,7 +80,7 @@ def run_seconds(root: Path, out: str, new: list[Path], clock: Callable[[], float
     for path in new:
         path.rename(root / "cms" / path.name)
     with Store(root / out, create=True) as store:
-        run = Run(Farm(root / "farm.toml"), store, workers(1), progress=False)
+        run = Run(Farm(root / "farm.toml"), store, Workers(), progress=False)
         start = clock()
         run.execute()
         seconds = clock() - start
