@@ -73,13 +73,8 @@ def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int
     for power in range(2, degree + 1):
         np.multiply(powers[power - 1], powers[1], out=powers[power])
     weights = _spline_pieces(degree).astype(knots.dtype) @ powers
-    first = before.astype(np.intp) - degree // 2
-    values = np.zeros((*bins.shape[:-1], len(places)), knots.dtype)
-    for step, weight in enumerate(weights):
-        near = knots.take(first + step, axis=-1, mode="wrap")
-        near *= weight
-        values += near
-    return values
+    around = before.astype(np.intp) + np.arange(-(degree // 2), degree // 2 + 2)[:, None]
+    return np.einsum("...kn,kn->...n", knots.take(around, axis=-1, mode="wrap"), weights)
 
 
 def roomy_size(size: int) -> int:
