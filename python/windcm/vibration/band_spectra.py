@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from windcm._checks import Floats
+from windcm import _core
+from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
-from windcm.vibration.envelope import band_envelopes
+from windcm.vibration.envelope import _bins as band_bins
 from windcm.vibration.interpolation import from_spectrum, roomy_size
 from windcm.vibration.medians import window_medians
 from windcm.vibration.rotation import Rotation
@@ -61,13 +63,13 @@ def band_spectra(
     signal: Floats, rate: float, rotation: Rotation, bands: list[Band], max_order: float
 ) -> BandSpectra:
     scale = float(max(signal.max(), -signal.min())) or 1.0
+    if not math.isfinite(scale):
+        as_signal(signal)  # This says which value is at fault.
     unit = (signal / scale).astype(np.float32, copy=False)
     unit -= unit.mean()
     unit *= _taper(len(unit))
     bins = math.ceil(max_order * rotation.revolutions) + _FLOOR_BINS
-    envelopes = [envelope for envelope, _ in band_envelopes(_cut_tones(unit), rate, bands)]
-    envelopes += [envelope**2 for envelope, _ in band_envelopes(unit, rate, bands)]
-    by_angle = _at_equal_angles(envelopes, len(signal) / rate, rotation, bins)
+    by_angle = _at_equal_angles(unit, rate, rotation, bands, bins)
     window = _hann(by_angle.shape[1])
     by_angle -= (by_angle @ window * (2 / len(window)))[:, None]
     by_angle *= window * np.float32(4 / len(window))
@@ -101,17 +103,40 @@ def _cut_tones(signal: Floats) -> Floats:
     return irfft(spectrum, len(signal))
 
 
-def _at_equal_angles(
-    envelopes: list[Floats], duration: float, rotation: Rotation, bins: int
-) -> Floats:
-    """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
-    steady = rotation.is_steady and math.isclose(rotation.duration, duration)
-    slowest, fastest = rotation.speed_range
-    kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
+@lru_cache(maxsize=8)
+def _band_bins(bands: tuple[Band, ...], size: int, rate: float) -> list[tuple[int, int, int]]:
+    return [band_bins(band, size, rate) for band in bands]
+
+
+def _envelope_bins(
+    signal: Floats, rate: float, bands: list[Band], kept: int
+) -> NDArray[np.complex64]:
+    """The lowest bins of each band's envelope with tones cut down, then of each squared one."""
+    whole = _band_bins(tuple((low, high) for low, high in bands), len(signal), rate)
+    # A squared envelope reaches no further than its band is wide. At this size, what aliases
+    # stays above the bins kept.
+    short = [
+        (first, width, min(size, roomy_size(max(width, kept) + kept)))
+        for first, width, size in whole
+    ]
+    envelopes = _core.kernels.band_envelopes(_cut_tones(signal), whole)
+    envelopes += [envelope**2 for envelope in _core.kernels.band_envelopes(signal, short)]
     low = np.zeros((len(envelopes), kept), np.complex64)
     for row, envelope in zip(low, envelopes, strict=True):
         spectrum = rfft(envelope, norm="forward")[:kept]
         row[: len(spectrum)] = spectrum
+    return low
+
+
+def _at_equal_angles(
+    signal: Floats, rate: float, rotation: Rotation, bands: list[Band], bins: int
+) -> Floats:
+    """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
+    duration = len(signal) / rate
+    steady = rotation.is_steady and math.isclose(rotation.duration, duration)
+    slowest, fastest = rotation.speed_range
+    kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
+    low = _envelope_bins(signal, rate, bands, kept)
     if steady:
         return irfft(low, roomy_size(2 * kept), norm="forward")
     # Where the shaft is slowest, the highest frequency kept must not alias into the `bins`.

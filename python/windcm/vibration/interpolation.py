@@ -26,7 +26,8 @@ class Spline:
         self._coefficients = excess / widths, bend, slopes[:-1], y[:-1]
 
     def __call__(self, x: Floats) -> Floats:
-        piece = self._starts[1:].searchsorted(x, side="right")
+        # Quicker than `searchsorted`: each search starts where the last one ended.
+        piece = np.interp(x, self._starts, np.arange(float(len(self._starts)))).astype(np.intp)
         way = x - self._starts.take(piece)
         values = self._coefficients[0].take(piece)
         for coefficient in self._coefficients[1:]:
@@ -68,8 +69,8 @@ def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int
     knots = irfft(bins * gains, size, norm="forward")
     places = shares * size
     before = np.floor(places)
-    powers = np.ones((degree + 1, len(places)), knots.dtype)
-    powers[1] = places - before
+    powers = np.empty((degree + 1, len(places)), knots.dtype)
+    powers[0], powers[1] = 1, places - before
     for power in range(2, degree + 1):
         np.multiply(powers[power - 1], powers[1], out=powers[power])
     weights = _spline_pieces(degree).astype(knots.dtype) @ powers

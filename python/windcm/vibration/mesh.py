@@ -139,12 +139,16 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
     if wheel.fault < FEWEST_STRIKES * spectrum.resolution or wheel.mesh >= spectrum.highest:
         return math.nan
     lobe = _LOBE * spectrum.resolution
-    others = [other for other in wheels if other != wheel]
 
     def unclaimed(orders: Floats) -> NDArray[np.bool_]:
         free = (orders > 0) & (orders < spectrum.highest) & (_distance(orders, wheel.mesh) > lobe)
-        for other in others:
-            free &= ~_claimed(orders, other, math.isclose(other.mesh, wheel.mesh), lobe)
+        for other in wheels:
+            is_mate = math.isclose(other.mesh, wheel.mesh)
+            if not is_mate:
+                free &= _distance(orders, other.mesh) >= min(lobe, other.mesh / 4)
+            # Sidebands closer than a lobe merge, and lift the background as much as any line.
+            if other != wheel and other.fault >= lobe:
+                free &= ~_on_sidebands(orders, other, is_mate, lobe)
         return free
 
     # One row for each comb: the free lines that are closest to its mesh harmonic.
@@ -190,21 +194,18 @@ def _origins(wheel: Wheel, center: float, lobe: float) -> list[float]:
     return [center, 0.0] if abs(math.remainder(center, wheel.fault)) > lobe / _PADDING else [center]
 
 
-def _claimed(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> NDArray[np.bool_]:
-    """Which orders lie on the mesh harmonics or the sidebands of another wheel."""
-    claimed = _distance(orders, other.mesh) < min(lobe, other.mesh / 4)
-    if other.fault < lobe:
-        # Its sidebands merge, and lift the background as much as any line.
-        return claimed
+def _on_sidebands(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> NDArray[np.bool_]:
+    """Which orders lie on the sidebands of another wheel."""
     # A dense comb keeps only its crests, or it would claim the whole spectrum.
     width = min(lobe, other.fault / 4)
+    on_comb = _distance(orders, other.fault) < width
+    if is_mate and math.isclose(other.mesh, round(other.mesh / other.fault) * other.fault):
+        return on_comb  # The combs from zero and from the mesh are one.
     harmonic = np.minimum(np.maximum(np.rint(orders / other.mesh), _HARMONICS[0]), _HARMONICS[-1])
     away = orders - harmonic * other.mesh
-    on_comb = np.minimum(_distance(away, other.fault), _distance(orders, other.fault)) < width
-    if not is_mate:
-        # Wheels on one shaft share every line, so another stage claims only those near its mesh.
-        on_comb &= np.abs(away) < (_SIDEBAND_PAIRS + 0.5) * other.fault
-    return claimed | on_comb
+    on_comb |= _distance(away, other.fault) < width
+    # Two wheels on one shaft share every line, so another stage claims only those near its mesh.
+    return on_comb & (is_mate | (np.abs(away) < (_SIDEBAND_PAIRS + 0.5) * other.fault))
 
 
 def _distance(orders: Floats, spacing: float) -> Floats:

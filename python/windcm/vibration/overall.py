@@ -32,9 +32,10 @@ def overall_values(signal: ArrayLike) -> OverallValues:
     if peak == 0:
         return OverallValues(0.0, 0.0, math.nan, math.nan)
     squares = shape * shape
-    power = float(squares.mean())
+    power = float(squares.sum()) / len(shape)
     rms = math.sqrt(power)
-    return OverallValues(peak * rms, peak, 1 / rms, float((squares * squares).mean()) / power**2)
+    squares *= squares
+    return OverallValues(peak * rms, peak, 1 / rms, float(squares.sum()) / len(shape) / power**2)
 
 
 def band_rms(signal: ArrayLike, rate: float, bands: ArrayLike) -> Floats:
@@ -85,9 +86,10 @@ def velocity_rms(
 def _centered(samples: Floats) -> tuple[Floats, float]:
     """The signal about its mean, scaled to a peak of 1 so that its powers stay in range."""
     shape = samples - samples[0]
-    shape -= shape.mean()
-    peak = float(np.abs(shape).max())
-    return (shape / peak if peak else shape), peak
+    shape -= shape.sum() / len(shape)
+    peak = float(max(shape.max(), -shape.min()))
+    shape /= peak or 1
+    return shape, peak
 
 
 def _power_spectrum(samples: Floats, size: int) -> Floats:
@@ -108,7 +110,7 @@ def _band_edges(bands: ArrayLike, name: str) -> Floats:
         raise ValueError(
             f"{name} must be given as (lo, hi) in Hz, like [(10, 1000)]; got {bands!r}"
         )
-    for lo, hi in edges:
+    for lo, hi in edges.tolist():
         if not 0 <= lo < hi:
             raise ValueError(f"{name} must have 0 <= lo < hi, got ({lo:g}, {hi:g}) Hz")
     return edges

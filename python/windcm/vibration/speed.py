@@ -48,6 +48,7 @@ _MAINS_HZ = (50.0, 60.0)
 _MAINS_TOLERANCE = 0.002
 _HUM_HARMONICS = (1, 2, 3, 6)
 _HIGHEST_HUM_HARMONIC = 50
+_HUM_HZ = np.outer(_MAINS_HZ, np.arange(1, _HIGHEST_HUM_HARMONIC + 1))
 # Fault orders of rolling bearings, cage apart, mostly lie here; gears have more teeth.
 _BEARING_ORDERS = (2.2, 14.0)
 # Which harmonic of a bearing's comb a peak may be, and for each the numbers of its near relatives.
@@ -297,7 +298,7 @@ def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> 
     window = np.hanning(frame + 2)[1:-1]
     hop = max(1, frame // _FRAME_HOPS)
     frames = baseband[np.arange(0, len(baseband) - frame + 1, hop)[:, None] + np.arange(frame)]
-    spectra = np.abs(fft(frames * window, 2 * _PADDING * frame))
+    spectra = np.abs(fft((frames * window).astype(np.complex64), 2 * _PADDING * frame))
     frequencies = fftfreq(spectra.shape[1])
     # A line's width beyond the reach, so that a line outside shows as such.
     searched = spectra * (np.abs(frequencies) <= reach + 1 / frame)
@@ -319,13 +320,14 @@ def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> 
     rest = np.convolve(baseband * np.exp(-2j * np.pi * rough), window, "same") / weight
     if np.abs(rest).min() < _DEEPEST_FADE * median(np.abs(rest)):
         return None
-    return rough + np.unwrap(np.angle(rest)) / (2 * np.pi)
+    advance = np.concatenate([rest[:1], rest[1:] * rest[:-1].conj()])
+    return rough + np.angle(advance).cumsum() / (2 * np.pi)
 
 
 def _is_steady_hum(times: Floats, cycles: Floats) -> bool:
     """Whether a line holds its phase to a quarter cycle, at a harmonic of the mains."""
     times, cycles = times - times.mean(), cycles - cycles.mean()
     hertz = times @ cycles / (times @ times)
-    harmonics = np.outer(_MAINS_HZ, np.arange(1, _HIGHEST_HUM_HARMONIC + 1))
-    on_grid = (np.abs(hertz / harmonics - 1) < _MAINS_TOLERANCE).any()
-    return bool(on_grid and np.abs(cycles - hertz * times).max() < 1 / 4)
+    if np.abs(cycles - hertz * times).max() >= 1 / 4:
+        return False
+    return bool((np.abs(hertz / _HUM_HZ - 1) < _MAINS_TOLERANCE).any())

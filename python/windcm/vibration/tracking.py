@@ -154,7 +154,7 @@ def orders_by_angle(
     fading = bins[math.ceil(passed * period) + 1 :]
     fading *= hann(2 * len(fading), samples.dtype)[len(fading) :]
     bins[(padded + 1) // 2 :] /= 2  # A Nyquist bin becomes one of a pair.
-    times = rotation.times_at(np.arange(size) / per_rev)
+    times = rotation.times_at(np.arange(float(size)) / per_rev)
     return TrackedSignal(from_spectrum(bins, times / period, degree=5), per_rev)
 
 
@@ -182,9 +182,10 @@ def spectrum_by_angle(
     size = len(samples)
     window = hann(size, samples.dtype)
     padded = size if padding == 1 else _core.kernels.fast_size(padding * size)
-    lines = rfft((samples - samples.mean()) * (window * (2 / window.sum())), padded)
+    lines = rfft((samples - samples.sum() / size) * window, padded)
     amplitudes = np.abs(lines[: _floor(highest * padded / per_rev) + 1])
-    orders = np.arange(len(amplitudes)) * (per_rev / padded)
+    amplitudes *= 2 / window.sum()
+    orders = np.arange(float(len(amplitudes))) * (per_rev / padded)
     return OrderSpectrum(orders.astype(samples.dtype), amplitudes)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from windcm._checks import Floats
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def hann(size: int, dtype: np.dtype[np.floating]) -> Floats:
     """Symmetric, and nowhere zero. It is shared, and so read-only."""
     window = np.sin(np.arange(0.5, size, dtype=dtype) * (np.pi / max(size, 1))) ** 2
