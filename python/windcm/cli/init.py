@@ -1,0 +1,73 @@
+"""windcm init"""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windcm.cli.output import JsonFlag, say, say_json
+
+if TYPE_CHECKING:
+    from windcm.drafting.draft import Draft
+
+_MOST_LISTED = 10
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="A folder of recordings and SCADA exports.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The farm file to write. Default: farm.toml in the folder.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Look through a folder of data, and draft a commented farm file."""
+    if not folder.is_dir():
+        raise ValueError(f"{folder}: is not a folder; give the one that holds the data")
+    out = out or folder
+    out = out / "farm.toml" if out.is_dir() else out
+    if out.suffix.lower() != ".toml":
+        raise ValueError(f"{out}: give --out a name that ends in .toml")
+    if out.exists() and not force:
+        raise ValueError(f"{out}: exists already; give --force to replace it, or another --out")
+    from windcm.drafting.draft import draft_farm
+
+    draft = draft_farm(folder, out)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with out.open("w" if force else "x", encoding="utf-8") as file:
+            file.write(draft.text)
+    except OSError as error:
+        raise ValueError(
+            f"{out}: cannot be written ({error.strerror}); give another --out"
+        ) from None
+    if as_json:
+        shown = ("turbines", "sensors", "scada", "fill_in", "advice")
+        left_out = [{"files": name, "reason": reason} for name, reason in draft.left_out.items()]
+        content = {name: getattr(draft, name) for name in shown}
+        say_json({"farm_file": str(out), **content, "left_out": left_out})
+    else:
+        _say_draft(draft, out)
+
+
+def _say_draft(draft: "Draft", out: Path) -> None:
+    say(f"Wrote {out}")
+    found = {"Turbines": draft.turbines, "Sensors": draft.sensors, "SCADA columns": draft.scada}
+    for title, names in found.items():
+        if names:
+            say(f"{title}: {', '.join(_shortened(names))}")
+    lists = {
+        "Left out": [f"{name}: {reason}" for name, reason in draft.left_out.items()],
+        'To do: replace "FILL IN" at': draft.fill_in,
+        "Worth adding": draft.advice,
+    }
+    for title, entries in lists.items():
+        if entries:
+            say(f"\n{title}:\n" + "\n".join(f"  {entry}" for entry in _shortened(entries)))
+    say(f"\nThen run: windcm monitor {shlex.quote(out.as_posix())}")
+
+
+def _shortened(entries: list[str]) -> list[str]:
+    more = len(entries) - _MOST_LISTED
+    return [*entries[:_MOST_LISTED], f"and {more} more"] if more > 0 else entries

@@ -1,0 +1,1 @@
+"""A folder of exports in, a draft of its farm file out."""
