@@ -25,12 +25,21 @@ if TYPE_CHECKING:
     from windcm.drivetrain.gears import GearTrain as GearTrain
     from windcm.drivetrain.gears import ParallelStage as ParallelStage
     from windcm.drivetrain.gears import PlanetaryStage as PlanetaryStage
+    from windcm.evaluation.lead_time import roc_by_lead_time as roc_by_lead_time
+    from windcm.evaluation.run import Evaluation as Evaluation
+    from windcm.evaluation.run import evaluate as evaluate
+    from windcm.exporting import export as export
     from windcm.job import MonitorResult as MonitorResult
+    from windcm.job import acknowledge as acknowledge
     from windcm.job import monitor as monitor
     from windcm.learning.training import train as train
+    from windcm.readers.channels import Recording as Recording
+    from windcm.readers.channels import Spectrum as Spectrum
     from windcm.readers.failures import read_failures as read_failures
+    from windcm.readers.lulea import read_lulea as read_lulea
     from windcm.readers.recording import read_recording as read_recording
     from windcm.readers.scada import read_scada as read_scada
+    from windcm.readers.spectrum import read_spectrum as read_spectrum
     from windcm.supervised.history_data import SpectrumHistory as SpectrumHistory
     from windcm.supervised.lstm import LSTMClassifier as LSTMClassifier
     from windcm.supervised.segments import cut_recordings as cut_recordings
@@ -63,16 +72,20 @@ _HOMES = {
     "DictionaryLearner": "dictionary.learning",
     "DynamicThreshold": "alarms.thresholds",
     "EchoStateNetwork": "behavior.echo_state",
+    "Evaluation": "evaluation.run",
     "GearTrain": "drivetrain.gears",
     "LSTMClassifier": "supervised.lstm",
     "MonitorResult": "job",
     "ParallelStage": "drivetrain.gears",
     "PlanetaryStage": "drivetrain.gears",
+    "Recording": "readers.channels",
     "Rotation": "vibration.rotation",
+    "Spectrum": "readers.channels",
     "SpectrumHistory": "supervised.history_data",
     "SpectrumHistoryClassifier": "supervised.spectrum_history",
     "StreamEncoder": "dictionary.stream",
     "TemperatureModel": "behavior.temperature",
+    "acknowledge": "job",
     "adaptation_rate": "dictionary.distance",
     "angular_speed": "vibration.angular_speed",
     "angular_speed_indicator": "vibration.angular_speed",
@@ -86,6 +99,8 @@ _HOMES = {
     "encode": "dictionary.coding",
     "envelope": "vibration.envelope",
     "envelope_spectrum": "vibration.envelope",
+    "evaluate": "evaluation.run",
+    "export": "exporting",
     "follow_speed": "vibration.speed",
     "kurtogram": "vibration.kurtogram",
     "mesh_levels": "vibration.mesh",
@@ -96,9 +111,12 @@ _HOMES = {
     "pair_atoms": "dictionary.distance",
     "prewhiten": "vibration.whitening",
     "read_failures": "readers.failures",
+    "read_lulea": "readers.lulea",
     "read_recording": "readers.recording",
     "read_scada": "readers.scada",
+    "read_spectrum": "readers.spectrum",
     "refine_speed": "vibration.speed",
+    "roc_by_lead_time": "evaluation.lead_time",
     "smooth_fidelity": "dictionary.smoothing",
     "split_by_group": "supervised.splits",
     "synchronous_average": "vibration.tracking",

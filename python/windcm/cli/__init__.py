@@ -4,8 +4,12 @@ import sys
 
 import typer
 
+from windcm.cli.acknowledge import acknowledge
 from windcm.cli.demo import demo
 from windcm.cli.diagnose import diagnose
+from windcm.cli.evaluate import evaluate
+from windcm.cli.export import export
+from windcm.cli.init import init
 from windcm.cli.monitor import monitor
 from windcm.cli.output import BAD_INPUT, warn
 from windcm.cli.train import train
@@ -16,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, monitor, diagnose, train):
+for command in (demo, init, monitor, diagnose, evaluate, train, acknowledge, export):
     app.command()(command)
 
 

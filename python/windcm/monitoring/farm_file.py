@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from windcm.monitoring.unfilled import refuse_unfilled
 from windcm.readers.contents import did_you_mean
 from windcm.readers.decoding import decode
 from windcm.readers.times import parse_time, time_zone
@@ -273,7 +274,9 @@ class FarmFile(Settings):
 
 def read_farm_file(path: Path) -> FarmFile:
     try:
-        return FarmFile.model_validate(tomllib.loads(decode(path.read_bytes())))
+        tables = tomllib.loads(decode(path.read_bytes()))
+        refuse_unfilled(tables)
+        return FarmFile.model_validate(tables)
     except ValidationError as error:
         raise ValueError(f"{path}: {_explain(error)}") from None
     except tomllib.TOMLDecodeError as error:
