@@ -1,8 +1,8 @@
 """Hold a store's alarms and scores against a failure log."""
 
 import os
-import sqlite3
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windcm._checks import positive
+from windcm._checks import count, positive
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, EARLIEST, Status
 from windcm.evaluation.counts import Method, Tally, alarm_row, matched_margin, set_at, tally
@@ -19,8 +19,10 @@ from windcm.evaluation.matching import NEAR, Episode, Failure, Outcome, failures
 from windcm.evaluation.plain_limits import LIMITS, gauges
 from windcm.evaluation.replay import FUSED, LONGEST_GAP, Watch, alone, episodes_of, replay, without
 from windcm.monitoring.farm_stage import Judged
-from windcm.monitoring.store import FILE_NAME, Store
-from windcm.monitoring.tasks import Chain, Workers, call, workers
+from windcm.monitoring.processes import processes
+from windcm.monitoring.store import Store
+from windcm.monitoring.store_file import explained
+from windcm.monitoring.tasks import Chain, Workers, call
 from windcm.readers.contents import listed
 from windcm.readers.failures import read_failures
 from windcm.report import tables
@@ -80,29 +82,27 @@ def evaluate(
     leave_out
         Also judge without each detector in turn, which shows what it adds.
     """
-    folder, pool = Path(results).absolute(), workers(jobs)
+    folder, jobs = Path(results).absolute(), count(jobs, "jobs")
     horizon_days = positive(horizon_days, "horizon_days")
     if not 0 <= margin_days < 1e5 or horizon_days >= 1e5:
         raise ValueError("the horizon and the margin must lie between 0 and 100,000 days")
     log = failures if isinstance(failures, pd.DataFrame) else read_failures(failures)
-    try:
-        with Store(folder) as store:
-            judged = Judged.of(store)
-            if not any(judged.watched.values()):
-                raise ValueError(f"{folder}: nothing has been judged yet; run windcm monitor first")
-            logged = failures_in(log, horizon_days, margin_days, judged.repairs)
-            statuses = _statuses(store, judged, logged)
-            trial = Trial(
-                [failure for failure in logged if statuses[failure] == _COUNTED],
-                [failure for failure in logged if statuses[failure] != _NO_COMPONENT],
-                [(name, part) for name in judged.watched for part in _components(judged, name)],
-                leads_up_to(horizon_days),
-            )
-            stored = store.alarms()
-            detectors, watches = _replay_farm(store, judged, trial, stored, leave_out, pool)
-            notes = [*log.attrs.get("notes", ()), *_notes(store, judged, statuses)]
-    except sqlite3.Error as error:
-        raise OSError(f"{folder / FILE_NAME}: {error}") from error
+    sharing = processes(jobs) if jobs > 1 else nullcontext(Workers())
+    with explained(folder), Store(folder) as store, sharing as pool:
+        judged = Judged.of(store)
+        if not any(judged.watched.values()):
+            raise ValueError(f"{folder}: nothing has been judged yet; run windcm monitor first")
+        logged = failures_in(log, horizon_days, margin_days, judged.repairs)
+        statuses = _statuses(store, judged, logged)
+        trial = Trial(
+            [failure for failure in logged if statuses[failure] == _COUNTED],
+            [failure for failure in logged if statuses[failure] != _NO_COMPONENT],
+            [(name, part) for name in judged.watched for part in _components(judged, name)],
+            leads_up_to(horizon_days),
+        )
+        stored = store.alarms()
+        detectors, watches = _replay_farm(store, judged, trial, stored, leave_out, pool)
+        notes = [*log.attrs.get("notes", ()), *_notes(store, judged, statuses)]
     tallies = _tallies(detectors, watches, logged, trial.failures)
     scored = [FUSED, *map(alone, detectors), *(limit.name for limit in LIMITS)]
     result = Evaluation(
