@@ -11,9 +11,9 @@ from windcm import _core
 from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.envelope import _bins as band_bins
-from windcm.vibration.interpolation import from_spectrum, roomy_size
+from windcm.vibration.interpolation import from_spectrum, roomy_size, straight_lines
 from windcm.vibration.medians import window_medians
-from windcm.vibration.rotation import Rotation
+from windcm.vibration.rotation import Rotation, speed_range
 
 Band = tuple[float, float]
 
@@ -133,8 +133,8 @@ def _at_equal_angles(
 ) -> Floats:
     """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
     duration = len(signal) / rate
-    steady = rotation.is_steady and math.isclose(rotation.duration, duration)
-    slowest, fastest = rotation.speed_range
+    steady = rotation.is_steady and math.isclose(rotation.times[1] - rotation.times[0], duration)
+    slowest, fastest = speed_range(rotation)
     kept = bins if steady else math.ceil(bins * fastest * duration / rotation.revolutions)
     low = _envelope_bins(signal, rate, bands, kept)
     if steady:
@@ -164,9 +164,7 @@ def _running_median(rows: Floats, width: int, hop: int) -> Floats:
     medians = window_medians(rows, width, hop)
     start = math.ceil(width / 2)
     stop = start + hop * (medians.shape[1] - 1)
-    ramp = np.arange(start - width / 2, hop, dtype=rows.dtype) / hop
-    between = medians[:, :-1, None] + (medians[:, 1:] - medians[:, :-1])[:, :, None] * ramp
     floor = np.empty(rows.shape, rows.dtype)
     floor[:, :start], floor[:, stop:] = medians[:, :1], medians[:, -1:]
-    floor[:, start:stop] = between.reshape(len(rows), -1)
+    floor[:, start:stop] = straight_lines(medians, hop, start - width / 2)
     return floor

@@ -1,7 +1,9 @@
 """Values between samples: of a smooth curve, and of a signal that is known by its spectrum."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from operator import methodcaller
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +15,13 @@ from windcm._core.fft import irfft
 class Spline:
     """The not-a-knot cubic through points with rising `x`; through three, their parabola.
 
-    SciPy's `CubicSpline` is the same curve, but takes ten times as long to set up.
+    SciPy's `CubicSpline` is the same curve, but takes far longer to set up.
     """
 
     def __init__(self, x: Floats, y: Floats) -> None:
         widths = x[1:] - x[:-1]
+        if not widths.min() > 0:
+            raise ValueError("the angles and times of a rotation must increase")
         chords = (y[1:] - y[:-1]) / widths
         slopes = _slopes(widths, chords)
         excess = (slopes[:-1] + slopes[1:] - 2 * chords) / widths
@@ -26,13 +30,18 @@ class Spline:
         self._coefficients = excess / widths, bend, slopes[:-1], y[:-1]
 
     def __call__(self, x: Floats) -> Floats:
-        # Quicker than `searchsorted`: each search starts where the last one ended.
-        piece = np.interp(x, self._starts, np.arange(float(len(self._starts)))).astype(np.intp)
-        way = x - self._starts.take(piece)
-        values = self._coefficients[0].take(piece)
+        pick: Callable[[Floats], Floats]
+        if x.ndim == 1 and (x[1:] >= x[:-1]).all():
+            # In order, each piece serves one run of points, and that is far quicker.
+            edges = np.concatenate([[0], x.searchsorted(self._starts[1:]), [len(x)]])
+            pick = methodcaller("repeat", edges[1:] - edges[:-1])
+        else:
+            pick = methodcaller("take", self._starts[1:].searchsorted(x, side="right"))
+        way = x - pick(self._starts)
+        values = pick(self._coefficients[0])
         for coefficient in self._coefficients[1:]:
             values *= way
-            values += coefficient.take(piece)
+            values += pick(coefficient)
         return values
 
 
@@ -56,6 +65,13 @@ def _slopes(widths: Floats, chords: Floats) -> Floats:
         np.concatenate([spans[:1], widths[:-1]]),
         np.concatenate([[first], inside, [last]]),
     )[3]
+
+
+def straight_lines(values: Floats, hop: int, offset: float = 0.0) -> Floats:
+    """Along the last axis, `hop` points from each value to the next, the first at `offset`."""
+    ramp = np.arange(offset, hop, dtype=values.dtype) / hop
+    before = values[..., :-1, None]
+    return (before + (values[..., 1:, None] - before) * ramp).reshape(*values.shape[:-1], -1)
 
 
 def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int) -> Floats:

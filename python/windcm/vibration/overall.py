@@ -28,7 +28,7 @@ class OverallValues(NamedTuple):
 
 def overall_values(signal: ArrayLike) -> OverallValues:
     """RMS, peak, crest factor and kurtosis (3 for Gaussian noise), after removing the mean."""
-    shape, peak = _centered(as_signal(signal))
+    shape, peak = centered(as_signal(signal))
     if peak == 0:
         return OverallValues(0.0, 0.0, math.nan, math.nan)
     squares = shape * shape
@@ -47,7 +47,7 @@ def band_rms(signal: ArrayLike, rate: float, bands: ArrayLike) -> Floats:
     samples = as_signal(signal)
     rate = positive(rate, "rate")
     edges = _band_edges(bands, "bands")
-    shape, peak = _centered(samples)
+    shape, peak = centered(samples)
     size = _core.kernels.fast_size(len(samples))
     power = _power_spectrum(shape, size)
     levels = [
@@ -74,7 +74,7 @@ def velocity_rms(
     first = max(first, _FIRST_VELOCITY_BIN)
     if first >= stop:
         return math.nan
-    shape, peak = _centered(samples)
+    shape, peak = centered(samples)
     ramp = np.linspace(-1, 1, len(shape), dtype=shape.dtype)
     power = _power_spectrum(shape - ramp * (ramp @ shape / (ramp @ ramp)), size)[first:stop]
     if unit != "mm/s":
@@ -83,7 +83,7 @@ def velocity_rms(
     return peak * math.sqrt(power.sum())
 
 
-def _centered(samples: Floats) -> tuple[Floats, float]:
+def centered(samples: Floats) -> tuple[Floats, float]:
     """The signal about its mean, scaled to a peak of 1 so that its powers stay in range."""
     shape = samples - samples[0]
     shape -= shape.sum() / len(shape)

@@ -67,12 +67,8 @@ class Rotation:
         return float(self.turns[-1])
 
     @property
-    def duration(self) -> float:
-        return float(self.times[-1] - self.times[0])
-
-    @property
     def rpm(self) -> float:
-        return 60 * self.revolutions / self.duration
+        return 60 * self.revolutions / float(self.times[-1] - self.times[0])
 
     def geared(self, ratio: float) -> "Rotation":
         """The rotation of a shaft that turns `ratio` times as fast."""
@@ -82,17 +78,18 @@ class Rotation:
         """When the shaft reached each angle."""
         if self.is_steady:
             return np.interp(turns, self.turns, self.times)
-        return self._time_by_angle(turns)
-
-    @cached_property
-    def speed_range(self) -> tuple[float, float]:
-        """The lowest and the highest speed from one angle to the next, in revolutions a second."""
-        speeds = np.diff(self.turns) / np.diff(self.times)
-        return max(float(speeds.min()), _SLOWEST_SHARE * self.rpm / 60), float(speeds.max())
+        return self._time_by_angle(np.asarray(turns))
 
     @cached_property
     def _time_by_angle(self) -> Spline:
         return Spline(self.turns, self.times)
+
+
+def speed_range(rotation: Rotation) -> tuple[float, float]:
+    """The lowest and the highest speed from one angle to the next, in revolutions a second."""
+    turns, times = rotation.turns, rotation.times
+    speeds = (turns[1:] - turns[:-1]) / (times[1:] - times[:-1])
+    return max(float(speeds.min()), _SLOWEST_SHARE * rotation.rpm / 60), float(speeds.max())
 
 
 def count_pulses(times: Floats) -> tuple[Floats, Floats]:

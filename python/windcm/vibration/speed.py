@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from windcm import _core
 from windcm._checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
 from windcm.vibration.medians import median
+from windcm.vibration.overall import centered
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
 from windcm.vibration.whitening import over_background
@@ -119,16 +121,16 @@ def follow_speed(
     samples, rate, rpm = as_signal(signal), positive(rate, "rate"), positive(rpm, "rpm")
     order, tolerance = positive(order, "order"), _checked_tolerance(tolerance)
     duration, shaft_hz = len(samples) / rate, rpm / 60
-    if order * shaft_hz * (1 + tolerance) >= rate / 2 or samples.min() == samples.max():
+    if order * shaft_hz * (1 + tolerance) >= rate / 2 or duration * shaft_hz < 2 * _FRAME_TURNS[0]:
         return None
-    if duration * shaft_hz < 2 * _FRAME_TURNS[0]:
+    shape, peak = centered(samples)
+    if peak == 0:
         return None
 
     # Shift the line to zero frequency, with room around it for the noise level. The padding keeps
     # the recording's end from wrapping round to its start.
     size = _core.kernels.fast_size(len(samples) + math.ceil(_FRAME_TURNS[0] * rate / shaft_hz))
-    centered = samples - samples.mean()
-    spectrum = rfft(centered / np.abs(centered).max(), size)
+    spectrum = rfft(shape, size)
     center = round(order * shaft_hz * size / rate)
     half = next_fast_len(math.ceil((2 * tolerance * order + 3) * shaft_hz * size / rate))
     band = np.zeros(2 * half, np.complex128)
@@ -167,7 +169,7 @@ def _match_lines(
     stated = rpm / 60 * duration
     if stated < _FEWEST_TURNS or len(samples) < 2 * _BACKGROUND_LINES:
         return None
-    expected, harmonic, is_mesh = _expected_orders(meshes)
+    expected, harmonic, is_mesh = _expected_orders(tuple(meshes))
     highest = 2 * stated * expected.max()
     peaks = _find_peaks(samples, highest)
     chance = _peak_density(peaks, stated)
@@ -181,16 +183,17 @@ def _match_lines(
     turns = stated * np.linspace(1 - 2 * tolerance, 1 + 2 * tolerance, 2 * steps + 1)
     wanted = np.outer(turns, expected)
     nearest = _nearest(peaks.lines, wanted)
-    miss = np.abs(peaks.lines[nearest] - wanted) / _match_width(wanted)
+    width = _match_width(wanted)
+    miss = np.abs(peaks.lines[nearest] - wanted) / width
     hit = miss < 1
     hit[:, is_mesh] &= ~_is_bearing_harmonic(peaks.lines, stated)[nearest[:, is_mesh]]
     # One peak is one piece of evidence, however many orders fall on it.
     hit[:, 1:] &= ~(hit[:, :-1] & (nearest[:, 1:] == nearest[:, :-1]))
     shows = _FIRST_SHOWS * _NEXT_SHOWS ** (harmonic - 1)
-    odds = shows * 2 * (1 - miss) / (2 * _match_width(wanted) * chance[nearest])
+    odds = shows * 2 * (1 - miss) / (2 * width * chance[nearest])
     evidence = np.log(1 - shows + np.where(hit, odds, 0)) * (wanted < len(samples) / 2)
 
-    total = evidence[:, is_mesh].sum(axis=1) + _shaft_evidence(evidence, harmonic, is_mesh)
+    total = evidence @ is_mesh + _shaft_evidence(evidence, harmonic, is_mesh)
     best = int(total.argmax())
     rival = total[np.abs(turns / turns[best] - 1) > _SAME_SPEED].max(initial=0)
     matched, found = expected[hit[best]], nearest[best, hit[best]]
@@ -206,7 +209,8 @@ def _match_lines(
     return rpm * fitted / stated if abs(fitted / stated - 1) <= tolerance else None
 
 
-def _expected_orders(meshes: Sequence[float]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+@lru_cache(maxsize=32)
+def _expected_orders(meshes: tuple[float, ...]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """Rising orders to look at, which harmonic each is, and whether of a mesh."""
     rows = [(k * mesh, k, True) for mesh in meshes for k in range(1, _MESH_HARMONICS + 1)]
     rows += [(k, k, False) for k in range(1, _SHAFT_HARMONICS + 1)]
@@ -283,9 +287,9 @@ def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool
 
     A bearing line near order n matches those alone.
     """
-    total = evidence[:, ~is_mesh].sum(axis=1)
+    total = evidence @ ~is_mesh
     for n in (2, 3, 5):
-        rest = evidence[:, ~is_mesh & (harmonic % n != 0)].sum(axis=1)
+        rest = evidence @ (~is_mesh & (harmonic % n != 0))
         total = np.minimum(total, 2 * np.maximum(rest, 0))
     # A well-balanced shaft shows none at all, which is nothing against its mesh.
     return np.maximum(total, 0)

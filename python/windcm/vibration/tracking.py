@@ -11,7 +11,7 @@ from windcm import _core
 from windcm._checks import Floats, as_signal, count, positive
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.interpolation import from_spectrum
-from windcm.vibration.rotation import Rotation
+from windcm.vibration.rotation import Rotation, speed_range
 from windcm.vibration.windows import hann
 
 # The resampling filter is flat to this share of the lower Nyquist frequency, as in an analyzer
@@ -112,7 +112,7 @@ def resample_by_angle(
     from scipy.ndimage import map_coordinates
 
     _check_span(len(samples), rate, rotation)
-    slowest, fastest = rotation.speed_range
+    slowest, fastest = speed_range(rotation)
     if samples_per_rev is None:
         samples_per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
     per_rev = count(samples_per_rev, "samples_per_rev", minimum=2)
@@ -136,7 +136,7 @@ def orders_by_angle(
 
     The mean is gone, the orders above are not sound, and the first and last samples are rough.
     """
-    slowest, fastest = rotation.speed_range
+    slowest, fastest = speed_range(rotation)
     per_rev = _core.kernels.fast_size(max(2, math.ceil(2 * highest_order / PASSBAND)))
     if per_rev >= 60 * rate / rotation.rpm:
         per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
@@ -150,7 +150,9 @@ def orders_by_angle(
 
     padded = _core.kernels.fast_size(len(samples))
     period = padded / rate
-    bins = rfft(samples - samples.mean(), padded, norm="forward")[: int(stopped * period) + 1]
+    bins = rfft(samples - samples.sum() / len(samples), padded, norm="forward")[
+        : int(stopped * period) + 1
+    ]
     fading = bins[math.ceil(passed * period) + 1 :]
     fading *= hann(2 * len(fading), samples.dtype)[len(fading) :]
     bins[(padded + 1) // 2 :] /= 2  # A Nyquist bin becomes one of a pair.
@@ -185,8 +187,8 @@ def spectrum_by_angle(
     lines = rfft((samples - samples.sum() / size) * window, padded)
     amplitudes = np.abs(lines[: _floor(highest * padded / per_rev) + 1])
     amplitudes *= 2 / window.sum()
-    orders = np.arange(float(len(amplitudes))) * (per_rev / padded)
-    return OrderSpectrum(orders.astype(samples.dtype), amplitudes)
+    orders = np.arange(len(amplitudes), dtype=samples.dtype) * float(per_rev / padded)
+    return OrderSpectrum(orders, amplitudes)
 
 
 def average_by_angle(

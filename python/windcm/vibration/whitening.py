@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
+from windcm.vibration.interpolation import straight_lines
 from windcm.vibration.medians import window_medians
 
 
@@ -41,12 +42,14 @@ def over_background(amplitudes: Floats, half_width: int) -> Floats:
     near = _near_lines(half)
     low = [np.sort(amplitudes[line - line // 2 : line + line // 2 + 1])[line // 2] for line in near]
     rest = window_medians(amplitudes[half:], 2 * half + 1, half)
-    centers = np.concatenate([near, half * (2 + np.arange(len(rest)))])
     # Below rounding error there is no background to measure.
     least = np.finfo(amplitudes.dtype).eps * amplitudes.max()
-    medians = np.maximum(np.concatenate([low, rest]), least)
-    logs = np.interp(np.arange(size, dtype=np.float64), centers, np.log(medians))
-    return amplitudes / np.exp(logs.astype(amplitudes.dtype))
+    logs = np.log(np.maximum(np.concatenate([low, rest]), least))
+    background = np.full_like(amplitudes, logs[-1])
+    start, stop = 2 * half, (1 + len(rest)) * half
+    background[:start] = np.interp(np.arange(start), [*near, start], logs[: len(near) + 1])
+    background[start:stop] = straight_lines(logs[len(near) :], half)
+    return amplitudes / np.exp(background)
 
 
 @lru_cache(maxsize=8)
