@@ -240,7 +240,7 @@ def _check_span(size: int, rate: float, rotation: Rotation) -> None:
 
 
 def _check_tracked(size: int, rotation: Rotation, per_rev: int) -> None:
-    if size < 2:
+    if min(size, per_rev) < 2:
         raise ValueError(
             f"{rotation.revolutions:.3g} revolutions at {per_rev} samples each are too few to track"
         )
