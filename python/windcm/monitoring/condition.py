@@ -15,7 +15,7 @@ TOO_SHORT = "recording too short for this component"
 _MISSED_INTERVALS, _LONGEST_SILENCE = 10, 30 * DAY
 _RECENT = 20
 # Where sensors differ, the first of these that any of them says stands for the component.
-_PRECEDENCE = (
+PRECEDENCE = (
     HEALTHY,
     Status.LEARNING.label,
     Status.OUTSIDE.label,
@@ -58,7 +58,7 @@ def conditions(
                 for series, scores in recent
                 if component in series.layout.components and len(scores)
             ]
-            status = min((state for state, _, _ in said), key=_PRECEDENCE.index, default=NO_DATA)
+            status = min((state for state, _, _ in said), key=PRECEDENCE.index, default=NO_DATA)
             if alarm := alarmed.get((turbine, component)):
                 status = SEVERITIES[alarm.current_severity - 1]
             detail = "; ".join(

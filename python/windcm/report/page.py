@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import math
 import time
 from collections.abc import Sequence
 from functools import cache
@@ -15,18 +14,25 @@ from markupsafe import Markup
 
 from windcm._archive import write_whole
 from windcm.alarms.alarm import Alarm
-from windcm.alarms.scores import DAY, SECOND, SEVERITIES
-from windcm.monitoring.condition import Condition
+from windcm.alarms.scores import DAY, LATEST, SECOND, SEVERITIES
+from windcm.monitoring.condition import NO_DATA, Condition
 from windcm.monitoring.farm import Farm
+from windcm.monitoring.farm_stage import Judged
 from windcm.monitoring.store import Series, Store
+from windcm.report import overview
+from windcm.report.alarm_plots import alarm_plots
 from windcm.report.figures import Spec, packed
-from windcm.report.plots import diagnosis_figure, trend_figure
-from windcm.report.summary import by_urgency, headline, when
+from windcm.report.history import Case
+from windcm.report.plots import diagnosis_figure
+from windcm.report.recordings import Recordings
+from windcm.report.summary import by_urgency, days_to_limit, fault_name, headline, when
 from windcm.vibration.diagnosis import Diagnosis
 
-# The page must stay quick on a large farm: only the most urgent alarms get plots.
-_MOST_PLOTTED, _MOST_SKIPPED = 50, 200
-_PLOTTED_READINGS = 5000
+# The page must stay quick to write and to open on a large farm, and after many years. Only the
+# most urgent alarms get plots, and fewer a waterfall, which reads a dozen files.
+_MOST_PLOTTED, _MOST_WATERFALLS = 50, 12
+_MOST_CLOSED, _CLOSED_PLOTTED = 50, 5
+_SMALL_FARM = 12  # Turbines. A larger one gets counts and a filter.
 _OLD_DATA_DAYS = 7
 _USUAL_HEIGHT = 450  # Pixels.
 
@@ -48,6 +54,7 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"default": packed, "separators": (",", ":")}
     environment.filters["height"] = lambda plot: _layout(plot).get("height") or _USUAL_HEIGHT
     environment.globals |= {"when": when, "severities": SEVERITIES}
+    environment.filters |= {f.__name__: f for f in (headline, fault_name, days_to_limit)}
     return environment
 
 
@@ -87,67 +94,52 @@ def write_report(
     conditions: Sequence[Condition],
     problems: Sequence[str],
 ) -> None:
-    entries = [
-        {
-            "alarm": alarm,
-            "headline": headline(alarm),
-            "plots": _plots(store, watched.get(alarm.turbine, []), alarm)
-            if rank < _MOST_PLOTTED
-            else [],
-        }
-        for rank, alarm in enumerate(by_urgency(alarms))
-    ]
-    grid: dict[str, dict[str, Condition]] = {}
-    for condition in conditions:
-        grid.setdefault(condition.turbine, {})[condition.component] = condition
+    ordered = by_urgency(alarms)
+    still_open = [alarm for alarm in ordered if alarm.closed is None]
+    shown = ordered[: len(still_open) + _MOST_CLOSED]
+    judged, recordings = Judged.of(store), Recordings(store, farm)
+    plots = {
+        alarm.id: alarm_plots(Case(judged, alarm), recordings, rank < _MOST_WATERFALLS)
+        for rank, alarm in enumerate(
+            ordered[: min(_MOST_PLOTTED, len(still_open) + _CLOSED_PLOTTED)]
+        )
+    }
+    acknowledged: dict[str | None, list[Any]] = {}
+    for alarm_id, entry in store.placed_acknowledgments():
+        acknowledged.setdefault(alarm_id, []).append(entry)
     latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
     skipped = store.problems()
+    conditions = [*conditions, *_unread(farm, watched, skipped)]
+    is_large = len({condition.turbine for condition in conditions}) > _SMALL_FARM
     write_page(
         path,
         "report.html",
-        any(entry["plots"] for entry in entries),
+        any(plot.figure for own in plots.values() for plot in own),
         title=farm.file.name,
         latest=latest,
         age=age if age > _OLD_DATA_DAYS else 0,
-        entries=entries,
-        open_ids={
-            (alarm.turbine, alarm.component): alarm.id
-            for alarm in alarms
-            if alarm.closed is None and alarm.fault != "sensor"
-        },
-        components=list(dict.fromkeys(condition.component for condition in conditions)),
-        grid=grid,
         problems=problems,
-        skipped=skipped[:_MOST_SKIPPED],
-        skipped_count=len(skipped),
-        baselines=[_baseline(series) for own in watched.values() for series in own],
+        still_open=still_open,
+        closed=shown[len(still_open) :],
+        closed_count=len(ordered) - len(still_open),
+        plots=plots,
+        acknowledged=acknowledged,
+        is_large=is_large,
+        grid=overview.grid(conditions, still_open, by_need=is_large),
+        skipped=overview.skipped(skipped),
+        baselines=overview.baselines(store, watched),
     )
 
 
-def _plots(store: Store, own: list[Series], alarm: Alarm) -> list[dict[str, Any]]:
-    """The indicator that opened the alarm, and those that speak for it now."""
-    shown = [(alarm.first_sensor, alarm.first_indicator)]
-    for sensor, witness in alarm.witnesses.items():
-        shown += [(sensor, testimony.indicator) for testimony in witness.families.values()]
-    plots = []
-    for sensor, name in dict.fromkeys(shown):
-        epochs = [s for s in own if s.layout.sensor == sensor and s.layout.start <= alarm.updated]
-        column = epochs[-1].layout.index(name) if epochs else None
-        if column is not None:
-            first = store.time_before(epochs[-1], alarm.opened, _PLOTTED_READINGS)
-            figure = trend_figure(store.scores(epochs[-1], first), column, alarm.opened)
-            plots.append({"caption": f"{sensor}: {name}", "figure": figure})
-    return plots
-
-
-def _baseline(series: Series) -> list[str]:
-    summary = series.summary
-    period = f"learning {summary.get('learning', '')}"
-    if "period" in summary:
-        period = " to ".join(when(time, clock=False) for time in summary["period"][:2])
-    spans = [
-        "" if math.isnan(low) else f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
-        for low, high in summary.get("ranges", [[math.nan] * 2] * 2)
+def _unread(
+    farm: Farm, watched: dict[str, list[Series]], skipped: Sequence[tuple[str, str, str, str]]
+) -> list[Condition]:
+    """A turbine none of whose recordings could be read must not be missing from the grid."""
+    sensors = {name for name, _ in farm.vibration}
+    turbines = {turbine for turbine, source, *_ in skipped if source in sensors} - watched.keys()
+    return [
+        Condition(turbine, component, NO_DATA, "", None)
+        for turbine in sorted(turbines)
+        for component in farm.components(turbine, LATEST)
     ]
-    return [series.turbine, series.layout.sensor, period, *spans]

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from windcm.alarms.alarm import Alarm
-from windcm.report.tables import timestamps
 
 _NAMES = {"unspecified": "abnormal vibration", "overheating": "overheating"}
 
 
 def by_urgency(alarms: Iterable[Alarm]) -> list[Alarm]:
-    def urgency(alarm: Alarm) -> tuple[bool, bool, int, float, int]:
+    def urgency(alarm: Alarm) -> tuple[float, ...]:
         days = alarm.days_left[0] if alarm.days_left else math.inf
-        closed, sensor = alarm.closed is not None, alarm.fault == "sensor"
-        return closed, sensor, -alarm.current_severity, days, -alarm.opened
+        if alarm.closed is not None:
+            return 1, -alarm.closed
+        return 0, alarm.fault == "sensor", -alarm.current_severity, days, -alarm.opened
 
     return sorted(alarms, key=urgency)
 
@@ -21,21 +23,28 @@ def by_urgency(alarms: Iterable[Alarm]) -> list[Alarm]:
 def when(time: int | None, clock: bool = True) -> str:
     if time is None:
         return ""
-    return timestamps([time])[0].strftime("%Y-%m-%d %H:%M" if clock else "%Y-%m-%d")
+    return str(np.datetime64(time, "us").astype("M8[m]" if clock else "M8[D]")).replace("T", " ")
+
+
+def fault_name(alarm: Alarm) -> str:
+    fault = _NAMES.get(alarm.fault, f"{alarm.fault} fault")
+    return f"{fault} on the {alarm.part}" if alarm.part else fault
+
+
+def days_to_limit(days_left: tuple[float, float]) -> str:
+    return f"{_days(days_left[0])} to {_days(days_left[1])} days to its limit"
 
 
 def headline(alarm: Alarm) -> str:
     if alarm.fault == "sensor":
         what = f"sensor {alarm.sensor} is faulty"
     else:
-        fault = _NAMES.get(alarm.fault, f"{alarm.fault} fault")
-        what = f"{alarm.component}: {fault}" + (f" on the {alarm.part}" if alarm.part else "")
+        what = f"{alarm.component}: {fault_name(alarm)}"
     text = f"{alarm.turbine}, {what} since {when(alarm.opened, clock=False)}"
     if alarm.closed is not None:
         text += f", closed {when(alarm.closed, clock=False)}"
     if alarm.days_left:
-        low, high = alarm.days_left
-        text += f"; {_days(low)} to {_days(high)} days to its limit"
+        text += f"; {days_to_limit(alarm.days_left)}"
     return text + "."
 
 

@@ -25,7 +25,7 @@
   function apply() {
     const wanted = name.value.trim().toLowerCase();
     const named = (row) => row.cells[0].textContent.toLowerCase().includes(wanted);
-    const has = (row) => [...row.querySelectorAll(".badge")].some((badge) => badge.dataset.status === status.value);
+    const has = (row) => row.dataset.statuses.split("|").includes(status.value);
     const rows = document.querySelectorAll(".grid tbody tr");
     let found = 0;
     for (const row of rows) row.hidden = !(named(row) && (!status.value || has(row)) && ++found <= most);
