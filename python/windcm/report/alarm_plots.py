@@ -86,7 +86,7 @@ class _Plotter:
         shown = case.indicators()
         shown = list(dict.fromkeys([*shown[: _MOST_TRENDS - 1], shown[-1]]))
         for index, (sensor, name) in enumerate(shown):
-            title = f"{sensor}: {name.removeprefix(f'{alarm.component} ')}"
+            title = self._named(sensor, name)
             yield Plot(_numbered("trend", index), title), partial(self.trend, sensor, name)
         if alarm.days_left:
             yield Plot("days left", "Days left"), self.days_left
@@ -144,21 +144,22 @@ class _Plotter:
         )
 
     def fleet(self, plot: Plot) -> Plot:
-        case, turbine = self.case, self.case.alarm.turbine
+        case, alarm = self.case, self.case.alarm
         sensor, name = case.indicators()[0]
-        time = case.trace(sensor, name).time
-        traces = {}
-        for each in (turbine, *peers_of(turbine, case.judged.neighborhoods.owners[sensor])):
-            epochs = between(
-                case.judged, each, sensor, int(time[0]), int(time[-1]), _FLEET_READINGS
-            )
+        # An indicator that compares with the fleet is named after the stored one that it compares.
+        stored = case.series(sensor, alarm.updated).layout.indicators
+        name = max((entry.name for entry in stored if entry.name in name), key=len, default=name)
+        own, peers = case.trace(sensor, name), {}
+        for peer in peers_of(alarm.turbine, case.judged.neighborhoods.owners[sensor]):
+            span = int(own.time[0]), int(own.time[-1])
+            epochs = between(case.judged, peer, sensor, *span, _FLEET_READINGS)
             if trace := Trace.of([scores for _, scores in epochs], name):
-                traces[each] = trace
-        own = traces.pop(turbine)
-        figure = trend_plots.fleet_figure(turbine, own, traces, case.alarm.opened)
-        return self._marked(
-            plot, figure, f"{sensor}: {name.removeprefix(f'{case.alarm.component} ')}."
-        )
+                peers[peer] = trace
+        figure = trend_plots.fleet_figure(alarm.turbine, own, peers, alarm.opened)
+        return self._marked(plot, figure, f"{self._named(sensor, name)}.")
+
+    def _named(self, sensor: str, indicator: str) -> str:
+        return f"{sensor}: {indicator.removeprefix(f'{self.case.alarm.component} ')}"
 
     def days_left(self, plot: Plot) -> Plot:
         """Of the indicator whose projection is the alarm's."""
@@ -178,7 +179,7 @@ class _Plotter:
                         indicator, time[known], excess[known], left
                     )
                     remark = f"{sensor}: {indicator.name}, projected to its limit."
-                    return self._marked(plot, figure, remark)
+                    return replace(plot, figure=figure, remark=remark)
         raise NoPlot("the readings have changed since the estimate was made")
 
     def spectra(self, choice: SpectrumChoice, which: str, plot: Plot) -> Plot:
@@ -195,7 +196,10 @@ class _Plotter:
     def waterfall(self, choice: SpectrumChoice, which: str, plot: Plot) -> Plot:
         if not self.with_waterfall:
             raise NoPlot("only the most urgent alarms get one here; use windcm.plot_alarm")
-        figure, remark = choice.waterfall(*getattr(choice, which))
+        view, cursors = getattr(choice, which)
+        figure, remark = choice.waterfall(view, cursors)
+        if view.kind in (Kind.AMPLITUDE, Kind.DENSITY):
+            remark = f"Each row shows what stands above its own median. {remark}".strip()
         return replace(plot, figure=figure, remark=remark)
 
     def atoms(self, sensor: str, plot: Plot) -> Plot:
@@ -263,4 +267,5 @@ class _Plotter:
         panels = [
             (name, title, dates(rows.time), rows.column(name)) for name, title in titles.items()
         ]
-        return self._marked(plot, stacked_figure(panels, TIME))
+        remark = "It has gone on since." if alarm.updated > last else ""
+        return self._marked(plot, stacked_figure(panels, TIME), remark)

@@ -37,6 +37,7 @@ def axis(title: str, **settings: Any) -> Spec:
         "title": {"text": title, "standoff": 8},
         "gridcolor": "#eceff1",
         "zeroline": False,
+        "ticklabelstandoff": 4,
         "automargin": True,
         **({"type": "date"} if title == TIME else {"exponentformat": "power"}),
         **settings,

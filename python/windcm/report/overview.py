@@ -51,7 +51,7 @@ def grid(conditions: Sequence[Condition], alarms: Sequence[Alarm], by_need: bool
             detail = "no data at all" if last is None else f"last data {when(last)}"
         rows.setdefault(condition.turbine, {})[condition.component] = Cell(
             condition.status,
-            detail.replace(f": {condition.status} (", " ("),
+            detail,
             next((alarm for alarm in own if alarm.fault != "sensor"), None),
             [alarm for alarm in own if alarm.fault == "sensor"],
         )

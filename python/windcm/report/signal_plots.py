@@ -8,7 +8,7 @@ from windcm._checks import Floats
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.distance import pair_atoms
 from windcm.report import figures
-from windcm.report.figures import BLUE, GRAY, Spec, axis, line
+from windcm.report.figures import BLUE, GRAY, PALE, Spec, axis, line
 
 _ATOMS_IN_A_ROW = 4
 _MOST_POINTS = 2000
@@ -26,13 +26,12 @@ def atoms_figure(then: Dictionary, now: Dictionary) -> Spec:
         own = str(index + 1) if index else ""
         start = min(0, pair.shift)
         for name, atom, first, look in (
-            ("Healthy", then[pair.first], -start, (GRAY, 2.5)),
+            ("Healthy", then[pair.first], -start, (PALE, 3.5)),
             ("Now", pair.sign * now[pair.second], pair.shift - start, (BLUE, 1)),
         ):
             x = 1000 * (first + np.arange(len(atom))) / then.rate
             place = {"xaxis": f"x{own}", "yaxis": f"y{own}", "showlegend": not index}
-            opacity = 0.5 if name == "Healthy" else 1
-            traces.append(line(x, atom, name, *look, legendgroup=name, opacity=opacity, **place))
+            traces.append(line(x, atom, name, *look, legendgroup=name, **place))
         left, top = column / _ATOMS_IN_A_ROW, 1 - row / rows
         axes[f"xaxis{own}"] = axis(
             "Time (ms)" if row == rows - 1 else "",

@@ -134,7 +134,8 @@ class SpectrumChoice:
                 found if found > 0 else family.order,
                 _BEARING_PAIRS * bool(family.sideband),
             )
-            cursors.insert(0, Cursor(family.fault, order, _HARMONICS, family.sideband, pairs, True))
+            name = f"{family.fault} (nominal {family.order:.4g})" if found > 0 else family.fault
+            cursors.insert(0, Cursor(name, order, _HARMONICS, family.sideband, pairs, True))
         return cursors
 
     @cached_property
@@ -183,7 +184,7 @@ class SpectrumChoice:
         try:
             shot, spectrum = self._earlier(view)
             spectra.append((f"{self.before[0]}, {_label(shot)}", spectrum))
-            if abs(shot.rpm / self.now.rpm - 1) > settings.ALIKE_SPEED if self.now.rpm else False:
+            if abs(shot.rpm - self.now.rpm) > settings.ALIKE_SPEED * self.now.rpm:
                 remark = "No earlier recording was taken at a like speed."
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
@@ -195,9 +196,14 @@ class SpectrumChoice:
         shots = [shot for shot in self.shots if shot.time <= self.now.time]
         since = sum(shot.time >= opened for shot in shots)
         shots = shots[-(since + max(2 * since // 3, _WATERFALL_ROWS)) :]
-        chosen = np.unique(np.linspace(0, len(shots) - 1, _WATERFALL_ROWS).round().astype(int))
+        # Of each stretch, the one nearest the present speed: lines rise with speed too.
+        chosen = [
+            min((shots[index] for index in stretch), key=lambda s: abs(s.rpm - self.now.rpm))
+            for stretch in np.array_split(np.arange(len(shots) - 1), _WATERFALL_ROWS - 1)
+            if len(stretch)
+        ]
         spectra, reasons = [], []
-        for shot in (shots[index] for index in chosen):
+        for shot in (*chosen, self.now):
             try:
                 spectrum = self.recordings.spectrum(shot, view)
                 spectra.append((_label(shot), shot.time >= opened, spectrum))
@@ -210,7 +216,8 @@ class SpectrumChoice:
 
 
 def _label(shot: Shot) -> str:
-    return when(shot.time) + (f", {shot.rpm:.4g} rpm" if shot.rpm > 0 else "")
+    speed = f", {shot.rpm:.{0 if shot.rpm >= 100 else 1}f} rpm" if shot.rpm > 0 else ""
+    return when(shot.time) + speed
 
 
 def _height(spectrum: Spectrum, orders: np.ndarray) -> float:

@@ -54,36 +54,39 @@ def _shown(spectrum: Spectrum, view: View, most: int) -> tuple[Floats, Floats]:
     return x, 20 * np.log10(np.maximum(y, 1e-30)) if view.kind in _IN_DECIBELS else y
 
 
-def _add_cursors(plot: Spec, cursors: Sequence[Cursor]) -> Spec:
-    """Traces beneath the spectra, so that a click in the legend hides one."""
+def _add_cursors(plot: Spec, cursors: Sequence[Cursor], start: float = 0.0) -> Spec:
+    """Traces beneath the spectra, so that a click in the legend hides one.
+
+    They rise from the share `start` of the height.
+    """
     layout, traces = plot["layout"], []
     (low, high), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
 
     def verticals(orders: Floats, name: str, reach: float, *look: Any) -> None:
         if len(orders := orders[(orders >= low) & (orders <= high)]):
-            y = np.tile([bottom, bottom + reach * (top - bottom), np.nan], len(orders))
-            traces.append(line(orders.repeat(3), y, name, *look, opacity=0.55, hoverinfo="x+name"))
+            y = bottom + (top - bottom) * np.tile([start, reach, np.nan], len(orders))
+            traces.append(line(orders.repeat(3), y, name, *look, opacity=0.7, hoverinfo="x+name"))
 
     others = 0
     for cursor in cursors:
-        name = f"{figures.text(cursor.name)}, {cursor.order:.4g}"
+        name = f"{cursor.order:.4g}: {figures.text(cursor.name)}"
         harmonics = cursor.order * np.arange(1, cursor.harmonics + 1)
         if not cursor.named:
             color, dash = _OTHERS[others % len(_OTHERS)]
             verticals(harmonics, name, 0.92, color, 1, dash)
             others += 1
             continue
-        verticals(harmonics, name, 0.92, RED, 2)
+        verticals(harmonics, name, 0.92, RED, 1.2)
         steps = np.arange(1, cursor.pairs + 1) * cursor.spacing
         sidebands = np.add.outer(harmonics, np.append(steps, -steps)).ravel()
-        verticals(sidebands, f"sidebands, {cursor.spacing:.3g} apart", 0.8, RED, 1, "dot")
+        verticals(sidebands, f"sidebands, {cursor.spacing:.3g} apart", 0.88, RED, 1, "dot")
         layout["annotations"] = [
             figures.label(at, 1, f"{number}×", RED, yref="paper", yanchor="top")
             for number, at in enumerate(harmonics.tolist(), 1)
             if low <= at <= high
         ]
-    for rank, trace in enumerate(plot["data"]):
-        trace["legendrank"] = -rank
+    for trace in plot["data"]:
+        trace.setdefault("legendrank", 2)
     plot["data"] = traces + plot["data"]
     return plot
 
@@ -102,9 +105,12 @@ def spectrum_figure(
     for name, x, y in curves[1:]:
         outline = np.concatenate([x[:1], x, x[-1:]]), np.concatenate([[bottom], y, [bottom]])
         traces.append(
-            line(*outline, name, GRAY, 0.6, fill="toself", fillcolor="rgba(95,107,118,.4)")
+            line(*outline, name, GRAY, 0.6, fill="toself", fillcolor="rgba(150,160,170,0.7)")
         )
-    traces.append(line(curves[0][1], curves[0][2], curves[0][0], BLUE, 1.2))
+    name, x, y = curves[0]
+    # On a linear scale the healthy one is small, and must lie on top to be seen.
+    now = line(x, y, name, BLUE, 1.2, legendrank=1)
+    traces.insert(len(traces) if view.kind in _IN_DECIBELS else 0, now)
     x_axis = _x_axis(view, [spectrum for _, spectrum in spectra])
     y_axis = axis("{} ({})".format(*_quantity(view, unit)), range=[bottom, top])
     return _add_cursors(figures.figure(traces, x_axis, y_axis, 340), cursors)
@@ -118,21 +124,24 @@ def waterfall_figure(
 ) -> Spec:
     """From (label, whether the alarm was open, spectrum), the oldest first. All share one scale."""
     curves = [_shown(spectrum, view, _MOST_IN_WATERFALL) for *_, spectrum in spectra]
-    floor = min(np.quantile(y, 0.2) for _, y in curves) if view.kind in _IN_DECIBELS else 0.0
-    step = (max(float(y.max()) for _, y in curves) - floor) / _ROWS_HIGH or 1.0
-    rows = [row + np.maximum(y - floor, 0) / step for row, (_, y) in enumerate(curves)]
+    # In decibels, each row stands on its own background, or a loud one would leave its place.
+    in_decibels = view.kind in _IN_DECIBELS
+    heights = [np.maximum(y - in_decibels * np.median(y), 0) for _, y in curves]
+    step = max(float(y.max()) for y in heights) / _ROWS_HIGH or 1.0
+    rows = [row + y / step for row, y in enumerate(heights)]
     traces, seen = [], set()
     for (_, is_open, _), (x, _), y in zip(spectra, curves, rows, strict=True):
         name, look = ("In alarm", (BLUE, 1.3)) if is_open else ("Before it opened", (GRAY, 0.8))
         more = {"legendgroup": name, "showlegend": name not in seen, "hoverinfo": "x"}
         traces.append(line(x, y, name, *look, **more))
         seen.add(name)
-    unit = "dB" if view.kind in _IN_DECIBELS else _quantity(view, unit)[1]
+    unit = "dB" if in_decibels else _quantity(view, unit)[1]
     y_axis = axis(
-        f"Recording (UTC); rows are {step:.2g} {unit} apart",
+        f"One row is {step:.2g} {unit}",
         tickvals=list(range(len(spectra))),
         ticktext=[name for name, *_ in spectra],
-        range=[-0.3, 0.8 + max(float(y.max()) for y in rows)],
+        range=[-0.3, 1.2 * max(float(y.max()) for y in rows)],
     )
     plot = figures.figure(traces, _x_axis(view, [s for *_, s in spectra]), y_axis, 400)
-    return _add_cursors(plot, [cursor for cursor in cursors if cursor.named])
+    # Above the rows only: they would hide the first small lines.
+    return _add_cursors(plot, [cursor for cursor in cursors if cursor.named], start=0.84)

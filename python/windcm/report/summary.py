@@ -32,7 +32,9 @@ def fault_name(alarm: Alarm) -> str:
 
 
 def days_to_limit(days_left: tuple[float, float]) -> str:
-    return f"{_days(days_left[0])} to {_days(days_left[1])} days to its limit"
+    unit, factor = ("hours", 24) if days_left[1] < 2 else ("days", 1)
+    low, high = (factor * days for days in days_left)
+    return f"{_rounded(low)} to {_rounded(high)} {unit} to its limit"
 
 
 def headline(alarm: Alarm) -> str:
@@ -48,5 +50,5 @@ def headline(alarm: Alarm) -> str:
     return text + "."
 
 
-def _days(days: float) -> str:
-    return f"{days:.0f}" if days >= 3 else f"{days:.2g}"
+def _rounded(span: float) -> str:
+    return f"{span:.0f}" if span >= 3 else f"{span:.2g}"

@@ -16,7 +16,8 @@ from windcm.report.history import Trace
 _BAND_SIGMAS = 3
 _HEALTHY_FILL, _PROJECTED_FILL = "rgba(27,127,59,0.2)", "rgba(179,38,30,0.13)"
 # A line is broken where readings pause for this many of their usual intervals.
-_GAP = 20
+_GAP = 10
+_MEDIAN_POINTS = 150
 
 
 def _title(indicator: Indicator, over_healthy: bool) -> str:
@@ -73,19 +74,23 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
         traces.append(points(dates(time[scored]), value[scored], "Measured", BLUE))
     plot = figures.figure(traces, axis(TIME), axis(_title(indicator, jumps)))
     if indicator.absolute:
-        _mark_steps(plot, indicator, 0.0, value)
+        _mark_steps(plot, indicator, 0.0, value, 0.0)
     elif scored.any():
         healthy = float(np.median(expected[scored]))
-        _mark_steps(plot, indicator, healthy, value[scored] - healthy)
+        reach = _BAND_SIGMAS * float(np.median(sigma[scored]))
+        _mark_steps(plot, indicator, healthy, value[scored] - healthy, reach)
     return plot
 
 
-def _mark_steps(plot: Spec, indicator: Indicator, healthy: float, excess: Floats) -> None:
-    """The sizes that it has passed, and the next."""
+def _mark_steps(
+    plot: Spec, indicator: Indicator, healthy: float, excess: Floats, band: float
+) -> None:
+    """The sizes that it has passed, and the next. One within the healthy band raises nothing."""
     side = -1 if indicator.two_sided and -excess.min() > excess.max() else 1
     for step, severity in dict(zip(indicator.steps, SEVERITIES, strict=False)).items():
-        figures.mark_level(plot, healthy + side * step, severity)
-        if step > (side * excess).max():
+        if step > band:
+            figures.mark_level(plot, healthy + side * step, severity)
+        if step > max(band, (side * excess).max()):
             break
 
 
@@ -123,13 +128,15 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
     count = f"{len(curves)} other turbines" if len(curves) > 1 else traces[0]["name"]
     traces.append(line([None], [None], count, PALE, 1, legendgroup="peers"))
     if len(curves) >= settings.FEWEST_PEERS:
-        fleet = np.full((len(curves), len(time)), np.nan)
+        grid = np.linspace(time[0], time[-1], _MEDIAN_POINTS).astype(np.int64)
+        fleet = np.full((len(curves), len(grid)), np.nan)
         for row, (their_time, theirs) in zip(fleet, curves.values(), strict=True):
-            latest = latest_rows(their_time / DAY, time / DAY, settings.FRESH / DAY)
+            latest = latest_rows(their_time / DAY, grid / DAY, settings.FRESH / DAY)
             row[latest >= 0] = theirs[latest[latest >= 0]]
         median = known_median(fleet, settings.FEWEST_PEERS)
-        traces.append(line(*_broken(time, median), "Their median", INK, dash="dot"))
-    traces.append(line(*_broken(time, values), figures.text(turbine), BLUE, 2))
+        traces.append(line(dates(grid), median, "Their median", INK, dash="dot"))
+    own_line = line(*_broken(time, values), figures.text(turbine), BLUE)
+    traces.append(own_line | {"mode": "lines+markers", "marker": {"size": 3}})
     return figures.figure(traces, axis(TIME), axis(_title(own.indicator, relative)))
 
 
