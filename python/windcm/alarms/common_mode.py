@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from windcm._checks import Floats
 from windcm.alarms import settings
-from windcm.alarms.scores import Scores
+from windcm.alarms.fleet_statistics import latest_rows
+from windcm.alarms.scores import DRIFT, Scores
 
 _MEDIAN = 0.499
 
@@ -21,16 +22,29 @@ class Departures:
     names: tuple[str, ...]
     time: NDArray[np.int64]
     excess: Floats
+    drift: Floats  # Its values of `DRIFT`.
 
     @classmethod
     def of(cls, epochs: Sequence[Scores]) -> "Departures":
         """From the same sensor's scores before and after each repair."""
         names = tuple(entry.name for entry in epochs[-1].layout.indicators if entry.shared)
-        parts = [
-            _columns(s.value - s.expected, [entry.name for entry in s.layout.indicators], names)
-            for s in epochs
-        ]
-        return cls(names, np.concatenate([s.time for s in epochs]), np.concatenate(parts))
+        excess, drift = [], []
+        for scores in epochs:
+            known = [entry.name for entry in scores.layout.indicators]
+            excess.append(_columns(scores.value - scores.expected, known, names))
+            drift.append(_columns(scores.value, known, DRIFT))
+        times = [scores.time for scores in epochs]
+        return cls(names, np.concatenate(times), np.concatenate(excess), np.concatenate(drift))
+
+    def drift_at(self, times: NDArray[np.int64]) -> Floats:
+        """Its latest drift up to each time, if that is fresh; else NaN."""
+        known = np.flatnonzero(~np.isnan(self.drift[:, -1]))
+        if not len(known):
+            return np.full((len(times), len(DRIFT)), np.nan, np.float32)
+        latest = latest_rows(self.time[known], times, settings.FRESH)
+        behind = np.searchsorted(self.time, times, side="right") - known[latest]
+        usable = (latest >= 0) & (behind <= settings.PEER_LOOKBACK)
+        return np.where(usable[:, None], self.drift[known[latest]], np.nan)
 
     def at(self, times: NDArray[np.int64], names: Sequence[str]) -> Floats:
         """The median of its latest fresh, scored readings up to each time."""

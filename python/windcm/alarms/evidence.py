@@ -144,6 +144,14 @@ class Evidence:
             sure = self._size[self.history(row)[-settings.MODEL_WINDOW :], column]
             sure = sure >= settings.MODEL_OPENS
             return finding.grade > 0 and bool(sure[-1] and sure.sum() >= settings.MODEL_COUNT)
+        if finding.grade == 1 and finding.indicator.family == Family.LEVEL:
+            # Ice on the blades does as much for a few days: alone, it must last longer.
+            alone = not any(
+                f.grade and f.indicator.family != Family.LEVEL for f in self.findings(row)
+            )
+            lately = self._raised[self.history(row)[-settings.LONG_WINDOW :], column]
+            if alone and not finding.indicator.absolute and lately.sum() < settings.LONG_COUNT:
+                return False
         return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
 
     def still_standing(self, row: int, references: dict[str, float], since: int) -> list[Finding]:

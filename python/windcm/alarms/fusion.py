@@ -11,6 +11,7 @@ from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm, Testimony, Witness
 from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
+from windcm.alarms.fleet_evidence import with_fleet
 from windcm.alarms.location import place
 from windcm.alarms.scores import DAY, EARLIEST, LATEST, Family, Scores, Status
 from windcm.alarms.time_left import days_left
@@ -62,13 +63,15 @@ def gather_evidence(
     detectors: Collection[str] | None = None,
 ) -> list[Evidence]:
     """Each sensor's scores beside its peers'. If `detectors` are named, only they have a say."""
+    ordered = sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
+    compared = [(with_fleet(scores, peers), peers) for scores, peers in ordered]
     return [
         Evidence(
             scores if detectors is None else _heard_from(scores, detectors),
             common_mode(scores, peers),
             [repair.time for repair in repairs if repair.component in scores.layout.components],
         )
-        for scores, peers in sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
+        for scores, peers in compared
     ]
 
 

@@ -16,6 +16,8 @@ SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 EARLIEST, LATEST = -(2**62), 2**62
+# The indicators by which a dictionary is compared with the fleet's.
+DRIFT = ("dictionary distance", "dictionary distance slope", "dictionary age")
 
 
 class Family(StrEnum):

@@ -48,5 +48,7 @@ MOST_PEERS, FEWEST_PEERS = 10, 2
 OUTVOTED_PEERS = 0.25
 # A peer speaks through this many scored readings, out of its last so many.
 PEER_READINGS, PEER_LOOKBACK = 3, 10
+# A dictionary is held against the fleet's where at least this many peers can speak.
+FLEET_PEERS = 4
 # Another sensor's readings speak for the present this long.
 FRESH = 10 * DAY

@@ -7,6 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from windcm.cli.failure_log import (
+    ColumnFlag,
+    ComponentFlag,
+    DayFirstFlag,
+    TurbineFlag,
+    errors_naming_flags,
+    pairs,
+)
 from windcm.cli.output import JsonFlag, records, say, say_json, warn
 
 if TYPE_CHECKING:
@@ -16,10 +24,6 @@ if TYPE_CHECKING:
 class Kind(StrEnum):
     LSTM = "lstm"
     SPECTRUM_HISTORY = "spectrum-history"
-
-
-def _renaming(what: str) -> typer.models.OptionInfo:
-    return typer.Option(metavar="THEIRS=OURS", help=f"Rename {what} of the log. May be repeated.")
 
 
 def train(
@@ -52,12 +56,10 @@ def train(
     ] = False,
     epochs: Annotated[int | None, typer.Option(min=1, help="Passes of training.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="For the split and the training.")] = 0,
-    column: Annotated[list[str] | None, _renaming("a column")] = None,
-    turbine: Annotated[list[str] | None, _renaming("a turbine")] = None,
-    component: Annotated[list[str] | None, _renaming("a component")] = None,
-    dayfirst: Annotated[
-        bool | None, typer.Option("--dayfirst/--monthfirst", help="For dates such as 03/04/2020.")
-    ] = None,
+    column: ColumnFlag = None,
+    turbine: TurbineFlag = None,
+    component: ComponentFlag = None,
+    dayfirst: DayFirstFlag = None,
     ignore_unknown: Annotated[
         bool, typer.Option("--ignore-unknown", help="Skip failures of what the farm does not have.")
     ] = False,
@@ -66,7 +68,7 @@ def train(
     """Learn a model from a farm's own recordings and its failure log."""
     from windcm.learning import training
 
-    try:
+    with errors_naming_flags():
         result = training.train(
             farm,
             failures,
@@ -80,17 +82,13 @@ def train(
             refit=refit,
             epochs=epochs,
             seed=seed,
-            columns=_pairs(column, "--column"),
-            turbines=_pairs(turbine, "--turbine"),
-            components=_pairs(component, "--component"),
+            columns=pairs(column, "--column"),
+            turbines=pairs(turbine, "--turbine"),
+            components=pairs(component, "--component"),
             dayfirst=dayfirst,
             ignore_unknown=ignore_unknown,
             progress=warn,
         )
-    except ValueError as error:
-        # The log's reader speaks of its own arguments.
-        message = str(error).replace('set "columns"', "use --column THEIRS=OURS")
-        raise ValueError(message.replace('"dayfirst"', "--dayfirst or --monthfirst")) from None
     for note in result.notes:
         warn(f"note: {note}")
     if as_json:
@@ -105,16 +103,6 @@ def train(
         )
     else:
         _say_result(result)
-
-
-def _pairs(given: list[str] | None, flag: str) -> dict[str, str]:
-    pairs = {}
-    for text in given or ():
-        theirs, _, ours = (part.strip() for part in text.rpartition("="))
-        if not theirs or not ours:
-            raise ValueError(f"{flag} takes the log's name and ours, as THEIRS=OURS; got {text!r}")
-        pairs[theirs] = ours
-    return pairs
 
 
 def _say_result(result: "TrainingResult") -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +15,7 @@ from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wh
 from windcm.monitoring import farm_file
 from windcm.monitoring.farm_file import FarmFile, Scada, Vibration, read_farm_file
 from windcm.monitoring.fingerprint import fingerprint
+from windcm.monitoring.loan import saved_baseline_mark
 from windcm.monitoring.model_use import ModelFile, ModelUse, check_model, use_model
 from windcm.readers.times import time_zone, to_utc
 
@@ -53,6 +54,16 @@ class BaselinePeriod:
 
 
 @dataclass(frozen=True)
+class Lender:
+    """The turbine or file whose baseline a sensor is judged against while it learns its own."""
+
+    name: str
+    mark: str  # Of the file's content, or of the turbine's settings.
+    path: Path | None = field(default=None, repr=False)
+    loan: bytes | None = field(default=None, repr=False)  # Fetched only while it is needed.
+
+
+@dataclass(frozen=True)
 class Sensor:
     """One vibration sensor on one turbine, from one repair (`start`) to the next (`end`)."""
 
@@ -68,6 +79,7 @@ class Sensor:
     start: int = EARLIEST
     end: int = LATEST
     models: tuple[ModelUse, ...] = ()
+    lender: Lender | None = None
 
     @property
     def has_speed(self) -> bool:
@@ -89,6 +101,7 @@ class Sensor:
             self.speed_ratio,
             self.speed_tolerance,
             *self.models,
+            *filter(None, [self.lender]),
         )
 
 
@@ -121,9 +134,11 @@ class Farm:
         self.zone = time_zone(self.file.timezone)
         self.vibration = self._named("vibration", self.file.vibration, _sensor_name)
         self.scada = self._named("scada", self.file.scada, lambda table: "scada")
+        self._saved: dict[Path, str] = {}
         for turbine in ["", *self.file.turbines, *(r.turbine for r in self.file.repairs)]:
             self.components(turbine, LATEST)
             self.baseline(turbine)
+            self.borrowing_depth(turbine)
             names = [name for name, source in self.vibration if self.applies(source, turbine)]
             for name, table in self.scada:
                 if self.applies(table, turbine):
@@ -197,6 +212,34 @@ class Farm:
         return BaselinePeriod(
             start, until, merged.baseline_recordings, merged.baseline_days, tuple(excluded)
         )
+
+    def lender(self, turbine: str) -> Lender | None:
+        keys = {"baseline_from", "baseline_file"}
+        layer = next((s for s in self._layers(turbine)[::-1] if keys & s.model_fields_set), None)
+        if layer and (sister := layer.baseline_from):
+            settings = self.components(sister, EARLIEST), replace(self.baseline(sister), days=0)
+            return Lender(sister, fingerprint(*settings))
+        if not layer or not layer.baseline_file:
+            return None
+        path = self.path.parent / layer.baseline_file.replace("\\", "/")
+        if path not in self._saved:
+            try:
+                self._saved[path] = saved_baseline_mark(path)
+            except ValueError as error:
+                raise ValueError(f'{self.path}: "baseline_file": {error}') from None
+        return Lender(path.name, self._saved[path], path)
+
+    def borrowing_depth(self, turbine: str) -> int:
+        """How many sisters must be brought up to date, one after another, before this turbine."""
+        line = [turbine]
+        while (lender := self.lender(line[-1])) and not lender.path and lender.name != line[-1]:
+            if lender.name in line:
+                raise ValueError(
+                    f"{self.path}: {line[-1]!r} and {lender.name!r} borrow from each other; "
+                    'change "baseline_from" for one of them'
+                )
+            line.append(lender.name)
+        return len(line) - 1
 
     def repairs(self, turbine: str) -> list[Repair]:
         return [
@@ -288,6 +331,7 @@ class Farm:
                         start,
                         end,
                         self._model_uses(turbine, source),
+                        self.lender(turbine),
                     )
                 )
         return epochs

@@ -165,7 +165,7 @@ class Vibration(Source):
     components: Annotated[OneOrMore[str], Field(min_length=1)]
     channel: Channel | None = None
     rate: NameOrNumber | None = None
-    unit: Literal["g", "m/s2", "m/s²", "mm/s"] | None = None
+    unit: Literal["g", "m/s2", "m/s²", "mm/s2", "mm/s²", "mm/s"] | None = None
     tacho: Tacho | None = None
     rpm: NameOrNumber | None = None
     load: str | None = None
@@ -225,6 +225,14 @@ class Settings(Table):
     baseline_recordings: Annotated[int, Field(ge=10)] = 200
     baseline_days: Annotated[int, Field(ge=14)] = 365
     baseline_exclude: OneOrMore[Stretch] = []
+    baseline_from: str | None = None
+    baseline_file: str | None = None
+
+    @model_validator(mode="after")
+    def _one_lender(self) -> Self:
+        if self.baseline_from and self.baseline_file:
+            raise ValueError('give only one of "baseline_from" and "baseline_file"')
+        return self
 
 
 class Turbine(Settings):

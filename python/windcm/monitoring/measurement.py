@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,8 +11,9 @@ import numpy as np
 from windcm._checks import Floats
 from windcm.monitoring.farm import Sensor, microseconds
 from windcm.readers.contents import Contents
-from windcm.readers.recording import read_contents, sample_rate, stated_time, waveform
+from windcm.readers.recording import read_contents, same_rate, sample_rate, stated_time, waveform
 from windcm.readers.times import time_in_name, time_zone, to_utc
+from windcm.readers.units import unit_factor
 from windcm.vibration.angular_speed import angular_speed
 from windcm.vibration.rotation import Rotation, as_pulse_times
 from windcm.vibration.speed import follow_speed, refine_speed
@@ -34,6 +36,7 @@ class Measurement:
     rotation: Rotation | None
     speed_tolerance: float
     tacho_problem: str = ""
+    unit: str | None = None  # Accelerations are in "g", and velocities in "mm/s".
 
     @property
     def duration(self) -> float:
@@ -58,7 +61,10 @@ class Measurement:
         return replace(self, samples=samples, rotation=rotation)
 
 
-def digest(path: Path) -> str:
+def digest(path: Path, data: bytes | None = None) -> str:
+    """`data` is the file's content, if that has been read already."""
+    if data is not None:
+        return hashlib.sha256(data).hexdigest()[:24]
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 
@@ -76,19 +82,26 @@ def recording_time(root: Path, name: str, time_format: str | None, timezone: str
 
 
 def read_measurement(
-    path: Path, time: int, sensor: Sensor, scada_rpm: float, scada_load: float
+    path: Path,
+    time: int,
+    sensor: Sensor,
+    scada_rpm: float,
+    scada_load: float,
+    data: bytes | None = None,
 ) -> Measurement:
     source = sensor.source
-    contents = read_contents(path)
+    contents = read_contents(path, data)
     load = contents.number(source.load) if source.load else scada_load
     load = load if abs(load) < 1e30 else math.nan
     if source.encoder:
         return _read_encoder(contents, time, sensor, load)
-    samples, _ = waveform(contents, source.channel)
+    name = contents.channel_name(source.channel)
+    samples, own_unit = waveform(contents, name)
+    unit = _convert(samples, own_unit, source.unit)
     if len(samples) < _FEWEST_SAMPLES:
         raise ValueError(f"has only {len(samples)} samples; at least {_FEWEST_SAMPLES} are needed")
     named = contents.number(source.rate) if isinstance(source.rate, str) else None
-    rate = sample_rate(contents, source.rate) if not isinstance(source.rate, str) else named
+    rate = sample_rate(contents, source.rate, name) if not isinstance(source.rate, str) else named
     if rate is None:
         raise ValueError('no sample rate in the file; set "rate" under [[vibration]]')
     if not 0 < rate < math.inf:
@@ -97,24 +110,52 @@ def read_measurement(
     duration, problem = len(samples) / rate, ""
     rotation, rpm = None, math.nan
     if source.tacho:
-        tacho = contents.channels[contents.channel_name(source.tacho.channel)]
+        tacho = contents.channel_name(source.tacho.channel)
         try:
-            pulses = as_pulse_times(tacho, len(samples), rate)
+            pulses = tacho_pulses(contents, tacho, len(samples), rate)
             rotation = Rotation.from_pulses(pulses, source.tacho.pulses_per_rev, duration)
             rotation = rotation.geared(sensor.speed_ratio)
             rpm = rotation.rpm
         except ValueError as error:
             problem = f"the tacho gives no speed ({error})"
     else:
-        stated = contents.number(source.rpm) if isinstance(source.rpm, str) else source.rpm
-        rpm = abs(scada_rpm if stated is None else stated) * sensor.speed_ratio
+        rpm = _stated_speed(contents, name, sensor, scada_rpm)
         # No recording shows a shaft that turns within a few samples; such a speed is garbage.
         rpm = rpm if rpm / 60 < rate / 4 else math.nan
         rotation = Rotation.steady(rpm, duration) if rpm > 0 else None
     measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
     return Measurement(
-        time, samples, rate, rpm, load, measured, rotation, sensor.speed_tolerance, problem
+        time, samples, rate, rpm, load, measured, rotation, sensor.speed_tolerance, problem, unit
     )
+
+
+def tacho_pulses(contents: Contents, tacho: str, samples: int, rate: float) -> Floats:
+    """Pulse times, from a channel beside a waveform of so many `samples` at `rate`."""
+    values, own_rate = contents.channels[tacho], sample_rate(contents, rate, tacho) or rate
+    # A tacho with a rate of its own is a signal, whatever its length.
+    return as_pulse_times(values, samples if same_rate(own_rate, rate) else len(values), own_rate)
+
+
+def _stated_speed(contents: Contents, channel: str, sensor: Sensor, scada_rpm: float) -> float:
+    """The reference shaft's: by the farm file, else by SCADA, else by the recording's own word."""
+    rpm = sensor.source.rpm
+    if isinstance(rpm, str):
+        rpm = contents.number(rpm)
+    elif rpm is None:
+        rpm = scada_rpm if sensor.scada_speed else contents.speeds.get(channel, contents.rpm)
+    return math.nan if rpm is None else abs(rpm) * sensor.speed_ratio
+
+
+def _convert(values: Floats, own_unit: str | None, given_unit: str | None) -> str | None:
+    """Scale in place to g or mm/s, so that another export setting is no change in level."""
+    if own_unit and given_unit:
+        unit_factor(own_unit, given_unit)  # This refuses volts for g, or mm/s for m/s2.
+    unit = own_unit or given_unit
+    for usual in ("g", "mm/s") if unit else ():
+        with suppress(ValueError), np.errstate(over="ignore"):
+            values *= unit_factor(unit or "", usual)
+            return usual
+    return unit
 
 
 def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:

@@ -1,8 +1,9 @@
 """The turbine stage for one vibration sensor: (settings, state, new files) -> (state, scores)."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,15 @@ from windcm.monitoring.detectors import DETECTORS
 from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.discovery import File
 from windcm.monitoring.farm import Component, Sensor
+from windcm.monitoring.loan import Loan, unpack_loans
 from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
 from windcm.monitoring.records import FileRecord, StepResult, describe
+from windcm.monitoring.screening import inspect, rule_out
 from windcm.monitoring.standstill import Usual
 from windcm.readers.recording import same_rate
+from windcm.readers.recording_limits import check_size
 from windcm.vibration.lines import FEWEST_REVOLUTIONS, line_families
 from windcm.vibration.mesh import FEWEST_STRIKES
-from windcm.vibration.quality import sensor_defect
 
 _KIND, _VERSION = "sensor state", 1
 # A line stands higher in a longer recording, so one this much longer than the baseline's is cut.
@@ -32,12 +35,6 @@ _MOST_LEARNED = 2000
 # No indicator is known better than this share of the size that raises an alarm.
 _LEAST_SIGMA = 0.02
 OTHER_RATE = "its sample rate is"
-_DEFECTS = {
-    "flat": "the signal is flat",
-    "stuck": "the signal sticks at one value",
-    "clipped": "the signal is clipped",
-    "impossible": "the signal holds impossible values",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,8 +58,12 @@ def vibration_step(
     for new in recordings:
         path, content = root / new.file.name, ""
         try:
-            content = digest(path)
-            measurement = read_measurement(path, new.time, sensor, new.scada_rpm, new.scada_load)
+            check_size(path.stat().st_size)
+            data = path.read_bytes()
+            content = digest(path, data)
+            measurement = read_measurement(
+                path, new.time, sensor, new.scada_rpm, new.scada_load, data
+            )
             watch = watch or _Watch(sensor, measurement.rate, {}, detectors)
             watch.check(measurement)
         except (ValueError, OSError, MemoryError) as error:
@@ -84,6 +85,21 @@ def vibration_step(
 def stored_detectors(sensor: Sensor, state: bytes, kind: type[Detector]) -> list[Detector]:
     """That detector as the last step left it; none if it does not suit the sensor."""
     return _Watch.restore(sensor, state, [kind]).detectors
+
+
+def loan_from(state: bytes, layout: Layout) -> Loan | None:
+    """What a sensor can lend once its baseline is complete."""
+    content = _archive.unpack(state, _KIND, _VERSION, f"the stored state of {layout.sensor}")
+    if not content["baseline"]:
+        return None
+    trained = [detector.name for detector in DETECTORS if detector.trains]
+    return Loan(
+        content["fitted"],
+        content["rate"],
+        [indicator.name for indicator in layout.indicators],
+        Baseline.from_content(content["baseline"]),
+        {name: own for name, own in content["detectors"].items() if name in trained},
+    )
 
 
 class _Watch:
@@ -124,6 +140,12 @@ class _Watch:
         self.offered: int = state.get("offered", 0)
         self.stride: int = state.get("stride", 1)
         self.period: list[int] = state.get("period", [])
+        self.fitted: int | None = state.get(
+            "fitted"
+        )  # The time of the recording that completed it.
+        self.loan, lender = None, sensor.lender
+        if lender and lender.loan and not self.baseline:
+            self.loan = unpack_loans(lender.loan, lender.name)[sensor.name]
 
     @classmethod
     def restore(cls, sensor: Sensor, state: bytes, kinds: Sequence[type[Detector]]) -> "_Watch":
@@ -136,7 +158,7 @@ class _Watch:
             _KIND,
             _VERSION,
             {
-                **{name: getattr(self, name) for name in (*plain, "period")},
+                **{name: getattr(self, name) for name in (*plain, "period", "fitted")},
                 "usual": asdict(self.usual),
                 "baseline": self.baseline and self.baseline.to_content(),
                 "detectors": {detector.name: detector.state() for detector in self.detectors},
@@ -151,11 +173,14 @@ class _Watch:
                 "rate": self.rate,
                 "period": self.period,
                 "ranges": self.baseline.ranges.T.tolist(),
-                "no_speed": [] if self.sensor.has_speed else geared,
+                "no_speed": geared if np.isnan(self.baseline.ranges[0, 0]) else [],
             }
         period = self.sensor.baseline
         goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
-        return {"rate": self.rate, "learning": f"{self._running_rows().sum() * self.stride} {goal}"}
+        learning = f"{self._running_rows().sum() * self.stride} {goal}"
+        if self.loan and self.sensor.lender and not same_rate(self.loan.rate, self.rate):
+            learning += f"; the baseline of {self.sensor.lender.name} is for another sample rate"
+        return {"rate": self.rate, "learning": learning}
 
     def check(self, measurement: Measurement) -> None:
         if not same_rate(measurement.rate, self.rate) and not self.sensor.source.encoder:
@@ -168,8 +193,10 @@ class _Watch:
         """A reading that is ready for `score` comes back as outside the learned conditions."""
         period, is_waveform = self.sensor.baseline, not self.sensor.source.encoder
         if not self.baseline and period.until is not None and measurement.time > period.until:
-            self._fit_if_enough(FEWEST_STEADY)
-        level, defect = self._inspect(measurement) if is_waveform else (np.nan, "")
+            self._fit_if_enough(FEWEST_STEADY, measurement.time)
+        level, defect = np.nan, ""
+        if is_waveform:
+            level, defect = inspect(measurement, self._is_repeated(measurement))
         reading = Reading(
             measurement.time,
             Status.LEARNING,
@@ -184,7 +211,7 @@ class _Watch:
         if not self.baseline and not defect and measurement.time >= period.start:
             self.seen = np.vstack([self.seen[-_MOST_LEARNED:], [level, reading.rpm, reading.load]])
             self.usual = Usual.of(*self.seen.T)
-        if verdict := self._rule_out(measurement, level, defect):
+        if verdict := rule_out(self.usual, measurement, level, defect):
             return replace(reading, status=verdict[0], note=verdict[1])
 
         if is_waveform:
@@ -192,6 +219,9 @@ class _Watch:
             if self.baseline and measurement.duration > _LONGER * self.longest:
                 measurement = measurement.cut(self.longest)
             measurement = with_refined_speed(measurement, self.sensor)
+        if self._has_loan(measurement.time) and self.loan and not self.baseline:
+            for detector in self.detectors:
+                detector.borrow(self.loan.detectors.get(detector.name, {}))
         values = self._measure(measurement)
         reading = replace(reading, value=values, rpm=measurement.rpm, duration=measurement.duration)
         if not self.baseline:
@@ -202,16 +232,32 @@ class _Watch:
 
     def score(self, readings: list[Reading]) -> list[Reading]:
         """Set what was read after the baseline against it: all at once, which is far quicker."""
-        rows = [row for row, reading in enumerate(readings) if reading.status == Status.OUTSIDE]
-        if not rows or not self.baseline:
-            return readings
-        conditions = np.array([[readings[row].rpm, readings[row].load] for row in rows])
         scored = list(readings)
-        for row, mean, sigma, covered in zip(rows, *self.baseline.predict(conditions), strict=True):
-            if covered:
-                sigma = np.maximum(sigma, self.least_sigma)
-                scored[row] = replace(scored[row], status=Status.SCORED, expected=mean, sigma=sigma)
+
+        def judge(rows: list[int], predict: Callable[[Floats], Any], note: str) -> None:
+            conditions = np.array([[readings[row].rpm, readings[row].load] for row in rows])
+            for row, mean, sigma, covered in zip(rows, *predict(conditions), strict=True):
+                if covered:
+                    healthy = {"expected": mean, "sigma": np.maximum(sigma, self.least_sigma)}
+                    scored[row] = replace(scored[row], status=Status.SCORED, note=note, **healthy)
+
+        own = [row for row, reading in enumerate(readings) if reading.status == Status.OUTSIDE]
+        if own and self.baseline:
+            judge(own, self.baseline.predict, "")
+        early = [
+            row
+            for row, reading in enumerate(readings)
+            if reading.status == Status.LEARNING and self._has_loan(reading.time)
+        ]
+        if early and self.loan and self.sensor.lender:
+            note = (
+                f"Healthy is the baseline of {self.sensor.lender.name}, until its own is learned."
+            )
+            judge(early, partial(self.loan.predict, indicators=self.layout.indicators), note)
         return scored
+
+    def _has_loan(self, time: int) -> bool:
+        return bool(self.loan and time > self.loan.since and same_rate(self.loan.rate, self.rate))
 
     def _measure(self, measurement: Measurement) -> Floats:
         values = []
@@ -223,39 +269,9 @@ class _Watch:
                 self.trouble = f"gave no {detector.name} indicators: {error}"
         return np.concatenate(values).astype(np.float32)
 
-    def _inspect(self, measurement: Measurement) -> tuple[float, str]:
-        """The overall level in dB, and what is wrong with the sensor, if anything."""
-        samples = measurement.samples
-        checksum, before = zlib.crc32(samples.data), self.checksum
-        self.checksum = checksum
-        defect = sensor_defect(samples)
-        if defect in ("impossible", "flat"):
-            return np.nan, _DEFECTS[defect]
-        level = 20 * np.log10(samples.std(dtype=np.float64) + 1e-300)
-        if checksum == before:
-            return level, "each recording repeats the one before"
-        return level, _DEFECTS[defect] if defect else ""
-
-    def _rule_out(
-        self, measurement: Measurement, level: float, defect: str
-    ) -> tuple[Status, str] | None:
-        usual, rpm = self.usual, measurement.rpm
-        if measurement.measured_speed and usual.is_idle(rpm):
-            return Status.STANDSTILL, ""
-        known_to_run = measurement.measured_speed or usual.is_loaded(measurement.load)
-        if usual.is_silent(level, rpm):
-            if known_to_run:
-                return Status.DEFECT, "the signal is nearly silent while the turbine runs"
-            return Status.STANDSTILL, ""
-        if defect:
-            return Status.DEFECT, defect
-        if usual.is_impossible(level):
-            return Status.DEFECT, _DEFECTS["impossible"]
-        if measurement.tacho_problem:
-            if usual.is_quiet(level) and not known_to_run:
-                return Status.STANDSTILL, ""
-            return Status.DEFECT, measurement.tacho_problem
-        return None
+    def _is_repeated(self, measurement: Measurement) -> bool:
+        before, self.checksum = self.checksum, zlib.crc32(measurement.samples.data)
+        return self.checksum == before
 
     def _learn(self, measurement: Measurement, reading: Reading) -> None:
         period = self.sensor.baseline
@@ -271,7 +287,7 @@ class _Watch:
             self.learned, self.times = self.learned[::2], self.times[::2]
             self.stride *= 2
         if period.until is None and self.offered >= period.recordings:
-            self._fit_if_enough(period.recordings)
+            self._fit_if_enough(period.recordings, measurement.time)
 
     def _running_rows(self) -> np.ndarray:
         """A history that begins with a standstill shows as one only later."""
@@ -283,7 +299,7 @@ class _Watch:
             bool,
         )
 
-    def _fit_if_enough(self, needed: int) -> None:
+    def _fit_if_enough(self, needed: int, now: int) -> None:
         running = self._running_rows()
         conditions, values = self.learned[running, 1:3], self.learned[running, 3:]
         if len(values) * self.stride < max(needed, FEWEST_VARYING if varying(conditions) else 0):
@@ -293,12 +309,14 @@ class _Watch:
         first = 0
         for detector in self.detectors:
             last = first + len(detector.indicators)
+            if detector.trains:
+                values[:, first:last] = np.nan
             for time, late in detector.finish_baseline(times).items():
                 values[rows[time], first:last] = late
             first = last
         context = [not indicator.steps for indicator in self.layout.indicators]
         values[:, context] = np.nan
-        self.baseline = Baseline.fit(conditions, values)
+        self.baseline, self.fitted = Baseline.fit(conditions, values), now
         self.period = [times[0], times[-1], len(times) * self.stride]
         self.seen, self.learned, self.times = self.seen[:0], self.learned[:0], []
 

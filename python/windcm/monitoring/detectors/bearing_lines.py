@@ -24,7 +24,7 @@ class BearingLines(Detector):
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
         bearings = any(component.bearings for component in sensor.components)
-        return super().suits(sensor) and sensor.has_speed and bearings
+        return super().suits(sensor) and bearings
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         super().__init__(sensor, rate, state)

@@ -17,6 +17,8 @@ class Detector(ABC):
 
     name: ClassVar[str]
     indicators: list[Indicator]
+    # Whether it learns a model from the baseline, so that only `finish_baseline` gives its values.
+    trains: ClassVar[bool] = False
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         self.sensor = sensor
@@ -32,6 +34,9 @@ class Detector(ABC):
 
     def learn(self, measurement: Measurement) -> None:  # noqa: B027 - optional
         """Sees each recording of the baseline period."""
+
+    def borrow(self, state: dict[str, Any]) -> None:  # noqa: B027 - optional
+        """Offered the state of the same detector on a sister, before its own baseline is done."""
 
     def finish_baseline(self, times: list[int]) -> dict[int, Floats]:
         """Values that could be had only now, for any of the baseline's recordings, by time."""

@@ -26,7 +26,7 @@ class GearMesh(Detector):
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
         wheels = any(component.wheels for component in sensor.components)
-        return super().suits(sensor) and sensor.has_speed and wheels
+        return super().suits(sensor) and wheels
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         super().__init__(sensor, rate, state)

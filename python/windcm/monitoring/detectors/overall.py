@@ -57,9 +57,9 @@ class Overall(Detector):
     def measure(self, measurement: Measurement) -> Floats:
         samples = measurement.samples
         values = decibels([*overall_values(samples), *band_rms(samples, self.rate, self.bands)])
-        if unit := self.sensor.source.unit:
+        if self.sensor.source.unit:
             # Its band starts at 10 Hz, and needs a few cycles of that.
             able = self.rate > 40 and len(samples) >= 0.3 * self.rate
-            velocity = velocity_rms(samples, self.rate, unit.replace("²", "2")) if able else np.nan
+            velocity = velocity_rms(samples, self.rate, measurement.unit or "") if able else np.nan
             values = np.append(values, velocity)
         return values

@@ -1,0 +1,75 @@
+"""Indicators that exist only beside the peers': how a dictionary has moved, against theirs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from windcm._checks import Floats
+from windcm.alarms import settings
+from windcm.alarms.common_mode import Departures
+from windcm.alarms.fleet_statistics import known_median
+from windcm.alarms.scores import DRIFT, Family, Indicator, Scores, Status
+
+# Sizes for watch and warning. Published: healthy turbines stayed within 4° of the median, and the
+# faulty one reached 8°. The slope is in degrees over the detector's last twenty recordings.
+FLEET_INDICATORS = tuple(
+    Indicator(name, Family.SHAPE, "°", steps, detector="fleet")
+    for name, steps in (
+        ("dictionary distance against the fleet's median", (4.0, 8.0)),
+        ("dictionary distance against that of any other turbine", (3.0,)),
+        ("slope of the dictionary distance against the fleet's", (1.0,)),
+    )
+)
+# A few peers that agree by chance promise no more than this: healthy dictionaries differ by about
+# a quarter in how far they have gone, and by as much as their own slope in that.
+_DISTANCE_SPREAD, _SLOPE_SPREAD = 0.25, 1.0
+_LEAST_SIGMA = 0.05
+_MAD_TO_SIGMA = 1.4826
+# A peer says nothing of a dictionary that is more than this many times as old as its own.
+_MOST_OLDER = 2.0
+
+
+def with_fleet(scores: Scores, peers: Sequence[Departures]) -> Scores:
+    """The scores with `FLEET_INDICATORS` added, if they have a dictionary's drift."""
+    columns = [column for name in DRIFT if (column := scores.layout.index(name)) is not None]
+    if len(columns) < len(DRIFT):
+        return scores
+    distance, slope, age = scores.value[:, columns].T
+    value = np.column_stack([distance, distance, slope])
+    expected, sigma = np.full((2, *value.shape), np.nan, np.float32)
+    if len(peers) >= settings.FLEET_PEERS and len(scores):
+        drifts = np.stack([peer.drift_at(scores.time) for peer in peers])
+        expected[:], sigma[:] = _healthy(drifts, age)
+        expected[scores.status != Status.SCORED] = np.nan
+    return replace(
+        scores,
+        layout=replace(scores.layout, indicators=scores.layout.indicators + FLEET_INDICATORS),
+        value=np.hstack([scores.value, value]),
+        expected=np.hstack([scores.expected, expected]),
+        sigma=np.hstack([scores.sigma, sigma]),
+    )
+
+
+def _healthy(drifts: Floats, age: Floats) -> tuple[Floats, Floats]:
+    """What the peers' `drifts` (peer, reading, quantity) make of a dictionary of that `age`."""
+    distances, slopes, ages = np.moveaxis(drifts, -1, 0)
+    # A healthy dictionary goes further with age, and ever more slowly. Repairs make ages differ,
+    # so each peer is granted the most that it could have done at this one's age.
+    ratio = age / ages
+    ratio[~(ratio <= _MOST_OLDER)] = np.nan
+    distances = distances * np.maximum(ratio, 1)
+    slopes = slopes * np.sqrt(np.maximum(1 / ratio, 1))
+    median, scatter = _center(distances, _DISTANCE_SPREAD)
+    usual_slope, slope_scatter = _center(slopes, _SLOPE_SPREAD)
+    farthest = np.where(np.isnan(median), np.nan, np.fmax.reduce(distances))
+    return (
+        np.column_stack([median, farthest, usual_slope]),
+        np.column_stack([scatter, scatter, slope_scatter]),
+    )
+
+
+def _center(values: Floats, least_share: float) -> tuple[Floats, Floats]:
+    median = known_median(values, settings.FLEET_PEERS)
+    scatter = _MAD_TO_SIGMA * known_median(abs(values - median), settings.FLEET_PEERS)
+    return median, np.maximum(np.maximum(scatter, least_share * abs(median)), _LEAST_SIGMA)
