@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from windcm.readers.recording import read_recording as read_recording
     from windcm.readers.scada import read_scada as read_scada
     from windcm.readers.spectrum import read_spectrum as read_spectrum
+    from windcm.report.notebook import plot_alarm as plot_alarm
+    from windcm.report.notebook import plot_indicator as plot_indicator
     from windcm.supervised.history_data import SpectrumHistory as SpectrumHistory
     from windcm.supervised.lstm import LSTMClassifier as LSTMClassifier
     from windcm.supervised.segments import cut_recordings as cut_recordings
@@ -109,6 +111,8 @@ _HOMES = {
     "order_track": "vibration.tracking",
     "overall_values": "vibration.overall",
     "pair_atoms": "dictionary.distance",
+    "plot_alarm": "report.notebook",
+    "plot_indicator": "report.notebook",
     "prewhiten": "vibration.whitening",
     "read_failures": "readers.failures",
     "read_lulea": "readers.lulea",

@@ -18,7 +18,7 @@ FLEET_INDICATORS = tuple(
     for name, steps in (
         ("dictionary distance against the fleet's median", (4.0, 8.0)),
         ("dictionary distance against that of any other turbine", (3.0,)),
-        ("slope of the dictionary distance against the fleet's", (1.0,)),
+        ("dictionary distance slope against the fleet's", (1.0,)),
     )
 )
 # A few peers that agree by chance promise no more than this: healthy dictionaries differ by about

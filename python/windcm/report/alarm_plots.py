@@ -212,7 +212,7 @@ class _Plotter:
             raise NoPlot("the dictionary is learned with the baseline, and there is none yet")
         remark = "The short waveforms that make up the signal: center frequency, and angle moved."
         return replace(
-            plot, figure=atoms_figure(kept[0].baseline, kept[0].recent[-1]), remark=remark
+            plot, figure=atoms_figure(kept[0].baseline, kept[0].current), remark=remark
         )
 
     def waveform(self, plot: Plot) -> Plot:
