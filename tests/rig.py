@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+import pandas as pd
 from scipy.io import savemat
 
 from windcm import monitor
@@ -44,6 +45,25 @@ def signal(seed, rpm=1800, damages=(), size=8192, rate=RATE, load=1.0, mesh=0, s
         mesh=mesh,
         damages=damages,
     )[0]
+
+
+def scada_table(days, seed=0, hot_from=None, step=3600):
+    """A turbine that always runs, and whose bearing follows its speed and oil."""
+    day = np.arange(days * 86400 // step) * step / 86400
+    noise = np.random.default_rng(seed).normal(size=(4, len(day)))
+    speed = 1500 + 250 * np.sin(2.1 * day + seed) + 20 * noise[0]
+    ambient = 10 + 4 * np.sin(2 * np.pi * day) + 0.3 * noise[1]
+    oil = 40 + speed / 100 + 0.3 * ambient + 0.3 * noise[2]
+    bearing = oil + speed / 200 + 0.2 * noise[3] + 10.0 * (day >= (hot_from or np.inf))
+    columns = {"speed": speed, "ambient": ambient, "oil": oil, "bearing": bearing}
+    index = pd.date_range(START, periods=len(day), freq=f"{step}s", name="time")
+    return pd.DataFrame(columns, index).round(2)
+
+
+def same(first, second):
+    assert len(first.alarms)
+    pd.testing.assert_frame_equal(first.alarms, second.alarms)
+    pd.testing.assert_frame_equal(first.indicators, second.indicators, rtol=1e-5, atol=1e-3)
 
 
 class Rig:

@@ -7,19 +7,6 @@ import numpy as np
 import pytest
 
 from rig import Rig, damage, signal
-from windcm.cli import main
-
-
-@pytest.fixture
-def windcm(monkeypatch, capsys, tmp_path):
-    def run(*arguments):
-        monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr(sys, "argv", ["windcm", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_monitor_writes_its_three_files_and_alarms_count_only_when_asked(windcm, tmp_path):

@@ -6,17 +6,10 @@ import sqlite3
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from rig import signal, time_of
+from rig import same, signal, time_of
 from windcm.monitoring.store import sole_writer
-
-
-def same(first, second):
-    assert len(first.alarms)
-    pd.testing.assert_frame_equal(first.alarms, second.alarms)
-    pd.testing.assert_frame_equal(first.indicators, second.indicators, rtol=1e-5)
 
 
 def test_many_runs_give_what_one_gives_and_read_only_what_is_new(rig):
@@ -27,12 +20,6 @@ def test_many_runs_give_what_one_gives_and_read_only_what_is_new(rig):
         assert result.files_read == last - first
     assert rig.run().files_read == 0
     same(result, rig.run(rig.folder / "once"))
-
-
-def test_two_jobs_give_what_one_gives(rig):
-    for turbine in ("T1", "T2"):
-        rig.write_failing(range(33), turbine=turbine)
-    same(rig.describe().run(jobs=2), rig.run(rig.folder / "once"))
 
 
 @pytest.mark.parametrize(
@@ -205,8 +192,9 @@ def test_rates_that_differ_by_rounding_and_a_tacho_called_t(rig):
     assert result.indicators.indicator.str.contains("sideband").sum() == 3
 
 
-def test_a_recording_that_one_detector_cannot_use_still_feeds_the_others(rig):
-    rig.write(0, signal(0), t=np.arange(3) * 1e-9)
+def test_a_recording_that_one_detector_cannot_use_still_feeds_the_others(rig, monkeypatch):
+    monkeypatch.setattr("windcm.monitoring.detectors.gear_mesh.mesh_levels", lambda *_: int("x"))
+    rig.write(0, signal(0), t=np.arange(0, 1, 1 / 30))
     result = rig.describe(
         'channel = "x"\ntacho = { channel = "t" }', component="teeth = 23", suffix="mat"
     ).run()

@@ -2,12 +2,13 @@
 
 import pickle
 import socket
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,10 @@ _KEPT = "What was finished is kept"
 
 @cache
 def installed_version() -> str:
-    return version("windcm")
+    try:
+        return version("windcm")
+    except PackageNotFoundError:
+        return "from a source tree"
 
 
 def run_if_fit(wanted: str, paths: list[str], step: bytes) -> str | bytes:
@@ -126,7 +130,7 @@ def cluster(client: Any, tell: Callable[[str], None]) -> Iterator[Workers]:
     with ExitStack() as stack:
         if isinstance(client, str):
             try:
-                client = Client(client, timeout=SCHEDULER_PATIENCE, set_as_default=False)
+                client = _connect(client)
             except OSError:
                 raise ConnectionError(
                     f"{client}: no Dask scheduler answered within {SCHEDULER_PATIENCE} s; check "
@@ -146,6 +150,22 @@ def cluster(client: Any, tell: Callable[[str], None]) -> Iterator[Workers]:
             dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"})
         )
         yield _Cluster(client, tell)
+
+
+def _connect(address: str) -> Any:
+    """Dask's own time limit does not cover a port that accepts and then says nothing."""
+    from distributed import Client
+
+    connected: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            connected.set_result(Client(address, timeout=SCHEDULER_PATIENCE, set_as_default=False))
+        except Exception as error:
+            connected.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return connected.result(SCHEDULER_PATIENCE)
 
 
 def _close(client: Any) -> None:
