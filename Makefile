@@ -8,14 +8,18 @@ CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 SANITIZED := build/sanitize
 PROJECT = $(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb')); print(*$(1), sep='\n')"
 
-.PHONY: demo test lint bench sanitize clean
+.PHONY: demo test suite benchmarks-once lint bench dist sanitize clean
 
 demo: .venv/installed
 	$(BIN)/windcm demo --out demo
 
-test: lint
+test: lint benchmarks-once suite
+
+suite: .venv/installed .venv/tools
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
-	$(BIN)/pytest benchmarks --benchmark-disable --quiet
+
+benchmarks-once: .venv/installed .venv/tools
+	OMP_NUM_THREADS=1 $(BIN)/pytest benchmarks --benchmark-disable --quiet
 
 lint: .venv/tools
 	$(BIN)/ruff check .
@@ -23,8 +27,13 @@ lint: .venv/tools
 	$(BIN)/clang-format --dry-run --Werror $(CPP)
 	$(BIN)/mypy
 
-bench: .venv/tools
+bench: .venv/installed .venv/tools
 	$(BIN)/python benchmarks/speed.py
+
+# The sdist, and the wheel built from it, in dist/.
+dist: | $(BIN)/python
+	$(PIP) build
+	$(BIN)/python -m build
 
 # The kernels' tests under AddressSanitizer and UndefinedBehaviorSanitizer. Needs GCC on Linux.
 sanitize: .venv/tools
@@ -40,15 +49,23 @@ sanitize: .venv/tools
 		tests/vibration/test_envelope.py tests/behavior/test_echo_state.py
 
 clean:
-	rm -rf .venv build demo
+	rm -rf .venv build demo dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/python
-	$(PIP) --editable . --config-settings cmake.define.WINDCM_WERROR=$(WERROR)
+# The core is built apart from what it needs, so that `make -j` compiles while pip unpacks.
+.venv/installed: .venv/core .venv/dependencies
 	touch $@
 
-.venv/tools: .venv/installed
+.venv/core: pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/python
+	$(PIP) --no-deps --editable . --config-settings cmake.define.WINDCM_WERROR=$(WERROR)
+	touch $@
+
+.venv/dependencies: pyproject.toml | $(BIN)/python
+	$(call PROJECT,p['project']['dependencies']) | $(PIP) --requirement /dev/stdin
+	touch $@
+
+.venv/tools: .venv/dependencies
 	$(call PROJECT,p['project']['optional-dependencies']['dev']) | $(PIP) --requirement /dev/stdin
 	touch $@
