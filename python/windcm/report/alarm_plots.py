@@ -21,6 +21,7 @@ from windcm.report.history import Case, Trace, between, evidence_of
 from windcm.report.recordings import Kind, Recordings, Shot
 from windcm.report.signal_plots import atoms_figure, stacked_figure
 from windcm.report.spectrum_choice import SpectrumChoice
+from windcm.report.spectrum_plots import GROUNDS
 from windcm.report.summary import when
 
 _MOST_TRENDS, _MOST_TEMPERATURES = 3, 2
@@ -198,8 +199,7 @@ class _Plotter:
             raise NoPlot("only the most urgent alarms get one here; use windcm.plot_alarm")
         view, cursors = getattr(choice, which)
         figure, remark = choice.waterfall(view, cursors)
-        if view.kind in (Kind.AMPLITUDE, Kind.DENSITY):
-            remark = f"Each row shows what stands above its own median. {remark}".strip()
+        remark = f"{GROUNDS.get(view.kind, '')} {remark}".strip()
         return replace(plot, figure=figure, remark=remark)
 
     def atoms(self, sensor: str, plot: Plot) -> Plot:

@@ -39,7 +39,7 @@ def axis(title: str, **settings: Any) -> Spec:
         "zeroline": False,
         "ticklabelstandoff": 4,
         "automargin": True,
-        **({"type": "date"} if title == TIME else {"exponentformat": "power"}),
+        **({"type": "date"} if title == TIME else {"exponentformat": "power", "minexponent": 5}),
         **settings,
     }
 

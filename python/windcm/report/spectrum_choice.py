@@ -191,7 +191,7 @@ class SpectrumChoice:
         return spectrum_figure(view, spectra, cursors, self.sensor.source.unit), remark
 
     def waterfall(self, view: View, cursors: list[Cursor]) -> tuple[Spec, str]:
-        """From a while before the opening until now."""
+        """The healthy recording, then from a while before the opening until now."""
         opened = self.case.alarm.opened
         shots = [shot for shot in self.shots if shot.time <= self.now.time]
         since = sum(shot.time >= opened for shot in shots)
@@ -199,9 +199,10 @@ class SpectrumChoice:
         # Of each stretch, the one nearest the present speed: lines rise with speed too.
         chosen = [
             min((shots[index] for index in stretch), key=lambda s: abs(s.rpm - self.now.rpm))
-            for stretch in np.array_split(np.arange(len(shots) - 1), _WATERFALL_ROWS - 1)
+            for stretch in np.array_split(np.arange(len(shots) - 1), _WATERFALL_ROWS - 2)
             if len(stretch)
         ]
+        chosen = [s for s in self.before[1][:1] if chosen and s.time < chosen[0].time] + chosen
         spectra, reasons = [], []
         for shot in (*chosen, self.now):
             try:

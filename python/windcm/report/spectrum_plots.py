@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from windcm._checks import Floats
 from windcm.report import figures
@@ -16,6 +17,11 @@ _OTHERS = ((GREEN, "dash"), (PURPLE, "dashdot"), (AMBER, "longdash"), (GRAY, "lo
 # A waterfall's highest line rises through this many rows.
 _ROWS_HIGH = 3.0
 _IN_DECIBELS = (Kind.AMPLITUDE, Kind.DENSITY)
+GROUNDS = {
+    Kind.AMPLITUDE: "Each row shows what stands above its own background.",
+    Kind.DENSITY: "Each row shows what has risen since the lowest row.",
+}
+_SMOOTHING = 7  # Points: the difference of two densities is noisy.
 
 
 @dataclass(frozen=True)
@@ -116,6 +122,15 @@ def spectrum_figure(
     return _add_cursors(figures.figure(traces, x_axis, y_axis, 340), cursors)
 
 
+def _over_ground(view: View, x: Floats, y: Floats, first: tuple[Floats, Floats]) -> Floats:
+    """Decibels have no zero for a row to stand on, so `GROUNDS` gives them one."""
+    if view.kind == Kind.AMPLITUDE:
+        y = y - np.median(y)
+    elif view.kind == Kind.DENSITY:
+        y = uniform_filter1d(y - np.interp(x, *first), _SMOOTHING)
+    return np.maximum(y, 0)
+
+
 def waterfall_figure(
     view: View,
     spectra: Sequence[tuple[str, bool, Spectrum]],
@@ -124,9 +139,7 @@ def waterfall_figure(
 ) -> Spec:
     """From (label, whether the alarm was open, spectrum), the oldest first. All share one scale."""
     curves = [_shown(spectrum, view, _MOST_IN_WATERFALL) for *_, spectrum in spectra]
-    # In decibels, each row stands on its own background, or a loud one would leave its place.
-    in_decibels = view.kind in _IN_DECIBELS
-    heights = [np.maximum(y - in_decibels * np.median(y), 0) for _, y in curves]
+    heights = [_over_ground(view, x, y, curves[0]) for x, y in curves]
     step = max(float(y.max()) for y in heights) / _ROWS_HIGH or 1.0
     rows = [row + y / step for row, y in enumerate(heights)]
     traces, seen = [], set()
@@ -135,7 +148,7 @@ def waterfall_figure(
         more = {"legendgroup": name, "showlegend": name not in seen, "hoverinfo": "x"}
         traces.append(line(x, y, name, *look, **more))
         seen.add(name)
-    unit = "dB" if in_decibels else _quantity(view, unit)[1]
+    unit = "dB" if view.kind in _IN_DECIBELS else _quantity(view, unit)[1]
     y_axis = axis(
         f"One row is {step:.2g} {unit}",
         tickvals=list(range(len(spectra))),

@@ -1,0 +1,59 @@
+"""A store of any size, made of copies of two turbines, for the report's tests and benchmark."""
+
+import shutil
+from dataclasses import replace
+
+from windcm.alarms.scores import EARLIEST, HOUR, LATEST
+from windcm.monitoring.condition import conditions
+from windcm.monitoring.farm import Farm
+from windcm.monitoring.farm_stage import watched_series
+from windcm.monitoring.store import FILE_NAME, Store
+from windcm.report.page import write_report
+
+
+def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):
+    """Add turbines, every so manyth a copy of `failing`. Each gets `older` earlier readings."""
+    folder.mkdir()
+    shutil.copy(out / FILE_NAME, folder)
+    with Store(folder) as store, store.transaction():
+        run = store.connection.execute
+        for number in range(1, turbines + 1):
+            name, model = f"W{number}", healthy if number % every else failing
+            for series in store.series(model):
+                (new,) = run(
+                    "INSERT INTO series SELECT NULL, ?, sensor, start, fingerprint, layout, "
+                    "summary, last, stale FROM series WHERE id = ? RETURNING id",
+                    (name, series.id),
+                ).fetchall()[0]
+                for table, columns in (
+                    ("readings", "time, status, note, culprit, numbers"),
+                    ("states", "time, summary, state"),
+                ):
+                    run(
+                        f"INSERT INTO {table} SELECT ?, {columns} FROM {table} WHERE series = ?",
+                        (new, series.id),
+                    )
+                sensor = series.layout.sensor
+                store.put_files(name, sensor, store.files(model, sensor).values())
+                _lengthen(run, new, name, sensor, older)
+            alarms = [replace(alarm, turbine=name) for alarm in store.alarms(model)]
+            store.put_alarms(name, alarms, EARLIEST, LATEST)
+            store.set_note(f"judged {name}", store.note(f"judged {model}"))
+
+
+def _lengthen(run, series, turbine, sensor, older):
+    """The first reading again, at each earlier hour."""
+    steps = "WITH RECURSIVE s(n) AS (SELECT 1 WHERE ?2 UNION ALL SELECT n + 1 FROM s WHERE n < ?2)"
+    first = "FROM s, (SELECT * FROM readings WHERE series = ?1 ORDER BY time LIMIT 1)"
+    file = f"?3, ?4, CAST(n AS BLOB), 0, 0, time - n * {HOUR}, '', '', 1"
+    reading = f"series, time - n * {HOUR}, status, note, culprit, numbers"
+    run(f"{steps} INSERT INTO files SELECT {file} {first}", (series, older, turbine, sensor))
+    run(f"{steps} INSERT INTO readings SELECT {reading} {first}", (series, older))
+
+
+def report(farm_file, store):
+    """All that a run does for its report."""
+    farm, path = Farm(farm_file), store.path.with_name("report.html")
+    watched, alarms = watched_series(farm, store), store.alarms()
+    write_report(path, farm, store, watched, alarms, conditions(farm, store, watched, alarms), [])
+    return path
