@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -46,6 +47,25 @@ def test_ims(tmp_path):
     assert running.severity == "critical" and pd.isna(running.closed)
     assert repr(stopped) == repr(running)
     assert repr(next(monitor(farm, tmp_path / "once").alarms.itertuples())) == repr(stopped)
+
+
+def test_no_alarm_on_machines_drawn_from_the_healthy_ims_records(tmp_path):
+    records = np.load(real_data.require("data/vibration/ims-test2/bearing1_all.npz"))["milli_g"]
+    shutil.copy(real_data.require("farms/ims.toml"), tmp_path / "farm.toml")
+    for seed in range(3):
+        rng, folder = np.random.default_rng(seed), tmp_path / f"machine-{seed}"
+        drawn = rng.integers(5, 480, 1000).tolist()
+        for place in rng.integers(1000, size=8):
+            drawn[place:place] = rng.choice([982, 983], rng.integers(1, 30))  # A stopped machine.
+        folder.mkdir()
+        for time, record in zip(
+            pd.date_range("2020", periods=len(drawn), freq="12h"), drawn, strict=True
+        ):
+            np.save(folder / f"{time:%Y-%m-%dT%H-%M-%S}.npy", records[record] / np.float32(1000))
+    result = monitor(tmp_path / "farm.toml", tmp_path / "out")
+    assert result.alarms.empty, result.alarms.evidence.tolist()
+    judged = result.indicators.query("indicator == 'rms' and status == 'scored'")
+    assert judged.groupby("turbine").size().between(790, 800).tolist() == [True] * 3
 
 
 def test_ims_with_four_sensors(tmp_path):

@@ -57,6 +57,13 @@ def test_a_lasting_line_opens_one_named_alarm_at_its_fourth_reading():
     assert "line is 9.0 dB above healthy" in alarm.evidence
 
 
+def test_a_small_rise_in_level_must_last_longer_than_a_large_one():
+    rise = steps((0, 30), (5, 30))
+    assert alarms(sensor(rms=rise))[0].opened == 39 * STEP
+    assert alarms(sensor(rms=2 * rise))[0].opened == 33 * STEP
+    assert not alarms(sensor(rms=steps((0, 30), (5, 8), (0, 30))))
+
+
 @pytest.mark.parametrize(
     "scores",
     [

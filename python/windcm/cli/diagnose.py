@@ -42,10 +42,10 @@ def diagnose(
 ) -> None:
     """Name the bearing fault in one recording, or none, and plot its envelope spectrum."""
     from windcm.drivetrain.bearings import BearingOrders, bearing_orders
+    from windcm.monitoring.measurement import tacho_pulses
     from windcm.readers.recording import read_contents, sample_rate, waveform
     from windcm.report.page import write_diagnosis
     from windcm.vibration import diagnosis
-    from windcm.vibration.rotation import as_pulse_times
 
     if all(order is None for order in (outer, inner, roller, cage)) == (geometry is None):
         raise ValueError("give either orders (--outer, --inner, --roller, --cage) or --geometry")
@@ -71,11 +71,9 @@ def diagnose(
                 else contents.number(rpm)
             )
         elif tacho is not None:
-            tacho = contents.channel_name(_channel(tacho))
-            tacho_rate = sample_rate(contents, rate, tacho) or rate
-            # A tacho with a rate of its own is a signal, whatever its length.
-            length = len(samples if tacho_rate == rate else contents.channels[tacho])
-            pulses = as_pulse_times(contents.channels[tacho], length, tacho_rate)
+            pulses = tacho_pulses(
+                contents, contents.channel_name(_channel(tacho)), len(samples), rate
+            )
         elif (speed := contents.speeds.get(name, contents.rpm)) is None:
             raise ValueError("states no speed; give the speed with either --rpm or --tacho")
         found = diagnosis.diagnose(

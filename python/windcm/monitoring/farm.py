@@ -80,6 +80,12 @@ class Sensor:
     end: int = LATEST
     models: tuple[ModelUse, ...] = ()
     lender: Lender | None = None
+    axis: str = "Hz"  # Or "orders". Stored spectra tell this, and the farm file does not.
+
+    @property
+    def kind(self) -> str:
+        source = self.source
+        return "encoder" if source.encoder else "spectrum" if source.spectrum else "waveform"
 
     @property
     def has_speed(self) -> bool:

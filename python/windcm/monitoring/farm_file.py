@@ -51,6 +51,12 @@ def _channel(value: object) -> object:
     return value
 
 
+def _spectrum(value: object) -> object:
+    if not isinstance(value, bool) and value != "envelope":
+        raise ValueError(f'expected true, or "envelope" for envelope spectra, got {value!r}')
+    return value
+
+
 Moment = Annotated[datetime | date, BeforeValidator(_moment)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(gt=0)]
@@ -170,6 +176,8 @@ class Vibration(Source):
     rpm: NameOrNumber | None = None
     load: str | None = None
     encoder: Encoder | None = None
+    spectrum: Annotated[bool | str, BeforeValidator(_spectrum)] = False
+    resolution: Positive | None = None
     velocity_limits: VelocityLimits | None = None
     models: OneOrMore[str] = []
     models_trained_until: Moment | None = None
@@ -178,6 +186,11 @@ class Vibration(Source):
     def _consistent(self) -> Self:
         if sum(source is not None for source in (self.tacho, self.rpm, self.encoder)) > 1:
             raise ValueError('give only one of "tacho", "rpm" and "encoder"')
+        if self.resolution and not self.spectrum:
+            raise ValueError('"resolution" is for stored spectra; set "spectrum = true" too')
+        for key in ("rate", "tacho", "encoder", "velocity_limits", "models"):
+            if self.spectrum and getattr(self, key):
+                raise ValueError(f'"{key}" is not for a sensor that supplies a "spectrum"')
         if self.velocity_limits and not self.unit:
             raise ValueError('"velocity_limits" needs the recordings\' "unit"')
         if self.models and self.encoder:

@@ -12,20 +12,26 @@ from windcm._checks import Floats
 from windcm.monitoring.farm import Sensor, microseconds
 from windcm.readers.contents import Contents
 from windcm.readers.recording import read_contents, same_rate, sample_rate, stated_time, waveform
+from windcm.readers.spectrum import spectrum
 from windcm.readers.times import time_in_name, time_zone, to_utc
 from windcm.readers.units import unit_factor
 from windcm.vibration.angular_speed import angular_speed
 from windcm.vibration.rotation import Rotation, as_pulse_times
 from windcm.vibration.speed import follow_speed, refine_speed
 
-_FEWEST_SAMPLES = 256
+_FEWEST_SAMPLES, _FEWEST_LINES, _MOST_LINES = 256, 50, 2**20
+_FASTEST_RPM = 1e6
 # The share by which speed is taken to wander within one recording.
 _WANDER = 0.02
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """Speeds are the reference shaft's. For an encoder, `samples` are its pulse times."""
+    """Speeds are the reference shaft's. For an encoder, `samples` are its pulse times.
+
+    For a stored spectrum they are its amplitudes, at even steps of `axis` from zero up to half the
+    `rate`. With an axis in orders, times count turns of the reference shaft.
+    """
 
     time: int
     samples: Floats
@@ -37,9 +43,12 @@ class Measurement:
     speed_tolerance: float
     tacho_problem: str = ""
     unit: str | None = None  # Accelerations are in "g", and velocities in "mm/s".
+    axis: str = ""  # Of a stored spectrum: "Hz" or "orders".
 
     @property
     def duration(self) -> float:
+        if self.axis:
+            return 2 * (len(self.samples) - 1) / self.rate
         return len(self.samples) / self.rate
 
     def at_rate(self, rate: float) -> "Measurement":
@@ -95,6 +104,8 @@ def read_measurement(
     load = load if abs(load) < 1e30 else math.nan
     if source.encoder:
         return _read_encoder(contents, time, sensor, load)
+    if source.spectrum:
+        return _read_spectrum(contents, time, sensor, scada_rpm, load)
     name = contents.channel_name(source.channel)
     samples, own_unit = waveform(contents, name)
     unit = _convert(samples, own_unit, source.unit)
@@ -160,7 +171,7 @@ def _convert(values: Floats, own_unit: str | None, given_unit: str | None) -> st
 
 def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:
     """Without a tacho, take the speed and its wander from the vibration, where that is clear."""
-    if measurement.rotation is None or sensor.source.tacho:
+    if measurement.rotation is None or sensor.source.tacho or measurement.axis:
         return measurement
     samples, rate, rpm = measurement.samples, measurement.rate, measurement.rpm
     meshes = sorted({wheel.mesh for component in sensor.components for wheel in component.wheels})
@@ -175,6 +186,32 @@ def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:
     # A fixed, stated speed stays the operating condition: refined, it would vary only by error.
     condition = rpm if measurement.measured_speed else measurement.rpm
     return replace(measurement, rpm=condition, rotation=rotation, speed_tolerance=0.0)
+
+
+def _read_spectrum(
+    contents: Contents, time: int, sensor: Sensor, scada_rpm: float, load: float
+) -> Measurement:
+    source = sensor.source
+    name = contents.channel_name(source.channel, spectral=True)
+    found = spectrum(contents, name, source.resolution)
+    if len(found.frequencies) < _FEWEST_LINES:
+        raise ValueError(f"has only {len(found.frequencies)} lines; {_FEWEST_LINES} are needed")
+    top = float(found.frequencies[-1])
+    steps = min(round(top / np.median(np.diff(found.frequencies))), _MOST_LINES)
+    below = np.median(found.amplitudes[:_FEWEST_LINES])  # For one that does not start at zero.
+    lines = np.interp(np.linspace(0, top, steps + 1), found.frequencies, found.amplitudes, below)
+    unit = _convert(lines, found.unit, source.unit)
+    rpm = _stated_speed(contents, name, sensor, scada_rpm)
+    rpm = rpm if rpm < _FASTEST_RPM else math.nan
+    measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
+    if found.in_orders:
+        top, axis, tolerance, turning = top / source.speed_ratio, "orders", 0.0, 60.0
+    else:
+        axis, tolerance, turning = "Hz", sensor.speed_tolerance, rpm
+    rotation = Rotation.steady(turning, steps / top) if 0 < turning / 60 < top else None
+    return Measurement(
+        time, lines, 2 * top, rpm, load, measured, rotation, tolerance, "", unit, axis
+    )
 
 
 def _read_encoder(contents: Contents, time: int, sensor: Sensor, load: float) -> Measurement:

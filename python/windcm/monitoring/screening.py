@@ -7,6 +7,7 @@ import numpy as np
 from windcm.alarms.scores import Status
 from windcm.monitoring.measurement import Measurement
 from windcm.monitoring.standstill import Usual
+from windcm.vibration.overall import spectrum_rms
 from windcm.vibration.quality import sensor_defect
 
 _DEFECTS = {
@@ -19,12 +20,18 @@ _DEFECTS = {
 
 def inspect(measurement: Measurement, repeated: bool) -> tuple[float, str]:
     """The overall level in dB, and what is wrong with the sensor, if anything."""
-    defect = sensor_defect(measurement.samples)
+    samples = measurement.samples
+    defect = sensor_defect(samples)
     if defect in ("impossible", "flat"):
         return math.nan, _DEFECTS[defect]
-    centered = measurement.samples.astype(np.float64)
-    centered -= centered.sum() / len(centered)
-    level = 20 * math.log10(math.sqrt(centered @ centered / len(centered)) + 1e-300)
+    if measurement.axis:
+        # Lines that are blanked or rounded to zero are usual in a spectrum.
+        rms, defect = spectrum_rms(samples), None
+    else:
+        centered = samples.astype(np.float64)
+        centered -= centered.sum() / len(centered)
+        rms = math.sqrt(centered @ centered / len(centered))
+    level = 20 * math.log10(rms + 1e-300)
     if repeated:
         return level, "each recording repeats the one before"
     return level, _DEFECTS[defect] if defect else ""

@@ -64,7 +64,7 @@ def vibration_step(
             measurement = read_measurement(
                 path, new.time, sensor, new.scada_rpm, new.scada_load, data
             )
-            watch = watch or _Watch(sensor, measurement.rate, {}, detectors)
+            watch = watch or _Watch(sensor, measurement.rate, {"axis": measurement.axis}, detectors)
             watch.check(measurement)
         except (ValueError, OSError, MemoryError) as error:
             files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
@@ -108,7 +108,9 @@ class _Watch:
     def __init__(
         self, sensor: Sensor, rate: float, state: dict[str, Any], kinds: Sequence[type[Detector]]
     ) -> None:
-        self.sensor, self.rate = sensor, rate
+        self.axis: str = state["axis"]
+        self.sensor = sensor = replace(sensor, axis=self.axis or "Hz")
+        self.rate = rate
         self.detectors = [
             detector(sensor, rate, state.get("detectors", {}).get(detector.name, {}))
             for detector in kinds
@@ -124,7 +126,7 @@ class _Watch:
             sensor.start,
             tuple(component.name for component in sensor.components),
             indicators,
-            tuple(map(_revolutions_needed, sensor.components)),
+            () if self.axis == "orders" else tuple(map(_revolutions_needed, sensor.components)),
         )
         self.blank = np.full(len(indicators), np.nan, np.float32)
         self.least_sigma = _LEAST_SIGMA * np.array([(*i.steps, 0.01)[0] for i in indicators])
@@ -158,7 +160,7 @@ class _Watch:
             _KIND,
             _VERSION,
             {
-                **{name: getattr(self, name) for name in (*plain, "period", "fitted")},
+                **{name: getattr(self, name) for name in (*plain, "period", "fitted", "axis")},
                 "usual": asdict(self.usual),
                 "baseline": self.baseline and self.baseline.to_content(),
                 "detectors": {detector.name: detector.state() for detector in self.detectors},
@@ -173,7 +175,9 @@ class _Watch:
                 "rate": self.rate,
                 "period": self.period,
                 "ranges": self.baseline.ranges.T.tolist(),
-                "no_speed": geared if np.isnan(self.baseline.ranges[0, 0]) else [],
+                "no_speed": geared
+                if np.isnan(self.baseline.ranges[0, 0]) and self.axis != "orders"
+                else [],
             }
         period = self.sensor.baseline
         goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
@@ -183,6 +187,14 @@ class _Watch:
         return {"rate": self.rate, "learning": learning}
 
     def check(self, measurement: Measurement) -> None:
+        same_lines = measurement.axis == self.axis and same_rate(measurement.rate, self.rate)
+        finer = measurement.duration / (self.longest or measurement.duration)
+        if self.axis and not (same_lines and 1 / _LONGER <= finer <= _LONGER):
+            raise ValueError(
+                f"{OTHER_RATE} another: its {len(measurement.samples)} lines up to "
+                f"{measurement.rate / 2:g} {measurement.axis} are not those of this sensor's "
+                "earlier spectra; give such files their own [[vibration]] table"
+            )
         if not same_rate(measurement.rate, self.rate) and not self.sensor.source.encoder:
             raise ValueError(
                 f"{OTHER_RATE} {measurement.rate:g} Hz, but this sensor's earlier recordings "
@@ -191,11 +203,11 @@ class _Watch:
 
     def read(self, measurement: Measurement) -> Reading:
         """A reading that is ready for `score` comes back as outside the learned conditions."""
-        period, is_waveform = self.sensor.baseline, not self.sensor.source.encoder
+        period, kind = self.sensor.baseline, self.sensor.kind
         if not self.baseline and period.until is not None and measurement.time > period.until:
             self._fit_if_enough(FEWEST_STEADY, measurement.time)
         level, defect = np.nan, ""
-        if is_waveform:
+        if kind != "encoder":
             level, defect = inspect(measurement, self._is_repeated(measurement))
         reading = Reading(
             measurement.time,
@@ -214,7 +226,7 @@ class _Watch:
         if verdict := rule_out(self.usual, measurement, level, defect):
             return replace(reading, status=verdict[0], note=verdict[1])
 
-        if is_waveform:
+        if kind == "waveform":
             measurement = measurement.at_rate(self.rate)
             if self.baseline and measurement.duration > _LONGER * self.longest:
                 measurement = measurement.cut(self.longest)

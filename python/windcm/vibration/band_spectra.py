@@ -80,6 +80,21 @@ def band_spectra(
     )
 
 
+def stored_spectra(amplitudes: Floats, revolutions: float, max_order: float) -> BandSpectra:
+    """A finished spectrum, with line `i` at order `i / revolutions`, as one band of both kinds."""
+    scale = float(amplitudes.max()) or 1.0
+    bins = math.ceil(max_order * revolutions) + _FLOOR_BINS
+    points = np.arange(POINTS_PER_BIN * bins) / POINTS_PER_BIN
+    # Past its end it goes on at its last level, so that a harmonic out there counts as noise.
+    beyond = np.median(amplitudes[-_FLOOR_BINS:])
+    heights = np.interp(points, np.arange(len(amplitudes)), amplitudes, right=beyond) / scale
+    heights = heights.astype(np.float32)[None]
+    contrast = _contrast(heights)
+    return BandSpectra(
+        revolutions, scale, np.stack([heights, heights**2]), np.stack([contrast] * 2)
+    )
+
+
 @lru_cache(maxsize=32)
 def _hann(size: int) -> Floats:
     return np.hanning(size + 1)[:-1].astype(np.float32)

@@ -1,8 +1,9 @@
 """How clearly each bearing fault's family of lines stands in a recording's envelope spectra."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -101,10 +102,23 @@ def find_lines(
     """
     # An envelope holds nothing faster than its band is wide.
     widths = np.array([high - low for low, high in bands]) * 60 / rotation.rpm
+    spectra = partial(band_spectra, signal, rate, rotation, bands)
+    return search_lines(spectra, rotation.revolutions, widths, families, tolerance, other_shafts)
+
+
+def search_lines(
+    spectra_up_to: Callable[[float], BandSpectra],
+    revolutions: float,
+    widths: Floats,
+    families: Sequence[LineFamily],
+    tolerance: float,
+    other_shafts: Sequence[float],
+) -> tuple[list[Line | None], BandSpectra | None]:
+    """`find_lines`, in spectra that are made up to a given order and reach `widths` orders."""
     pending = {
         index: family
         for index, family in enumerate(families)
-        if rotation.revolutions >= family.revolutions_needed and 2 * family.order <= widths.max()
+        if revolutions >= family.revolutions_needed and 2 * family.order <= widths.max()
     }
     lines: list[Line | None] = [None] * len(families)
     if not pending:
@@ -113,7 +127,7 @@ def find_lines(
         max(_HARMONICS[-1] * family.order + family.sideband, _SHAFT_HARMONICS[-1] * family.shaft)
         for family in pending.values()
     )
-    spectra = band_spectra(signal, rate, rotation, bands, top * (1 + SLIP + tolerance))
+    spectra = spectra_up_to(top * (1 + SLIP + tolerance))
     search = _Search(spectra, widths, tolerance)
     for shaft in sorted({1.0, *other_shafts, *(family.shaft for family in pending.values())}):
         search.remove_shaft_harmonics(shaft)

@@ -88,9 +88,24 @@ def mesh_levels(
     if len(orders) < 2:
         return tuple(MeshLevel(wheel, math.nan, math.nan) for wheel in wheels)
     spectrum = _Spectrum(amplitudes, float(orders[1]), 1 / rotation.revolutions)
-    if rotation.is_steady:
+    return _levels(spectrum, wheels, rotation.is_steady)
+
+
+def stored_mesh_levels(
+    amplitudes: Floats, step: float, wheels: Sequence[Wheel]
+) -> tuple[MeshLevel, ...]:
+    """`mesh_levels`, from a finished spectrum whose lines lie `step` orders apart."""
+    points = np.arange(_PADDING * (len(amplitudes) - 1) + 1) / _PADDING
+    padded = np.interp(points, np.arange(len(amplitudes)), amplitudes)
+    return _levels(_Spectrum(padded, step / _PADDING, step), wheels, True)
+
+
+def _levels(spectrum: _Spectrum, wheels: Sequence[Wheel], is_steady: bool) -> tuple[MeshLevel, ...]:
+    if is_steady:
         scale = _speed_correction(spectrum, wheels)
-        spectrum = _Spectrum(amplitudes, spectrum.step / scale, spectrum.resolution / scale)
+        spectrum = _Spectrum(
+            spectrum.amplitudes, spectrum.step / scale, spectrum.resolution / scale
+        )
     return tuple(
         MeshLevel(
             wheel, _mesh_amplitude(spectrum, wheel, wheels), _sidebands(spectrum, wheel, wheels)

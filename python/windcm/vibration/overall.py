@@ -101,6 +101,16 @@ def _power_spectrum(samples: Floats, size: int) -> Floats:
     return power
 
 
+def spectrum_rms(amplitudes: Floats, first: int = 0, stop: int | None = None) -> float:
+    """Of the lines `first` up to `stop` in a Hann-windowed spectrum of peak amplitudes.
+
+    The first two lines hold the signal's mean, and never count. NaN if that leaves none.
+    """
+    lines = amplitudes[max(first, 2) : stop]
+    # The window spreads a tone's power over one and a half lines.
+    return math.sqrt(lines @ lines / 2 / 1.5) if len(lines) else math.nan
+
+
 def _band_edges(bands: ArrayLike, name: str) -> Floats:
     try:
         edges = np.asarray(bands, dtype=np.float64)

@@ -7,6 +7,7 @@ from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.detectors.dictionary import DictionaryFit
 from windcm.monitoring.detectors.gear_mesh import GearMesh
 from windcm.monitoring.detectors.overall import Overall
+from windcm.monitoring.detectors.stored_spectrum import SpectrumLevels, SpectrumLines, SpectrumMesh
 
 DETECTORS: tuple[type[Detector], ...] = (
     Overall,
@@ -15,4 +16,7 @@ DETECTORS: tuple[type[Detector], ...] = (
     DictionaryFit,
     AngularSpeed,
     Classifier,
+    SpectrumLevels,
+    SpectrumLines,
+    SpectrumMesh,
 )

@@ -19,10 +19,7 @@ _USUAL_OUTER_ORDER = 10.0
 
 class AngularSpeed(Detector):
     name = "angular speed"
-
-    @classmethod
-    def suits(cls, sensor: Sensor) -> bool:
-        return sensor.source.encoder is not None
+    reads = "encoder"
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         super().__init__(sensor, rate, state)

@@ -11,7 +11,8 @@ from windcm.monitoring.detectors.detector import Detector, band_name
 from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
 from windcm.vibration.band_spectra import default_bands
-from windcm.vibration.lines import CLEAR_DB, find_lines, line_families
+from windcm.vibration.lines import CLEAR_DB, Line, find_lines, line_families
+from windcm.vibration.rotation import Rotation
 
 # Sizes for watch and warning, in dB: a line of twice, and of five times, its healthy height over
 # the noise. That ratio levels off as damage spreads, so it alone is never critical.
@@ -42,38 +43,47 @@ class BearingLines(Detector):
             for component in sensor.components
             for order in (component.shaft, *(wheel.fault for wheel in component.wheels))
         ]
+        places = self.places()
+        self.width = len(places) + 2
         self.indicators = []
         for component, fault in self.faults:
             own: dict[str, Any] = {"component": component, "fault": fault}
             self.indicators += [
                 Indicator(
-                    f"{component} {fault} line in the {band_name(band)} envelope",
+                    f"{component} {fault} line in the {place}",
                     Family.LINES,
                     "dB",
                     _STEPS,
                     clear=CLEAR_DB,
                     **own,
                 )
-                for band in self.bands
+                for place in places
             ]
             self.indicators += [
                 Indicator(context_name(component, fault, quantity), Family.CONTEXT, unit, **own)
                 for quantity, unit in (("order", ""), ("loudness", "dB"))
             ]
 
-    def measure(self, measurement: Measurement) -> Floats:
-        values = np.full((len(self.faults), len(self.bands) + 2), np.nan)
-        if measurement.rotation is None:
-            return values.ravel()
-        lines, _ = find_lines(
+    def places(self) -> list[str]:
+        """Where `find` looks for lines."""
+        return [f"{band_name(band)} envelope" for band in self.bands]
+
+    def find(self, measurement: Measurement, rotation: Rotation) -> list[Line | None]:
+        return find_lines(
             measurement.samples,
             self.rate,
-            measurement.rotation,
+            rotation,
             [family for _, family in self.families],
             self.bands,
             measurement.speed_tolerance,
             self.shafts,
-        )
+        )[0]
+
+    def measure(self, measurement: Measurement) -> Floats:
+        values = np.full((len(self.faults), self.width), np.nan)
+        if measurement.rotation is None:
+            return values.ravel()
+        lines = self.find(measurement, measurement.rotation)
         found = [(line, name) for line, (name, _) in zip(lines, self.families, strict=True) if line]
         for line, component in sorted(found, key=lambda pair: pair[0].strength):
             row = values[self.faults.index((component, line.family.fault))]

@@ -16,6 +16,7 @@ class Detector(ABC):
     """Built anew for each step, from the sensor's settings and its own last `state()`."""
 
     name: ClassVar[str]
+    reads: ClassVar[str] = "waveform"  # The `Sensor.kind` that it suits.
     indicators: list[Indicator]
     # Whether it learns a model from the baseline, so that only `finish_baseline` gives its values.
     trains: ClassVar[bool] = False
@@ -26,7 +27,7 @@ class Detector(ABC):
 
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
-        return not sensor.source.encoder
+        return sensor.kind == cls.reads
 
     @abstractmethod
     def measure(self, measurement: Measurement) -> ArrayLike:
@@ -51,6 +52,6 @@ def decibels(amplitudes: ArrayLike) -> Floats:
     return 20 * np.log10(np.maximum(np.asarray(amplitudes, np.float64), 1e-300))
 
 
-def band_name(band: tuple[float, float]) -> str:
+def band_name(band: tuple[float, float], unit: str = "Hz") -> str:
     digits = 0 if band[0] >= 10 else 2
-    return f"{band[0]:.{digits}f}–{band[1]:.{digits}f} Hz"
+    return f"{band[0]:.{digits}f}–{band[1]:.{digits}f} {unit}"

@@ -10,7 +10,8 @@ from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.detectors.detector import Detector, decibels
 from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
-from windcm.vibration.mesh import mesh_levels
+from windcm.vibration.mesh import MeshLevel, mesh_levels
+from windcm.vibration.rotation import Rotation
 
 # Sizes for watch and warning, in dB. A mesh line follows load and the casing's resonances closely,
 # so it must move further than a sideband.
@@ -64,12 +65,13 @@ class GearMesh(Detector):
                 for what, unit in (("order", ""), ("loudness", "dB"))
             ]
 
+    def levels(self, measurement: Measurement, rotation: Rotation) -> tuple[MeshLevel, ...]:
+        return mesh_levels(measurement.samples, self.rate, rotation, self.wheels)
+
     def measure(self, measurement: Measurement) -> Floats:
         if measurement.rotation is None:
             return np.full(len(self.indicators), np.nan)
-        levels = iter(
-            mesh_levels(measurement.samples, self.rate, measurement.rotation, self.wheels)
-        )
+        levels = iter(self.levels(measurement, measurement.rotation))
         values: list[float] = []
         for component in self.geared:
             own = [next(levels) for _ in component.wheels]

@@ -20,6 +20,17 @@ _PEAK_STEPS = (8.0, 14.0, 20.0)
 _KURTOSIS_STEPS = (6.0, 12.0)
 _CREST_STEPS = (6.0, 12.0)
 _OCTAVES = 6
+RMS = Indicator("rms", Family.LEVEL, "dB", _RMS_STEPS, shared=True, limit=_RMS_STEPS[-1])
+
+
+def octaves(rate: float) -> list[tuple[float, float]]:
+    return [(rate / 2 ** (n + 1), rate / 2**n) for n in range(_OCTAVES, 0, -1)]
+
+
+def band_level(band: str) -> Indicator:
+    return Indicator(
+        f"rms {band}", Family.LEVEL, "dB", _BAND_STEPS, shared=True, limit=_BAND_STEPS[-1]
+    )
 
 
 class Overall(Detector):
@@ -27,23 +38,13 @@ class Overall(Detector):
 
     def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
         super().__init__(sensor, rate, state)
-        self.bands = [(rate / 2 ** (n + 1), rate / 2**n) for n in range(_OCTAVES, 0, -1)]
+        self.bands = octaves(rate)
         self.indicators = [
-            Indicator("rms", Family.LEVEL, "dB", _RMS_STEPS, shared=True, limit=_RMS_STEPS[-1]),
+            RMS,
             Indicator("peak", Family.LEVEL, "dB", _PEAK_STEPS, shared=True),
             Indicator("crest factor", Family.SHAPE, "dB", _CREST_STEPS, shared=True),
             Indicator("kurtosis", Family.SHAPE, "dB", _KURTOSIS_STEPS, shared=True),
-            *(
-                Indicator(
-                    f"rms {band_name(band)}",
-                    Family.LEVEL,
-                    "dB",
-                    _BAND_STEPS,
-                    shared=True,
-                    limit=_BAND_STEPS[-1],
-                )
-                for band in self.bands
-            ),
+            *(band_level(band_name(band)) for band in self.bands),
         ]
         if sensor.source.unit:
             limits = sensor.source.velocity_limits
