@@ -44,7 +44,7 @@ def vibrating(tmp_path_factory):
     rig.farm.write_text(
         f'name = "<b>farm"\nbaseline_recordings = 21\n[components."{COMPONENT}"]\n{BEARING}\n'
         '[components.pinion]\nteeth = 23\n[[vibration]]\nname = "probe"\nchannel = "x"\n'
-        f'files = "{{turbine}}/*.mat"\nrpm = "rpm"\nrate = {RATE}\nunit = "g"\n'
+        f'files = "{{turbine}}/*.mat"\nrpm = "rpm"\nrate = {RATE}\nunit = "m/s2"\n'
         f'components = ["{COMPONENT}", "pinion"]\n'
     )
     alarms = rig.run(may_fail=True).alarms

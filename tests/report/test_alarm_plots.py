@@ -1,14 +1,18 @@
 """Each plot shows what was planted. They are read through the library calls."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from large_farm import enlarge
 from rig import ORDERS, RATE, Rig, damage, growing, signal
-from windcm.alarms.scores import Indicator
+from windcm.alarms.fleet_evidence import FLEET_INDICATORS
+from windcm.alarms.scores import EARLIEST, LATEST, Indicator
 from windcm.dictionary.atoms import Dictionary
+from windcm.monitoring.store import Store
 from windcm.report import figures
 from windcm.report.history import Trace
 from windcm.report.notebook import plot_alarm, plot_indicator
@@ -90,8 +94,9 @@ def test_a_gear_shows_sidebands_one_order_apart_round_its_mesh(vibrating):
 
 def test_a_sensor_alarm_shows_what_the_sensor_gives(vibrating, warming):
     (waveform,) = plot_alarm(vibrating.rig.out, vibrating.ids["sensor"]).values()
-    assert drawn(waveform, "Faulty")[1] == pytest.approx(0.3)
-    assert drawn(waveform, "Sound")[1].max() == pytest.approx(signal(29).max())
+    assert waveform.layout.yaxis.title.text == "g"
+    assert drawn(waveform, "Faulty")[1] == pytest.approx(0.3 / 9.80665)
+    assert drawn(waveform, "Sound")[1].max() == pytest.approx(signal(29).max() / 9.80665)
     (trace,) = plot_alarm(warming.rig.out, warming.ids["sensor"]).values()
     times, values = drawn(trace, "bearing")
     assert ((values == 205) == (times >= np.datetime64("2024-03-01"))).all()
@@ -160,6 +165,24 @@ def test_any_indicator_can_be_plotted_and_a_wrong_name_gets_the_nearest(vibratin
         plot_indicator(out, "T3", "probe", "rms")
     with pytest.raises(ValueError, match="no alarm has the id 'w0'"):
         plot_alarm(out, "w0")
+
+
+def test_an_alarm_that_the_fleet_raised_is_drawn_against_the_fleet(vibrating, tmp_path):
+    out, name = tmp_path / "out", FLEET_INDICATORS[0].name
+    enlarge(vibrating.rig.out, out, vibrating.turbine, "T2", 4)
+    with Store(out) as store:
+        (alarm,) = store.alarms("W1")
+        alarm = replace(alarm, first_indicator=name, witnesses={}, days_left=None)
+        store.put_alarms("W1", [alarm], EARLIEST, LATEST)
+    plots = plot_alarm(out, alarm.id)
+    # Most of the fleet are its copies, so it stands at their median.
+    assert plots["trend"].layout.yaxis.title.text == "Above the fleet (°)"
+    assert drawn(plots["trend"], "Measured")[1] == pytest.approx(0)
+    rows = vibrating.result.indicators.query(
+        "turbine == 'T2' and indicator == 'dictionary distance'"
+    )
+    assert drawn(plots["fleet"], "W1")[1] == pytest.approx(rows.value)
+    assert drawn(plot_indicator(out, "W1", "probe", name), "Measured")[1] == pytest.approx(0)
 
 
 def trace(values, expected=0.0):

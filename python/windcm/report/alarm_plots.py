@@ -54,7 +54,16 @@ def alarm_plots(case: Case, recordings: Recordings, waterfall: bool = True) -> l
                 plots.append(replace(plot, remark=_reason(error)))
     except Exception as error:
         plots.append(Plot("plots", "Further plots", remark=_reason(error)))
-    return plots
+    return _arranged(plots)
+
+
+def _arranged(plots: list[Plot]) -> list[Plot]:
+    """Two to a row, without a hole. The spectrum, which names the fault, follows the first row."""
+    narrow = [plot for plot in plots if plot.figure and not plot.across]
+    others = [plot for plot in plots if plot.across or not plot.figure]
+    if len(narrow) % 2:
+        narrow[-1] = replace(narrow[-1], across=True)
+    return narrow[:2] + others[:1] + narrow[2:] + others[1:]
 
 
 def _reason(error: Exception) -> str:
@@ -89,8 +98,8 @@ class _Plotter:
         for index, (sensor, name) in enumerate(shown):
             title = self._named(sensor, name)
             yield Plot(_numbered("trend", index), title), partial(self.trend, sensor, name)
-        if alarm.days_left:
-            yield Plot("days left", "Days left"), self.days_left
+            if alarm.days_left and not index:
+                yield Plot("days left", "Days left"), self.days_left
         own = [
             s for s in case.judged.watched[alarm.turbine] if alarm.component in s.layout.components
         ]
@@ -208,12 +217,11 @@ class _Plotter:
         kept = (
             stored_detectors(self.recordings.sensor(series), state, DictionaryFit) if state else []
         )
-        if not (kept and isinstance(kept[0], DictionaryFit) and kept[0].baseline):
-            raise NoPlot("the dictionary is learned with the baseline, and there is none yet")
+        fit = kept[0] if kept and isinstance(kept[0], DictionaryFit) else None
+        if not (fit and fit.baseline and fit.current):
+            raise NoPlot("there is no dictionary yet; it is learned with the baseline")
         remark = "The short waveforms that make up the signal: center frequency, and angle moved."
-        return replace(
-            plot, figure=atoms_figure(kept[0].baseline, kept[0].current), remark=remark
-        )
+        return replace(plot, figure=atoms_figure(fit.baseline, fit.current), remark=remark)
 
     def waveform(self, plot: Plot) -> Plot:
         """The last defective recording, over the last sound one."""
@@ -238,7 +246,7 @@ class _Plotter:
     def _samples(self, shot: Shot, word: str, bad: Shot) -> tuple[str, str, np.ndarray, np.ndarray]:
         source = self.recordings.sensor(shot.series).source
         measurement, name = self.recordings.measurement(shot, False), f"{word}, {when(shot.time)}"
-        samples, title = measurement.samples, source.unit or "Signal units"
+        samples, title = measurement.samples, measurement.unit or "Signal units"
         if source.tacho and "tacho" in bad.scores.note[bad.row]:
             contents = read_contents(self.recordings.path(shot))
             tacho = np.ravel(contents.channels[contents.channel_name(source.tacho.channel)])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import LATEST, SEVERITIES, Status
 from windcm.monitoring.condition import HEALTHY, NO_DATA, PRECEDENCE, Condition
+from windcm.monitoring.farm import Farm
 from windcm.monitoring.production import POWER_GATE
 from windcm.monitoring.store import Series, Store
 from windcm.report.summary import when
@@ -101,16 +102,16 @@ def skipped(problems: Sequence[tuple[str, str, str, str]]) -> list[Skipped]:
     return sorted(groups.values(), key=lambda group: -group.count)
 
 
-def baselines(store: Store, watched: dict[str, list[Series]]) -> list[list[str]]:
+def baselines(farm: Farm, store: Store, watched: dict[str, list[Series]]) -> list[list[str]]:
     """For each sensor's present baseline: its period, speeds and loads, and how well it serves."""
     return [
-        _baseline(store, series)
+        _baseline(farm, store, series)
         for own in watched.values()
         for series in {series.layout.sensor: series for series in own}.values()
     ]
 
 
-def _baseline(store: Store, series: Series) -> list[str]:
+def _baseline(farm: Farm, store: Store, series: Series) -> list[str]:
     summary = series.summary
     period, speeds, loads = f"learning {summary.get('learning', '')}", "", ""
     if "period" in summary:
@@ -121,6 +122,12 @@ def _baseline(store: Store, series: Series) -> list[str]:
     if "ranges" in summary:
         speeds, loads = (_span(*limits) for limits in summary["ranges"])
     recent = store.scores(series, store.time_before(series, LATEST, _RECENT)).status
+    if (
+        "period" not in summary
+        and Status.SCORED in recent
+        and (lender := farm.lender(series.turbine))
+    ):
+        period += f"; judged by that of {lender.name} until then"
     fates = [
         f"{count} {'judged' if status == Status.SCORED else Status(status).label}"
         for status, count in sorted(Counter(recent.tolist()).items())

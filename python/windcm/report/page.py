@@ -128,7 +128,7 @@ def write_report(
         is_large=is_large,
         grid=overview.grid(conditions, still_open, by_need=is_large),
         skipped=overview.skipped(skipped),
-        baselines=overview.baselines(store, watched),
+        baselines=overview.baselines(farm, store, watched),
     )
 
 

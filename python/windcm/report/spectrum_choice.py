@@ -71,6 +71,11 @@ class SpectrumChoice:
     def sensor(self) -> Sensor:
         return self.recordings.sensor(self.now.series)
 
+    @cached_property
+    def unit(self) -> str | None:
+        """Not the file's: accelerations are read in g, and velocities in mm/s."""
+        return self.recordings.measurement(self.now).unit
+
     @property
     def component(self) -> Component:
         return next(c for c in self.sensor.components if c.name == self.case.alarm.component)
@@ -188,7 +193,7 @@ class SpectrumChoice:
                 remark = "No earlier recording was taken at a like speed."
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
-        return spectrum_figure(view, spectra, cursors, self.sensor.source.unit), remark
+        return spectrum_figure(view, spectra, cursors, self.unit), remark
 
     def waterfall(self, view: View, cursors: list[Cursor]) -> tuple[Spec, str]:
         """The healthy recording, then from a while before the opening until now."""
@@ -213,7 +218,7 @@ class SpectrumChoice:
         if len(spectra) < 2:
             raise NoPlot(reasons[-1] if reasons else "the sensor has only one recording")
         remark = f"{len(reasons)} of the rows cannot be drawn: {reasons[0]}." if reasons else ""
-        return waterfall_figure(view, spectra, cursors, self.sensor.source.unit), remark
+        return waterfall_figure(view, spectra, cursors, self.unit), remark
 
 
 def _label(shot: Shot) -> str:

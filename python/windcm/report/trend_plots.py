@@ -7,6 +7,7 @@ import numpy as np
 
 from windcm._checks import Floats
 from windcm.alarms import settings
+from windcm.alarms.fleet_evidence import FLEET_INDICATORS
 from windcm.alarms.fleet_statistics import known_median, latest_rows
 from windcm.alarms.scores import DAY, SEVERITIES, Family, Indicator
 from windcm.report import figures
@@ -20,12 +21,16 @@ _GAP = 10
 _MEDIAN_POINTS = 150
 
 
+def _reference(indicator: Indicator) -> str:
+    return "the fleet" if indicator in FLEET_INDICATORS else "healthy"
+
+
 def _title(indicator: Indicator, over_healthy: bool) -> str:
     unit = figures.text(indicator.unit)
     if indicator.family == Family.CLASSIFIER:
         return "Probability of damage"
     if over_healthy:
-        return f"Above healthy ({unit or 'ratio'})"
+        return f"Above {_reference(indicator)} ({unit or 'ratio'})"
     if indicator.family == Family.LINES:
         return f"Over the noise ({unit})"
     return f"{'Level' if indicator.family == Family.LEVEL else 'Value'} ({unit or 'ratio'})"
@@ -41,13 +46,13 @@ def _broken(time: np.ndarray, *columns: Floats) -> list[Any]:
     ]
 
 
-def _band(time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
+def _band(name: str, time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
     if np.ptp(center) == 0 and np.ptp(sigma) == 0:
         time, center, sigma = time[[0, -1]], center[:2], sigma[:2]
     reach = _BAND_SIGMAS * sigma
     x, y = np.append(time, time[::-1]), np.append(center + reach, (center - reach)[::-1])
     fill = {"fill": "toself", "fillcolor": _HEALTHY_FILL, "hoverinfo": "skip"}
-    return line(dates(x), y, f"Healthy (± {_BAND_SIGMAS} σ)", BLUE, 0, **fill)
+    return line(dates(x), y, f"{name.capitalize()} (± {_BAND_SIGMAS} σ)", BLUE, 0, **fill)
 
 
 def _judged(trace: Trace, since: int | None) -> bool:
@@ -66,7 +71,9 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
     jumps = _judged(trace, opened) and expected[scored].std() > np.median(sigma[scored])
     if jumps := bool(jumps and not indicator.absolute):
         value, expected = value - expected, 0 * expected
-    traces = [_band(time[scored], expected[scored], sigma[scored])] if scored.sum() > 1 else []
+    traces = []
+    if scored.sum() > 1:
+        traces.append(_band(_reference(indicator), time[scored], expected[scored], sigma[scored]))
     if not jumps and not scored.all():
         name = "Without a baseline"
         traces.append(points(dates(time[~scored]), value[~scored], name, GRAY, "circle-open"))
