@@ -20,6 +20,10 @@ ROWS = "\n2021-03-01 00:00;1,5;2" * 3 + "\n"
         ("时间;主轴后轴承温度;发电机有功功率(kW)", "gb18030"),
         ("time;温度;功率", "gb18030"),
         ("Время;Температура подшипника;Мощность", "cp1251"),
+        ("Czas;Prędkość wiatru;Temperatura łożyska", "cp1250"),
+        ("Čas;Výkon;Teplota ložiska převodovky", "cp1250"),
+        ("Tid;Gearleje temperatur før køler;Flow m³/h", "cp1252"),
+        ("시간;베어링 온도;발전기 출력", "cp949"),
         ("日時;軸受温度;発電機の回転数", "cp932"),
     ],
 )

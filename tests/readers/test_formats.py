@@ -170,6 +170,14 @@ def test_a_given_rate_settles_labviews_rounded_step(tmp_path):
     assert read_recording(path, 0, rate=51_200).rate == 51_200
 
 
+@pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
+def test_uff_as_an_editor_saves_it_keeps_its_last_function(tmp_path, encoding):
+    write_uff(path := tmp_path / "a.uff", {}, {"id1": "last"})
+    path.write_text(path.read_text().rstrip() + " " * 74, encoding=encoding)
+    np.testing.assert_allclose(read_recording(path, "last").samples, SAMPLES)
+    assert stated_time(path).replace(tzinfo=UTC) == WHEN
+
+
 def test_tdms_without_its_extra_says_what_to_install(tmp_path, monkeypatch):
     (tmp_path / "a.tdms").write_bytes(b"TDSm" + bytes(40))
     monkeypatch.setitem(sys.modules, "nptdms", None)

@@ -70,6 +70,7 @@ def test_several_channels_are_listed(tmp_path):
         ("Time (s),Acc (m/s²)\n" + rows("{t},{x}"), 2000, "m/s2"),
         ("sep=;\nExport\n\nZeit;a\ns;g\n" + rows("{t};{x}").replace(".", ",") + ";\n", 2000, "g"),
         ('"time","a"\n' + rows('"{t}","{x}"').replace(".", ","), 2000, None),
+        ("Zeit;a\n" + rows("31.01.2020 00:00:0{t:.4f};{x}"), 2000, None),
         ("time [ms],a\n" + rows("{i},{x}"), 1000, None),
         ("# Sample rate: 2 kHz\n# site = north\nn,a,\n" + rows("{i},{x},"), 2000, None),
         ("time,a\n" + rows("2020-01-01T00:00:0{t:.4f},{x}"), 2000, None),
@@ -87,10 +88,16 @@ def test_text_as_people_save_it(tmp_path, content, rate, unit, encoding):
     [
         ("", "empty"),
         ("a,b\n0.5,#DIV/0!\n" + rows("{x},{x}"), "line 2: '#DIV/0!' is not a number"),
+        ("a,b\n" + rows("{x},{x}") + "#DIV/0!,0.5\n", "line 202: '#DIV/0!' is not a number"),
+        ("about 0.5,0.5\n" + rows("{x},{x}"), "line 1: 'about 0.5' is not a number"),
+        ("a,b\n" + rows("{x},{x}").replace(",-0.", ",0.-"), "line 3: '0.-132' is not a number"),
+        ("2020-01-01T00:00:00,bad\n" + rows("2020-01-01T00:00:0{t:.4f},{x}"), "line 1: 'bad'"),
+        (rows("2020-01-01T00:00:0{t:.4f},{x}") + "Total,1.5\n", "ends with 'Total'"),
         ("a,b\n", "no rows of numbers"),
         (rows("{t},{x}") + "0.1", "line 201 has 1 columns"),
         (rows("{x}") + "oops\n" + rows("{x}"), "line 201: 'oops' is not a number"),
         ("time,a\n" + rows("{t},{x}") + "0.5,1\n", "samples are missing"),
+        (rows("2020-01-01T00:00:0{t:.4f},{x}") + "2020-01-01T00:00:01,1\n", "samples are missing"),
         ("Frequency [Hz],a\n" + rows("{t},{x}"), "holds a spectrum"),
         ("a;b\n" + rows("{x};{x}") + "1,234.5;1\n", "one decimal mark"),
         ("\x01\x00\x00\x02" * 50 + "\x00\x00a", "text"),
@@ -101,9 +108,27 @@ def test_text_that_would_be_misread_is_refused(tmp_path, content, message):
         read_recording(text(tmp_path, content))
 
 
+@pytest.mark.parametrize("form", ["{x}", "{x}\t{x}", " {x}  {x} ", "{x},{x},", "{x};{x}"])
+def test_long_text_reads_as_short_text_does(tmp_path, form):
+    body = rows(form).replace(".", "," if ";" in form else ".")
+    for ending, last in (("", []), ("# end\n", []), (form.format(x="nan"), [np.nan])):
+        samples = read_recording(text(tmp_path, "# title\n" + 3 * body + ending), 0).samples
+        np.testing.assert_array_equal(samples, [*X, *X, *X, *last])
+    with pytest.raises(ValueError, match="line 601"):
+        read_recording(text(tmp_path, 3 * body + "1\t2;3,4,5 6\n"), 0)
+
+
+def test_samples_in_a_row(tmp_path):
+    row = ",".join(map(str, [*X, *X]))
+    np.testing.assert_array_equal(read_recording(text(tmp_path, row)).samples, [*X, *X])
+    second = read_recording(text(tmp_path, f"fs = 500\nleft,{row}\nright,{row},\n"), "right")
+    assert (len(second.samples), second.rate) == (400, 500)
+
+
 def test_a_missing_value_keeps_its_place(tmp_path):
     samples = read_recording(text(tmp_path, "a,b\n1,2\n2,n/a\n1,\n5,6\n"), "b").samples
     np.testing.assert_array_equal(samples, [2, np.nan, np.nan, 6])
+    assert len(read_recording(text(tmp_path, "nan,0.5\n" + rows("{x},{x}")), 1).samples) == 201
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ class _Tables:
     lines: Lines = field(default_factory=Lines)
     components: dict[str, bool] = field(default_factory=dict)  # Whether it has recordings.
     sensors: list[str] = field(default_factory=list)
-    columns: list[str] = field(default_factory=list)
+    columns: dict[str, set[str] | None] = field(default_factory=dict)  # On which turbines.
     sensor_turbines: set[str] = field(default_factory=set)
     scada_turbines: set[str] = field(default_factory=set)
     speed_turbines: set[str] = field(default_factory=set)
@@ -56,7 +56,7 @@ def draft_farm(folder: Path, farm_file: Path) -> Draft:
     for source in sorted(findings.sources, key=lambda s: not isinstance(s.samples[0], Export)):
         try:
             if isinstance(export := source.samples[0], Export):
-                _add_scada(tables, source, export)
+                _add_scada(tables, source, export, _is_one_of_several(source, findings.sources))
             else:
                 _add_sensors(tables, source)
         except ValueError as error:
@@ -73,7 +73,9 @@ def draft_farm(folder: Path, farm_file: Path) -> Draft:
     _write_left_out(lines, left_out)
     fill_in = list(unfilled_keys(tomllib.loads(lines.text())))
     advice = list(dict.fromkeys(tables.advice))
-    return Draft(lines.text(), turbines, tables.sensors, tables.columns, fill_in, advice, left_out)
+    return Draft(
+        lines.text(), turbines, tables.sensors, [*tables.columns], fill_in, advice, left_out
+    )
 
 
 def _way(start: Path, folder: Path) -> str:
@@ -126,16 +128,25 @@ def _write_left_out(lines: Lines, left_out: dict[str, str]) -> None:
         lines.comment(f"and {len(left_out) - _MOST_LEFT_OUT} more.")
 
 
-def _write_files(tables: _Tables, source: Source, pattern: str) -> None:
+def _is_one_of_several(source: Source, sources: list[Source]) -> bool:
+    """Whether other turbines have exports of their own, perhaps with the same columns."""
+    others = [other for other in sources if isinstance(other.samples[0], Export)]
+    own = set(source.turbines)
+    return any(own and other.turbines and own.isdisjoint(other.turbines) for other in others)
+
+
+def _write_files(tables: _Tables, source: Source, pattern: str, only_these: bool = False) -> None:
     tables.lines.set("files", tables.prefix + pattern)
     # A stranger that takes the turbine's place would become a turbine itself.
     if source.strangers and TURBINE in pattern:
         tables.lines.set("turbines", source.turbines, f"Not {listed(source.strangers, 2)}")
+    elif only_these:
+        tables.lines.set("turbines", source.turbines, "Other turbines have a table of their own")
     elif source.strangers:
         tables.advice.append(f"files: {pattern!r} also matches {listed(source.strangers, 3)}")
 
 
-def _add_scada(tables: _Tables, source: Source, export: Export) -> None:
+def _add_scada(tables: _Tables, source: Source, export: Export, only_these: bool) -> None:
     lines, roles = tables.lines, export.roles
     if not (roles.power or roles.speed) and tables.scada_turbines:
         raise ValueError("has no column for power or speed, which each SCADA table needs")
@@ -144,9 +155,9 @@ def _add_scada(tables: _Tables, source: Source, export: Export) -> None:
     turbines = {name for own in exports for name in own.turbines} if by_column else set()
     turbines = turbines or set(source.turbines or [SINGLE_TURBINE])
     lines.heading("[[scada]]")
-    _write_files(
-        tables, source, source.pattern.replace(TURBINE, "*") if by_column else source.pattern
-    )
+    pattern = source.pattern.replace(TURBINE, "*") if by_column else source.pattern
+    only_these = only_these and not by_column
+    _write_files(tables, source, pattern, only_these)
     if by_column:
         lines.set("turbine_column", export.turbine_column)
     elif export.several_unnamed:
@@ -164,21 +175,27 @@ def _add_scada(tables: _Tables, source: Source, export: Export) -> None:
         lines.set("power", FILL_IN, "The column of active power")
     if roles.inputs:
         lines.set("inputs", roles.inputs, "They explain the temperatures")
-    _write_watched(tables, export)
+    _write_watched(tables, export, turbines if only_these else None)
     tables.scada_turbines |= turbines
 
 
-def _write_watched(tables: _Tables, export: Export) -> None:
+def _write_watched(tables: _Tables, export: Export, turbines: set[str] | None) -> None:
+    """A column may be watched once on each turbine. None stands for all turbines."""
     lines, roles = tables.lines, export.roles
     for key, watched in (("temperatures", roles.temperatures), ("vibration", roles.vibration)):
         for component, names in watched.items():
-            new = [name for name in names if name not in tables.columns]
+            before = {name: tables.columns.get(name, set()) for name in names}
+            new = [
+                name
+                for name, own in before.items()
+                if own is not None and (own.isdisjoint(turbines) if turbines else not own)
+            ]
             if len(new) < len(names):
                 tables.advice.append(f"scada: {names[0]!r} is in two sets of files; one is watched")
             if new:
                 lines.set(f"{key}.{component}", new[0] if len(new) == 1 else new)
                 tables.components.setdefault(component, False)
-                tables.columns += new
+                tables.columns |= {n: turbines and turbines | (before[n] or set()) for n in new}
     if not (roles.temperatures or roles.vibration):
         lines.suggest('temperatures.main-bearing = "its column"', "With [components.main-bearing]")
         tables.advice.append("scada.temperatures: no column is named like a bearing's temperature")

@@ -22,7 +22,7 @@ FEWEST_SAMPLES = 256  # As the monitor needs them.
 _FEWEST_LINES = 32
 _FASTEST_SCADA = 0.5  # Seconds between rows.
 # Settings that only the user knows. Any value will do to get at the names of the columns.
-_TRIALS = {"dayfirst": True, "decimal": ","}
+_TRIALS = {"dayfirst": True, "decimal": ",", "sheet": 0}
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,7 @@ class Export:
 
     columns: frozenset[str]
     roles: Roles
-    first: datetime
-    last: datetime
+    span: tuple[datetime, datetime] | None  # Unknown until the user says how to read the time.
     turbine_column: str | None
     turbines: list[str]
     several_unnamed: bool  # Its times repeat, and no column says whose each row is.
@@ -57,6 +56,8 @@ def _probe(path: Path) -> Export | Contents:
             raise
         except ValueError as error:
             as_table = str(error)
+            if export := _export_with_open_time(path, as_table):
+                return export
     try:
         contents = read_contents(path)
     except ValueError as error:
@@ -104,13 +105,30 @@ def _export(path: Path) -> Export | None:
     return Export(
         frozenset(table.columns),
         found,
-        times[0],
-        times[-1],
+        (times[0], times[-1]),
         column,
         turbines,
         repeats and not column,
         open_settings,
     )
+
+
+def _export_with_open_time(path: Path, complaint: str) -> Export | None:
+    """Named as SCADA is, but with stamps that the user must point to or describe."""
+    from windcm.readers.table_files import FileSettings, read_table
+
+    asked = re.findall(r'"(time|time_format)"', complaint)
+    if not asked or "no time column" in complaint:
+        return None
+    try:
+        table = read_table(path, FileSettings())
+    except ValueError:
+        return None
+    found = roles(table.columns, table.units)
+    if not ((found.power or found.speed) and found.temperatures):
+        return None
+    column = next(filter(names_turbine, table.columns), None)
+    return Export(frozenset(table.columns), found, None, column, [], False, {asked[0]: complaint})
 
 
 def _read_head(path: Path) -> tuple[Any, dict[str, str]]:

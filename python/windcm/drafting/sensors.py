@@ -13,7 +13,7 @@ from windcm.drafting.toml_text import Lines
 from windcm.drafting.vocabulary import component_of, meanings, names_sensor, words
 from windcm.monitoring.unfilled import FILL_IN
 from windcm.readers.contents import Contents, listed
-from windcm.readers.labels import key_and_unit
+from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.metadata import positive_number, speed_names
 from windcm.readers.recording import spectrum_reason
 from windcm.readers.spectrum import spectrum
@@ -55,9 +55,11 @@ def sensors_of(source: Source, label: str) -> list[Sensor]:
         raise ValueError(f"no channel looks like vibration: {listed(contents.channels)}")
     if len(channels) > _MOST_CHANNELS:
         raise ValueError(f"has {len(channels)} channels, or as many recordings; save one in a file")
-    sensors = []
+    sensors, fields = [], [key_and_unit(channel)[0] for channel in channels]
     for channel in channels:
         own = "" if len(channels) == 1 else f"channel {channel}" if channel.isdigit() else channel
+        if "/" in own and fields.count(key_and_unit(own)[0]) == 1:
+            own = own[len(owners(own)[1]) :]  # Without its group.
         name = slug(f"{label} {own}")
         # The directions of one position watch the same part.
         position = slug(re.sub(r"\b([xyz]|axial|radial|horizontal|vertical)\b", "", words(name)))
@@ -78,11 +80,12 @@ def label_of(source: Source) -> str:
     first = source.files[0]
     parts = [*first.folder.split("/"), first.label or first.stem]
     parts = [part.replace(TURBINE, " ") for part in parts]
-    return " ".join(p for p in parts if names_sensor(p) or (first.label and p is parts[-1]))
+    telling = [part for part in parts if names_sensor(part) and meanings(part) != {"vibration"}]
+    return " ".join(dict.fromkeys([*telling, *(parts[-1:] if first.label else ())]))
 
 
 def slug(text: str) -> str:
-    return "-".join(words(text).replace("°", "").split())[:60]
+    return "-".join(words(text).replace("°", "").split())[:60].rstrip("-")
 
 
 def write_sensor(lines: Lines, source: Source, sensor: Sensor, scada_speed: bool) -> bool:
@@ -92,7 +95,7 @@ def write_sensor(lines: Lines, source: Source, sensor: Sensor, scada_speed: bool
     if len(contents.signals()) > 1:
         lines.set("channel", _reference(samples, name))
     if spectrum_reason(contents, name):
-        _write_spectrum(lines, contents, name)
+        _write_spectrum(lines, contents, name, source.pattern)
     else:
         _write_rate(lines, contents, name)
     if not contents.units.get(name):
@@ -126,8 +129,10 @@ def _write_rate(lines: Lines, contents: Contents, name: str) -> None:
         lines.comment(f"The files state {rate:g} Hz" + (f", and the unit {unit}." if unit else "."))
 
 
-def _write_spectrum(lines: Lines, contents: Contents, name: str) -> None:
-    lines.set("spectrum", True, f"No waveform: {spectrum_reason(contents, name)}")
+def _write_spectrum(lines: Lines, contents: Contents, name: str, pattern: str) -> None:
+    envelope = re.search(r"\benv|h[uü]ll|demod", words(f"{name} {pattern}"))
+    hint = f'No waveform: {spectrum_reason(contents, name)}. "envelope" is for envelope spectra'
+    lines.set("spectrum", "envelope" if envelope else True, hint)
     try:
         spectrum(contents, name)
     except ValueError as error:
@@ -146,15 +151,15 @@ def _write_speed(lines: Lines, samples: list[Contents], name: str, scada_speed: 
     ]
     # The reference shaft is the generator's, as a rule.
     stated.sort(key=lambda key: ("generator" not in meanings(key), "main" in meanings(key)))
-    if (tacho := _tacho(contents)) and name not in contents.spectra:
+    if (tacho := _tacho(contents)) and not spectrum_reason(contents, name):
         per_rev, hint = _pulses_per_rev(contents, tacho)
         lines.set("tacho", {"channel": _reference(samples, tacho), "pulses_per_rev": per_rev}, hint)
     elif stated:
         lines.set("rpm", stated[0], "Each file's own")
-    elif name in contents.speeds:
-        lines.comment(f"Each file states its speed; the first has {contents.speeds[name]:g} rpm.")
     elif scada_speed:
         lines.comment("The speed is taken from SCADA.")
+    elif name in contents.speeds:
+        lines.comment(f"Each file states its speed; the first has {contents.speeds[name]:g} rpm.")
     else:
         lines.suggest("rpm = 1500", "The files state no speed. Faults are named only with one")
         return False

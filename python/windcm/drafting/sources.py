@@ -77,9 +77,10 @@ class _Folder:
         first, second = (self.open(group[0].path) for group in groups[:2])
         if not (isinstance(first, Export) and isinstance(second, Export)):
             return False
-        shared = min(first.last, second.last) - max(first.first, second.first)
-        shorter = min(first.last - first.first, second.last - second.first)
-        return not first.turbine_column and shared > shorter / 2
+        if first.turbine_column or not (first.span and second.span):
+            return not first.turbine_column
+        starts, ends = zip(first.span, second.span, strict=True)
+        return min(ends) - max(starts) > min(ends[0] - starts[0], ends[1] - starts[1]) / 2
 
 
 def _thinned(found: Export | Contents) -> Export | Contents:

@@ -105,7 +105,9 @@ def _legacy_encodings(data: bytes) -> list[str]:
     # Western text has its accents and unit signs singly or in pairs, among plain letters.
     apart = re.search(rb"(?<![A-Za-z\x80-\xff])[\xa1-\xff]{2}(?![A-Za-z\x80-\xff])", words)
     if max(map(len, runs), default=0) <= 3 and not apart:
-        return ["cp1252"]
+        return ["cp1250" if _is_central_european(words) else "cp1252"]
+    if _is_korean(runs):
+        return ["cp949"]
     if _is_common_chinese(runs):
         return ["gb18030"]
     from charset_normalizer import from_bytes
@@ -114,6 +116,21 @@ def _legacy_encodings(data: bytes) -> list[str]:
     distinct = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", words))
     matches = from_bytes(b" ".join(distinct), cp_isolation=pages, threshold=0.5)
     return [*(match.encoding for match in matches), "cp1252"]
+
+
+def _is_central_european(words: bytes) -> bool:
+    """Polish or Czech letters, where Western text would have a sign or an impossible mix."""
+    polish = rb"[A-Za-ln-z][\xb3\xb9\xbf][a-z\xf3]|\x9c\xe6|[\xa3\xb3]o\xbf"  # ł, ą, ż; ść; łoż
+    czech = re.search(rb"[\xe8\xec\xf8]", words) and re.search(rb"[\x9a\x9e\xfd]", words)
+    return bool(re.search(polish, words) or (czech and b"\xf0" not in words))
+
+
+def _is_korean(runs: list[bytes]) -> bool:
+    """Hangul ends at 0xC8. Chinese goes on to 0xD7, where "time", "speed" and "turn" lie."""
+    pairs = {run[at : at + 2] for run in runs for at in range(0, len(run), 2)}
+    letters = [pair for pair in pairs if pair[0] >= 0xB0]
+    whole = all(len(pair) == 2 and min(pair) >= 0xA1 for pair in pairs)
+    return whole and len(letters) >= 7 and max(letters)[0] <= 0xC8
 
 
 def _is_common_chinese(runs: list[bytes]) -> bool:

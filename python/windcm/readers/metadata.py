@@ -10,7 +10,7 @@ from windcm.readers.axes import CLOCK, add_axes
 from windcm.readers.contents import Contents
 from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.spectrum_signs import mark_spectra
-from windcm.readers.times import parse_time
+from windcm.readers.times import parse_stamp
 from windcm.readers.units import normal_unit
 
 _T = TypeVar("_T")
@@ -170,8 +170,7 @@ def _start(values: list[float | str]) -> datetime | None:
     texts = []
     for value in values[:8]:
         if isinstance(value, str):
-            # Dots between the parts of a date put the day first everywhere.
-            texts.append(re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", value.strip()))
+            texts.append(value.strip())
         elif time := _unix_time(value):
             return time
         elif _DATENUM[0] < value < _DATENUM[1] and not value.is_integer():
@@ -180,7 +179,7 @@ def _start(values: list[float | str]) -> datetime | None:
     # A bare date would put a day's recordings at one time; their names may know better.
     whole = [text for text in texts if len(text) > len("2020-01-31")]
     whole += [f"{day} {clock}" for day in texts for clock in texts if ":" in clock]
-    return next(filter(None, map(parse_time, whole)), None)
+    return next(filter(None, map(parse_stamp, whole)), None)
 
 
 def _unix_time(value: float) -> datetime | None:

@@ -2,7 +2,8 @@
 
 from windcm.readers.table_limits import MAX_BYTES, most_unpacked
 
-MAX_TEXT_BYTES = 500_000_000  # A cell may become a Python object on the way.
+MAX_TEXT_BYTES = 500_000_000
+MAX_CELL_BY_CELL = 20_000_000  # In text that is more than plain numbers, each is a Python object.
 MAX_CHANNELS = 10_000
 MAX_ITEMS = 100_000  # Variables, fields, groups, attributes and chunks in one file.
 MAX_NESTING = 32
@@ -18,6 +19,18 @@ def check_size(size: int, most: int = MAX_BYTES) -> None:
         raise Refusal("the file is empty")
     if size > most:
         raise Refusal(f"has {size:,} bytes, and the limit is {most:,}; save shorter recordings")
+
+
+def check_cells(text: str) -> None:
+    if len(text) <= MAX_CELL_BY_CELL:
+        return
+    # A comma may be a decimal mark, and a space may be padding.
+    delimiters = max(*map(text.count, "\t;|,"), text.count(" ") - 2 * text.count("  "))
+    if text.count("\n") + delimiters > MAX_CELL_BY_CELL:
+        raise Refusal(
+            f"has more than {MAX_CELL_BY_CELL:,} cells, the limit for text that is more than "
+            "plain numbers; save shorter recordings"
+        )
 
 
 def check_channels(count: int) -> None:

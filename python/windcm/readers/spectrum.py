@@ -151,8 +151,7 @@ def _linear(
 
 def _root(unit: str) -> str | None:
     """The unit whose square this is."""
-    # UFF labels arrive with U+FFFD for a Windows "²".
-    squared = _SQUARED.fullmatch(unit.replace("\ufffd", "2"))
+    squared = _SQUARED.fullmatch(unit)
     if not squared:
         return None
     return normal_unit(squared[1] or squared[2] or f"{squared[3]}/s2")

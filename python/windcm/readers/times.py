@@ -35,6 +35,11 @@ def parse_time(text: str) -> datetime | None:
     return _from_match(match) if match else None
 
 
+def parse_stamp(text: str) -> datetime | None:
+    """As `parse_time`, or with dots and the year last, which puts the day first everywhere."""
+    return parse_time(re.sub(r"^\s*(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text))
+
+
 def time_in_name(name: str, time_format: str | None = None) -> datetime | None:
     """The time in a file's name, or failing that in its folders' names too."""
     if time_format:

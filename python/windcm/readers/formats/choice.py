@@ -17,7 +17,7 @@ from windcm.readers.formats.npy import read_npy_file, read_npz
 from windcm.readers.formats.parquet import read_parquet
 from windcm.readers.formats.tdms import read_tdms
 from windcm.readers.formats.text import read_text
-from windcm.readers.formats.uff import read_uff, uff_time
+from windcm.readers.formats.uff import read_uff, uff_head
 from windcm.readers.formats.wav import read_wav
 from windcm.readers.metadata import add_metadata, add_times
 from windcm.readers.plugins import read_added
@@ -67,7 +67,7 @@ def stated_time(path: Path) -> datetime | None:
             if reader := _binary_reader(path, head):
                 contents = reader(file, size, True)
             elif _is_uff(path, head):
-                return uff_time(file)
+                contents = uff_head(head)
             else:
                 with suppress(ValueError):
                     contents = _read_any_text(decode(head).rpartition("\n")[0].encode())

@@ -1,6 +1,7 @@
 """HDF5 files, and MATLAB 7.3 files, which are HDF5 with MATLAB's conventions."""
 
 import math
+import struct
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
@@ -18,10 +19,39 @@ def read_hdf5(file: BinaryIO, size: int, brief: bool) -> Contents:
     import h5py
 
     matlab = file.read(6) == b"MATLAB"
-    with damage_reported("MATLAB" if matlab else "HDF5"), h5py.File(file, "r") as root:
+    with (
+        damage_reported("MATLAB" if matlab else "HDF5"),
+        h5py.File(_CheckedFile(file, size), "r") as root,
+    ):
         walk = _Walk(Contents(), Allowance(size), matlab, brief)
         walk.add("", root, 0)
     return walk.contents
+
+
+class _CheckedFile:
+    """Checks each heap of strings as the library reads it, which never ends on a damaged one."""
+
+    def __init__(self, file: BinaryIO, size: int) -> None:
+        self._file, self._size = file, size
+        self.seek, self.tell = file.seek, file.tell
+
+    def read(self, count: int = -1) -> bytes:
+        start, data = self.tell(), self._file.read(count)
+        if data.startswith(b"GCOL\x01"):
+            self._check_heap(start)
+            self.seek(start + len(data))
+        return data
+
+    def _check_heap(self, start: int) -> None:
+        self.seek(start + 8)
+        length = int.from_bytes(self._file.read(8), "little")
+        heap, at = self._file.read(max(0, min(length, self._size) - 16)), 0
+        while at + 16 <= len(heap):
+            index, size = struct.unpack_from("<H6xQ", heap, at)
+            step = 16 + size + -size % 8 if index else size  # Entry 0 is the free space.
+            if not 0 < step <= len(heap) - at:
+                raise ValueError("a heap of strings is garbled")
+            at += step
 
 
 @dataclass

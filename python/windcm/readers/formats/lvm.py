@@ -10,7 +10,7 @@ import numpy as np
 
 from windcm.readers.contents import Contents, Lines
 from windcm.readers.formats.text import to_numbers
-from windcm.readers.recording_limits import check_channels
+from windcm.readers.recording_limits import MAX_ITEMS, check_cells, check_channels
 from windcm.readers.times import parse_time
 
 # Blocks of one acquisition are stamped by the computer's clock, which jitters by this many seconds.
@@ -52,10 +52,16 @@ def is_lvm(text: str) -> bool:
 
 
 def read_lvm(text: str) -> Contents:
+    check_cells(text)
     contents = Contents(rates_are_own=True)
     runs: list[_Run] = []
     latest: dict[tuple[int, str], _Run] = {}
-    for segment in _segments(text):
+    segments = _segments(text)
+    if sum(len(segment.names) for segment in segments) > MAX_ITEMS:
+        raise ValueError(f"has more than {MAX_ITEMS:,} columns in its segments, the limit")
+    if sum(len(segment.names) * len(segment.rows) for segment in segments) > len(text):
+        raise ValueError("its rows have far fewer columns than its header names")
+    for segment in segments:
         axis = 0
         for index, label in enumerate(segment.names):
             if label == "X_Value":

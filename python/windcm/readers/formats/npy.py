@@ -3,6 +3,8 @@
 import math
 import warnings
 import zipfile
+from functools import lru_cache
+from io import BytesIO
 from typing import IO, BinaryIO
 
 import numpy as np
@@ -11,6 +13,8 @@ from numpy.lib import format as npy_format
 from windcm.readers.contents import Contents
 from windcm.readers.formats.damage import damage_reported
 from windcm.readers.recording_limits import BRIEF_VALUES, Allowance, Refusal
+
+_LONGEST_HEADER = 10_000  # NumPy's own limit.
 
 
 def read_npy_file(file: BinaryIO, size: int, brief: bool) -> Contents:
@@ -36,12 +40,21 @@ def read_npz(file: BinaryIO, size: int, brief: bool) -> Contents:
     return contents
 
 
-def _add(contents: Contents, name: str, stream: IO[bytes], size: int, brief: bool) -> None:
-    with damage_reported(".npy"), warnings.catch_warnings():
+@lru_cache(maxsize=64)
+def _header(length: bytes, text: bytes) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """A sensor's files share one header, and parsing it takes longer than reading them."""
+    old = len(length) == 2
+    read = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About headers that Python 2 wrote.
-        old = npy_format.read_magic(stream) == (1, 0)
-        read = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
-        shape, by_column, dtype = read(stream)
+        return read(BytesIO(length + text))
+
+
+def _add(contents: Contents, name: str, stream: IO[bytes], size: int, brief: bool) -> None:
+    with damage_reported(".npy"):
+        length = stream.read(2 if npy_format.read_magic(stream) == (1, 0) else 4)
+        text = stream.read(min(int.from_bytes(length, "little"), _LONGEST_HEADER))
+        shape, by_column, dtype = _header(length, text)
     if dtype.hasobject:
         contents.refused[name] = "holds Python objects, which are never loaded; save plain numbers"
         return

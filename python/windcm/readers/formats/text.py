@@ -4,35 +4,76 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from io import BytesIO
 from itertools import pairwise
 
 import numpy as np
 
 from windcm.readers.contents import Contents
-from windcm.readers.recording_limits import check_channels
-from windcm.readers.times import parse_time
+from windcm.readers.recording_limits import MAX_ITEMS, check_cells, check_channels
+from windcm.readers.times import parse_stamp
 
 _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+_GROUPED = re.compile(r"\s*[-+]?\d{1,3}([,. ']\d{3})+[.,]\d+\s*")
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|NV\b|[A-Z/0]+[!?]))")  # Not a spreadsheet's error.
 _MISSING = {"", "-", "--", "n/a", "#n/a", "na", "null", "none"}
 _UNIT = re.compile(r"\[([^\[\]]+)\]$|\(((?:[^()]|\([^()]*\))+)\)$")
 _SETTING = re.compile(r"[#%\s\"]*([^\W\d][^:=,;\t]*?)\s*[:=,;\t]+\s*(.+?)[,;\t\s\"]*")
 _QUANTITY = re.compile(r"([-+]?\d+[.,]?\d*(?:e[-+]?\d+)?)\s*(k?)(hz|rpm|1/min|s/s|[mu]?s)?", re.I)
 _LONGEST_SETTING = 200
-_CLEANUP = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u200b": None})
+_HEAD_LINES, _LONGEST_PLAIN_LINE = 400, 100_000
+_MOST_ROWS_AS_CHANNELS, _FEWEST_IN_A_ROW = 64, 256
+_CLEANUP = str.maketrans(
+    {"\u2212": "-", "\u00a0": " ", "\u200b": None, "\uff08": "(", "\uff09": ")"}
+)
 
 
 def read_text(text: str) -> Contents:
-    lines = (text if text.isascii() else text.translate(_CLEANUP)).split("\n")
+    text = text if text.isascii() else text.translate(_CLEANUP)
+    return _read_plain(text) or _read_cells(text)[0]
+
+
+def _read_plain(text: str) -> Contents | None:
+    """A long table of numbers and nothing else, by NumPy's parser. None for any other text."""
+    head = re.match(rf"(?:[^\n]{{0,{_LONGEST_PLAIN_LINE}}}+\n){{{_HEAD_LINES}}}", text)
+    if not head or not (rest := text[head.end() :]).strip():
+        return None
+    try:
+        contents, delimiter = _read_cells(head[0])
+        if min(map(len, contents.channels.values()), default=0) < _HEAD_LINES * 3 // 4:
+            return None
+        last_rows = head[0][len(head[0]) * 3 // 4 :]
+        if delimiter != "," and ("," in rest or "," in last_rows):
+            if "." in rest or "." in last_rows:
+                return None
+            rest = rest.replace(",", ".")
+        if last_rows.endswith(delimiter + "\n"):
+            rest = rest.replace(delimiter + "\n", "\n")
+        between = None if delimiter == " " else delimiter
+        table = np.loadtxt(BytesIO(rest.encode("ascii")), delimiter=between, comments=None, ndmin=2)
+        for name, column in zip(contents.channels, table.T, strict=True):
+            contents.channels[name] = np.concatenate([contents.channels[name], column])
+    except ValueError:
+        return None
+    return contents
+
+
+def _read_cells(text: str) -> tuple[Contents, str]:
+    """Cell by cell, which takes any layout and names the line that is wrong. With the delimiter."""
+    check_cells(text)
+    lines = text.split("\n")
     numbered = [
-        (number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"') != ""
+        (number, line) for number, line in enumerate(lines, 1) if line.strip().strip(' \t,;|"')
     ]
-    table = [(number, line) for number, line in numbered if line.lstrip()[0] not in "#%"]
+    table = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     if not table:
         raise ValueError("holds no rows of numbers")
     middle = [line for _, line in table[len(table) // 2 :][:500]]
     delimiter = _delimiter(middle)
     rows = _split([line for _, line in table], delimiter)
     width = Counter(map(len, rows[len(rows) // 2 :][:500])).most_common(1)[0][0]
+    if len(rows) <= _MOST_ROWS_AS_CHANNELS and len(rows[-1]) >= _FEWEST_IN_A_ROW:
+        return _rows_as_channels(numbered, table, rows, delimiter), delimiter
     check_channels(width)
     numeric = _numeric_columns(rows[len(rows) // 2 :][:500], width)
     start = next((i for i, row in enumerate(rows) if _is_data(row, width, numeric)), None)
@@ -57,6 +98,26 @@ def read_text(text: str) -> Contents:
             contents.channels[names[index]] = to_numbers(cells, numbers)
         elif any(cell.strip() for cell in cells) or index < max(numeric):
             _add_stamps(contents, names[index], cells)
+    return contents, delimiter
+
+
+def _rows_as_channels(
+    numbered: list[tuple[int, str]],
+    table: list[tuple[int, str]],
+    rows: list[list[str]],
+    delimiter: str,
+) -> Contents:
+    """A few long rows, as MATLAB writes row vectors. Each may start with its name."""
+    contents = Contents()
+    start = next(index for index, row in enumerate(rows) if len(row) >= _FEWEST_IN_A_ROW)
+    _describe(contents, [line for at, line in numbered if at < table[start][0]], delimiter, 0)
+    for (number, _), row in zip(table[start:], rows[start:], strict=True):
+        cells = row if row[-1].strip() else row[:-1]
+        named = not _is_number(cells[0])
+        name = contents.unused_name((named and cells[0].strip()) or str(len(contents.channels)))
+        contents.channels[name] = to_numbers(
+            cells[named:] or [""], [number] * max(1, len(cells) - named)
+        )
     return contents
 
 
@@ -70,7 +131,7 @@ def _delimiter(lines: list[str]) -> str:
         re.search(r",0\d|^-0,|e", word, re.I) for word in words
     ):
         return " "
-    return "," if any("," in line for line in lines) else " "
+    return "," if sum("," in line for line in lines) >= len(lines) / 2 else " "
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:
@@ -93,29 +154,35 @@ def _is_number(cell: str) -> bool:
 
 def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
     columns = zip(*(row for row in rows if len(row) == width), strict=True)
+    # Also those with many spoiled numbers, which must be reported and not passed over as text.
     return [
         index
         for index, cells in enumerate(columns)
-        if sum(map(_is_number, cells)) > sum(c.strip().lower() not in _MISSING for c in cells) / 2
+        if sum(_is_number(cell) or bool(_GROUPED.fullmatch(cell)) for cell in cells)
+        > sum(cell.strip().lower() not in _MISSING for cell in cells) / 4
     ]
 
 
 def _is_data(row: list[str], width: int, numeric: list[int]) -> bool:
     cells = [row[index].strip() for index in numeric] if len(row) == width else []
-    # A first row with one spoiled cell is still no header: names are never fractions.
+    if any(map(_is_number, cells)) and all(_is_number(c) or c.lower() in _MISSING for c in cells):
+        return True
+    # A first row with one spoiled cell is still no header: names are never times or fractions.
+    if cells and numeric[0] > 0 and parse_stamp(row[0]):
+        return True
     if len(cells) > 1 and any(_is_number(cell) and re.search("[.,]", cell) for cell in cells):
+        if re.search(r"\d[.,]\d|^#", row[0]):
+            return True
         return (
             width > 2 or not _SETTING.fullmatch(",".join(row)[:_LONGEST_SETTING]) or numeric[0] > 0
         )
-    return any(map(_is_number, cells)) and all(
-        _is_number(cell) or cell.lower() in _MISSING for cell in cells
-    )
+    return False
 
 
 def _describe(contents: Contents, above: list[str], delimiter: str, width: int) -> list[str]:
     """Take names, units and "key: value" settings from the lines above the numbers."""
     headers: list[list[str]] = []
-    for line in above:
+    for line in above[:MAX_ITEMS]:
         if line.lower().startswith("sep="):
             continue
         setting = len(line) <= _LONGEST_SETTING and _SETTING.fullmatch(line)
@@ -125,7 +192,7 @@ def _describe(contents: Contents, above: list[str], delimiter: str, width: int) 
             contents.values[setting[1]] = value * (1000 if quantity[2] else 1)
             if quantity[3]:
                 contents.units[setting[1]] = quantity[3]
-        elif setting and (parse_time(setting[2]) or re.search("[:=]", line)):
+        elif setting and (parse_stamp(setting[2]) or re.search("[:=]", line)):
             contents.values[setting[1]] = setting[2]
         else:
             bare = line.lstrip("#% ")
@@ -136,12 +203,16 @@ def _describe(contents: Contents, above: list[str], delimiter: str, width: int) 
     if len(headers) > 1 and all(map(_looks_like_unit, headers[-1])):
         units = headers.pop()
     names: list[str] = []
+    taken: set[str] = set()
     for index, cell in enumerate(headers[-1] if headers else [""] * width):
-        name = cell or str(index)
-        names.append(f"{name}[{index}]" if name in names else name)
+        name = own = cell or str(index)
+        while own in taken:
+            own = f"{own}[{index}]"
+        names.append(own)
+        taken.add(own)
         bracketed = _UNIT.search(name[-_LONGEST_SETTING:])
         if unit := (bracketed[1] or bracketed[2]) if bracketed else units[index]:
-            contents.units[names[-1]] = unit
+            contents.units[own] = unit
     return names
 
 
@@ -172,10 +243,17 @@ def to_numbers(cells: Sequence[str], line_numbers: list[int]) -> np.ndarray:
 def _add_stamps(contents: Contents, name: str, cells: Sequence[str]) -> None:
     """A column of text keeps its place in the count; time stamps also give the start and rate."""
     contents.channels[name] = np.empty(0)
-    first, last = parse_time(cells[0]), parse_time(cells[-1])
+    first, last = parse_stamp(cells[0]), parse_stamp(cells[-1])
+    if first and not last:
+        raise ValueError(f"{name!r} ends with {cells[-1].strip()[:40]!r}, which is no time")
     if not first or not last or contents.time or (first.tzinfo is None) != (last.tzinfo is None):
         return
     contents.time = first
     # Stamps that repeat are too coarse to give a rate.
     if last > first and all(a != b for a, b in pairwise(cells)):
-        contents.rate = (len(cells) - 1) / (last - first).total_seconds()
+        contents.rate = rate = (len(cells) - 1) / (last - first).total_seconds()
+        for row in range(0, len(cells), max(1, len(cells) // 50)):
+            time = parse_stamp(cells[row])
+            comparable = time and (time.tzinfo is None) == (first.tzinfo is None)
+            if time and comparable and abs((time - first).total_seconds() * rate - row) > 2:
+                raise ValueError(f"{name!r} does not step evenly: samples are missing")

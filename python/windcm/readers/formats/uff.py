@@ -1,15 +1,18 @@
 """Universal File Format, data sets 58 and 58b."""
 
+import codecs
 import math
 import re
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
 from windcm.readers.contents import Contents, Lines, as_text
+from windcm.readers.decoding import decode
 from windcm.readers.formats.damage import damage_reported
 from windcm.readers.recording_limits import Refusal, check_channels
 from windcm.readers.times import parse_time
@@ -30,7 +33,7 @@ _OTHER_FUNCTIONS = {
 }
 _TIME, _FREQUENCY, _RPM, _ORDER = 17, 18, 19, 20
 _DELIMITER = re.compile(rb"    -1(?=[\r\n]| {74})")
-_START = re.compile(rb" +58(b.*|\s*)", re.S)
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
 _STAMP = re.compile(r"(\d\d?)-([a-z]{3})-(\d\d|\d{4})\s+(\d\d?):(\d\d):(\d\d)")
 _SPEED = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?) ?rpm\b|\brpm\s*[:=]\s*(\d+(?:[.,]\d+)?)", re.I)
@@ -40,6 +43,12 @@ def read_uff(path: Path, data: bytes) -> Contents:
     """pyuff reads from a path only."""
     import pyuff
 
+    if data.startswith(_UTF16_MARKS) or not data.endswith((b"\n", b"\r")):
+        # pyuff would pass over the last data set, or all of them.
+        data = decode(data).encode() if data.startswith(_UTF16_MARKS) else data
+        with TemporaryDirectory() as folder:
+            (copy := Path(folder) / "copy.uff").write_bytes(data := data + b"\n")
+            return read_uff(copy, data)
     check_channels(sum(1 for _ in islice(_DELIMITER.finditer(data), 100_000)) // 2)
     contents = Contents(rates_are_own=True)
     with damage_reported("UFF"), np.errstate(all="ignore"):
@@ -54,13 +63,12 @@ def read_uff(path: Path, data: bytes) -> Contents:
     return contents
 
 
-def uff_time(file: BinaryIO) -> datetime | None:
-    """The time of the first function, in its third line of text."""
-    previous = b""
-    while line := file.readline(200):
-        if previous.strip() == b"-1" and _START.fullmatch(line):
-            return _time(as_text([file.readline(200) for _ in range(3)][-1]))
-        previous = line.removeprefix(b"\xef\xbb\xbf")
+def uff_head(head: bytes) -> Contents | None:
+    """The time of the first function, in its third line of text. None if that is further on."""
+    lines = [as_text(line).lstrip("\ufeff ") for line in head.splitlines()[:-1]]
+    for at, line in enumerate(lines[:-4]):
+        if line == "-1" and re.fullmatch("58(b.*)?", lines[at + 1]):
+            return Contents(time=_time(lines[at + 4]))
     return None
 
 
@@ -85,7 +93,7 @@ def _add_function(contents: Contents, function: dict[str, Any]) -> None:
         values.astype(np.float32) if function["ord_data_type"] == 2 else values
     )
     # pyuff reads labels as UTF-8; the one other byte that units have is a Windows "²".
-    contents.units[name] = function.get("ordinate_axis_units_lab", "").replace("\ufffd", "²")
+    contents.units[name] = re.sub("\ufffd+", "²", function.get("ordinate_axis_units_lab", ""))
     time = _time(function["id3"])
     if time:
         contents.times[name] = time
