@@ -67,6 +67,8 @@ def scada(start="2024-01-01", **more):
         ("{t}/{day}{s}.wav", ["T1"], ["", "_gen"]),
         ("{t}/rec{n}_{day}.wav", ["T1", "T2"], [""]),
         ("[old] {{data}}/{t}/{day}.wav", ["T1", "T2"], [""]),
+        ("{t}/{day}/1{n}00.wav", ["T1"], [""]),
+        ("{t}/2024-01-01_1{n}.wav", ["T1"], [""]),
         ("original/{day}.wav", ["turbine"], [""]),
     ],
 )

@@ -13,10 +13,11 @@ _T = TypeVar("_T")
 _K = TypeVar("_K", bound=Hashable)
 
 TURBINE = "{turbine}"
-_CLOCK = r"(?:[T_ .-]{0,3}[0-2]\d(?:[-_.:h]?[0-5]\d){1,2}(?:[.,]\d+(?!\w))?(?:Z|[-+]\d\d:?\d\d)?)?"
+_CLOCK = r"[0-2]\d(?:[-_.:h]?[0-5]\d){1,2}(?:[.,]\d+(?!\w))?(?:Z|[-+]\d\d:?\d\d)?"
 _TIME = re.compile(
     r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]\d([-_.])[0-3]\d\2(?:19|20)\d\d)"
-    rf"{_CLOCK}(?!\d)|(?<![^\W_])(?:19|20)\d\d(?:[-_.]?[01]\d)?(?![^\W_])|(?<![^\W_])\d{{8,}}"
+    rf"(?:[T_ .-]{{0,3}}{_CLOCK}|[T_ ][0-2]\dh?)?(?!\d)"
+    rf"|(?<![^\W_])(?:19|20)\d\d(?:[-_.]?[01]\d)?(?![^\W_])|(?<![^\W_])\d{{8,}}"
 )
 _TURBINE_NAME = re.compile(
     r"(?<![^\W_])(?:t|wt|wtg|wea|wec|wka|ag|turbine|turbina|anlage|aero|aerogenerador)"
@@ -69,6 +70,8 @@ def place_files(paths: list[str]) -> list[Found]:
         (folder, turbine), name = folders[path[:start]], literal(path[start:])
         suffix = match[0] if (match := _SUFFIX.search(name)) else ""
         stem, turbine = _with_turbine(_without_times(name.removesuffix(suffix)), turbine)
+        if "*" in folder and "*" not in stem:  # A day's folder leaves only the clock to the name.
+            stem = re.sub(rf"(?<![^\W_]){_CLOCK}(?![^\W_])", "*", stem)
         files.append(Found(path, folder, stem, suffix, turbine))
     return _with_sibling_turbines(files)
 
@@ -141,7 +144,7 @@ def with_one_pattern_each(
             continue
         groups = [[files[index] for index in own] for own in by_value.values()]
         # A label comes back in one turbine's files; a serial number does not.
-        returns = len(files) >= 1.5 * len(
+        returns = len(files) >= 1.1 * len(
             {(f.turbine, row[at]) for f, row in zip(files, rows, strict=True)}
         )
         named = all(names_sensor(value) for value in by_value if value)
