@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from windcm.job import acknowledge as acknowledge
     from windcm.job import monitor as monitor
     from windcm.learning.training import train as train
+    from windcm.monitoring.borrowing import save_baseline as save_baseline
     from windcm.readers.channels import Recording as Recording
     from windcm.readers.channels import Spectrum as Spectrum
     from windcm.readers.failures import read_failures as read_failures
@@ -121,6 +122,7 @@ _HOMES = {
     "read_spectrum": "readers.spectrum",
     "refine_speed": "vibration.speed",
     "roc_by_lead_time": "evaluation.lead_time",
+    "save_baseline": "monitoring.borrowing",
     "smooth_fidelity": "dictionary.smoothing",
     "split_by_group": "supervised.splits",
     "synchronous_average": "vibration.tracking",

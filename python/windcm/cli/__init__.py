@@ -12,6 +12,7 @@ from windcm.cli.export import export
 from windcm.cli.init import init
 from windcm.cli.monitor import monitor
 from windcm.cli.output import BAD_INPUT, warn
+from windcm.cli.save_baseline import save_baseline
 from windcm.cli.train import train
 
 app = typer.Typer(
@@ -20,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, init, monitor, diagnose, evaluate, train, acknowledge, export):
+for command in (demo, init, monitor, diagnose, evaluate, train, acknowledge, export, save_baseline):
     app.command()(command)
 
 

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -55,7 +56,11 @@ class Run:
             turbines = sorted(set(store.turbines()).union(*self._owners.values()))
             self._check_names(turbines)
             self._bar.update(self._turbine_task, total=len(turbines))
-            self._update(turbines)
+            # A sister's baseline must be up to date before it is borrowed.
+            for _, group in groupby(
+                sorted(turbines, key=farm.borrowing_depth), farm.borrowing_depth
+            ):
+                self._update(group)
             judge_farm(farm, store, self.workers, self._contained)
         self.warnings += sorted(self._sensor_warnings)
         if self._repeats:
@@ -156,6 +161,8 @@ class Run:
         sources = (*farm.file.vibration, *farm.file.scada)
         named = [*farm.file.turbines, *(repair.turbine for repair in farm.file.repairs)]
         named += [name for source in sources for name in source.turbines]
+        layers = (farm.file, *farm.file.types.values(), *farm.file.turbines.values())
+        named += [layer.baseline_from for layer in layers if layer.baseline_from]
         self.warnings += [
             f"the farm file names the turbine {name!r}, which has no data; "
             + did_you_mean(name, turbines)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from windcm.alarms.scores import DAY, EARLIEST, HOUR
+from windcm.monitoring.borrowing import with_loan
 from windcm.monitoring.discovery import File, Survey, survey
 from windcm.monitoring.farm import Farm, Sensor
 from windcm.monitoring.measurement import digest, recording_time
@@ -182,6 +183,9 @@ class SensorHistory:
                 continue
             own = self._without_waiting(sensor, own)
             self.on_found(len(own))
+            if own and not (series and "period" in series.summary):
+                sensor, warning = with_loan(store, sensor)
+                self.warnings += [f"{self.turbine}: {warning}"] if warning else []
             for first in range(0, len(own), _BATCH):
                 batch = self._recordings(sensor, own[first : first + _BATCH])
                 step: StepResult = yield call(self.step, sensor, self._root, state, batch)

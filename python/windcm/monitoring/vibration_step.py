@@ -87,11 +87,9 @@ def stored_detectors(sensor: Sensor, state: bytes, kind: type[Detector]) -> list
     return _Watch.restore(sensor, state, [kind]).detectors
 
 
-def loan_from(state: bytes, layout: Layout) -> Loan | None:
-    """What a sensor can lend once its baseline is complete."""
+def loan_from(state: bytes, layout: Layout) -> Loan:
+    """What a sensor whose baseline is complete can lend."""
     content = _archive.unpack(state, _KIND, _VERSION, f"the stored state of {layout.sensor}")
-    if not content["baseline"]:
-        return None
     trained = [detector.name for detector in DETECTORS if detector.trains]
     return Loan(
         content["fitted"],

@@ -1,0 +1,70 @@
+"""Fetch a baseline for a sensor that borrows one, and save one for others to borrow."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from windcm._archive import write_whole
+from windcm.alarms.scores import EARLIEST
+from windcm.monitoring.farm import Sensor
+from windcm.monitoring.loan import Loan, pack_loans, unpack_loans
+from windcm.monitoring.store import Series, Store
+from windcm.monitoring.store_file import explained
+from windcm.monitoring.vibration_step import loan_from
+from windcm.readers.contents import did_you_mean, listed
+
+
+def with_loan(store: Store, sensor: Sensor) -> tuple[Sensor, str]:
+    """The sensor with its lender's baseline, if that is complete; and a warning, if one is due."""
+    lender = sensor.lender
+    if lender is None:
+        return sensor, ""
+    if lender.path:
+        loans = unpack_loans(lender.path.read_bytes(), str(lender.path))
+        if sensor.name not in loans:
+            return (
+                sensor,
+                f"{lender.name} has no baseline for {sensor.name!r}, only {listed(loans)}",
+            )
+    else:
+        # Always the sister's first, so that her later repairs change nothing here.
+        own = (
+            series for series in store.series(lender.name) if series.layout.sensor == sensor.name
+        )
+        loans = _loans(store, own)
+        if sensor.name not in loans:
+            return sensor, ""
+    loan = pack_loans({sensor.name: loans[sensor.name]})
+    return replace(sensor, lender=replace(lender, loan=loan)), ""
+
+
+def save_baseline(
+    out: str | os.PathLike[str], turbine: str, path: str | os.PathLike[str]
+) -> list[str]:
+    """Save a turbine's latest vibration baselines, for `baseline_file` in a farm file.
+
+    `out` is the folder of a `monitor` run. The names of the sensors that have one are returned.
+    """
+    folder = Path(out).absolute()
+    with explained(folder), Store(folder) as store, store.snapshot():
+        if turbine not in (turbines := store.turbines()):
+            raise ValueError(f"{folder}: no turbine {turbine!r}; {did_you_mean(turbine, turbines)}")
+        loans = _loans(store, reversed(store.series(turbine)))
+    if not loans:
+        raise ValueError(
+            f"{folder}: no vibration sensor of {turbine!r} has finished learning its baseline"
+        )
+    # Named in a farm file it is a setting, and holds from the first recording.
+    write_whole(path, pack_loans({n: replace(loan, since=EARLIEST) for n, loan in loans.items()}))
+    return sorted(loans)
+
+
+def _loans(store: Store, candidates: Iterable[Series]) -> dict[str, Loan]:
+    """For each sensor, the first of its series that has a baseline of recordings."""
+    loans: dict[str, Loan] = {}
+    for series in candidates:
+        name, is_ready = series.layout.sensor, {"rate", "period"} <= series.summary.keys()
+        if is_ready and name not in loans and (state := store.state(series)):
+            loans[name] = loan_from(state, series.layout)
+    return loans
