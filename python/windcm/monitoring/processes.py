@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
@@ -61,6 +62,7 @@ class _Processes(Workers):
             pool = _idle.pop() if _idle else _new_pool()
             if hasattr(signal, "pthread_sigmask"):
                 # A process inherits this thread's mask, which shields it while it starts.
+                resource_tracker.ensure_running()  # Its start would lift the mask.
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             future = pool.submit(run_on_one_thread, step)
             self._busy.add(pool)
