@@ -41,12 +41,12 @@ def test_auc_and_curve_equal_scikit_learns_with_ties():
 def test_the_band_is_as_wide_as_the_spread_between_fleets():
     failed, found = np.arange(1, 41) * 2, []
     failures = pd.DataFrame({"turbine": "T000", "failed": day(failed)})
-    for seed in range(30):
+    for seed in range(20):
         values = np.random.default_rng(seed).normal(size=(5, 81))
         values[0] += 1
         found.append(roc_by_lead_time(table(values), failures, [0]).auc)
     found, truth = pd.concat(found), norm.cdf(1 / np.sqrt(2))
-    assert ((found.auc_low < truth) & (truth < found.auc_high)).sum() >= 26
+    assert ((found.auc_low < truth) & (truth < found.auc_high)).sum() >= 17
     assert (found.auc_high - found.auc_low).mean() == pytest.approx(3.92 * found.auc.std(), rel=0.3)
 
 

@@ -21,7 +21,7 @@ FAILING, BAD_SENSOR = TURBINES[4], TURBINES[1]
 YEARS = 46 / 12
 FIRST_SIGN, EXCHANGE = 0.55, 1.2
 SENSOR_FAULT = (1.45, 1.75)
-_SIZES = (0.1, 2.0)  # Of the damage at its first sign and at the exchange.
+_LAST_SIZE = 3.0  # Of the damage, which grows steadily from its first sign to the exchange.
 _BEARING = bearing_orders(15, 28, 160, 10)
 _MESH = 23
 # With this, a loaded gearbox lies above the published gate of 0.5 g, and an idling one below.
@@ -77,9 +77,7 @@ def _recording(
 ) -> Floats:
     damages = []
     if turbine == FAILING and FIRST_SIGN <= years < EXCHANGE:
-        size = _SIZES[0] * (_SIZES[1] / _SIZES[0]) ** (
-            (years - FIRST_SIGN) / (EXCHANGE - FIRST_SIGN)
-        )
+        size = _LAST_SIZE * (years - FIRST_SIGN) / (EXCHANGE - FIRST_SIGN)
         damages = [Damage.of_bearing("inner race", _BEARING, 1.0, size)]
     samples = record(
         rng,
