@@ -252,7 +252,8 @@ class Benchmark:
             ),
             "",
             f"The store takes {per_recording:.0f} bytes a recording, {per_sensor / 1e3:.0f} kB a "
-            f"sensor for states (with a temperature's), and {per_scada_day / 1e3:.1f} kB a turbine and day for SCADA.",
+            f"sensor for states (with a temperature's), and "
+            f"{per_scada_day / 1e3:.1f} kB a turbine and day for SCADA.",
             "",
             f"| {FLEET_TURBINES:,} turbines, {FLEET_SENSORS} sensors each | A night "
             f"| A backfill of {FLEET_YEARS} years |",

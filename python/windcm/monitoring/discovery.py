@@ -92,7 +92,8 @@ def _marks(entries: Sequence[tuple[str, int, int]]) -> NDArray[np.uint64]:
     if not entries:
         return np.empty(0, "<u8")
     names, sizes, times = zip(*entries, strict=True)
-    marks = pd.util.hash_array(np.array(list(map(os.fsencode, names)), object), categorize=False)
+    encoded = np.array([name.encode("utf-8", "surrogatepass") for name in names], object)
+    marks = pd.util.hash_array(encoded, categorize=False)
     for numbers in (sizes, times):
         marks = pd.util.hash_array(marks ^ np.array(numbers, np.int64).view(np.uint64))
     return marks.astype("<u8")
