@@ -40,7 +40,7 @@ HEALTHY = [drifting(number) for number in range(1, 6)]
 @pytest.mark.parametrize(("per_day", "said"), [(0.03, "distance is"), (0.15, "slope is")])
 def test_a_turbine_that_leaves_the_fleet_gets_one_alarm(per_day, said):
     (alarm,) = alarms(drifting(0, leaving(per_day)), HEALTHY)
-    assert 150 * DAY < alarm.opened < 150 * DAY + 5 / per_day * DAY
+    assert 150 * DAY < alarm.opened < 150 * DAY + 7 / per_day * DAY
     assert said in alarm.first_evidence
 
 

@@ -129,6 +129,8 @@ class Evidence:
         padded = np.pad(shares, ((settings.SHORT_WINDOW - 1, 0), (0, 0)), constant_values=-np.inf)
         windows = sliding_window_view(padded, settings.SHORT_WINDOW, axis=0)
         lasting = np.sort(windows, axis=-1)[..., -settings.SHORT_COUNT]
+        for restart in np.searchsorted(rows, self._firsts[self._firsts > 0]):
+            lasting[restart : restart + settings.SHORT_WINDOW - 1] = -np.inf
         strengths[chosen] = np.where(np.isinf(lasting), np.nan, lasting)
         return strengths
 
@@ -166,7 +168,7 @@ class Evidence:
             value = self.recent(self.scores.value, row, column)
             if column is None:
                 continue
-            is_clear = value >= self._clear[column] - self._steps[column, 0] / 2
+            is_clear = value >= self._clear[column] - settings.GROWTH_DB / 2
             if is_clear or (not self._lines[column] and self.layout.start > since):
                 excess = value - reference
                 if excess >= settings.HOLD_SHARE * self._steps[column, 0]:
@@ -223,7 +225,7 @@ class Evidence:
         rows = self.alike(row)
         rows = rows[~(self.scores.level[rows] < self.scores.level[row] - settings.ALIKE_LEVEL_DB)]
         values = self.scores.value[np.ix_(rows, columns)]
-        grown = grown_lines(values, self._clear[columns], self._steps[columns, 0])
+        grown = grown_lines(values, self._clear[columns], settings.GROWTH_DB)
         return [
             self._finding(int(columns[index]), excess, np.nan, reference)
             for index, excess, reference in grown

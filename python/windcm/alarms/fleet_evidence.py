@@ -12,19 +12,20 @@ from windcm.alarms.fleet_statistics import known_median
 from windcm.alarms.scores import DRIFT, Family, Indicator, Scores, Status
 
 # Sizes for watch and warning. Published: healthy turbines stayed within 4° of the median, and the
-# faulty one reached 8°. The slope is in degrees over the detector's last twenty recordings.
+# faulty one reached 9°. The slope is in degrees over the detector's last twenty recordings.
 FLEET_INDICATORS = tuple(
     Indicator(name, Family.SHAPE, "°", steps, detector="fleet")
     for name, steps in (
-        ("dictionary distance against the fleet's median", (4.0, 8.0)),
-        ("dictionary distance against that of any other turbine", (3.0,)),
+        ("dictionary distance against the fleet's median", (6.0, 9.0)),
+        ("dictionary distance against that of any other turbine", (4.0,)),
         ("dictionary distance slope against the fleet's", (1.0,)),
     )
 )
 # A few peers that agree by chance promise no more than this: healthy dictionaries differ by about
 # a quarter in how far they have gone, and by as much as their own slope in that.
 _DISTANCE_SPREAD, _SLOPE_SPREAD = 0.25, 1.0
-_LEAST_SIGMA = 0.05
+# That allowance, in degrees, stays within these; a fleet that scatters more shows it by itself.
+_LEAST_SIGMAS = (0.05, 1.5)
 _MAD_TO_SIGMA = 1.4826
 # A peer says nothing of a dictionary that is more than this many times as old as its own.
 _MOST_OLDER = 2.0
@@ -72,4 +73,4 @@ def _healthy(drifts: Floats, age: Floats) -> tuple[Floats, Floats]:
 def _center(values: Floats, least_share: float) -> tuple[Floats, Floats]:
     median = known_median(values, settings.FLEET_PEERS)
     scatter = _MAD_TO_SIGMA * known_median(abs(values - median), settings.FLEET_PEERS)
-    return median, np.maximum(np.maximum(scatter, least_share * abs(median)), _LEAST_SIGMA)
+    return median, np.maximum(scatter, np.clip(least_share * abs(median), *_LEAST_SIGMAS))

@@ -12,7 +12,7 @@ _DEVIATIONS = 3.5
 _FEWEST_FOR_SCATTER = 5
 
 
-def grown_lines(values: Floats, clear: Floats, growth: Floats) -> list[tuple[int, float, float]]:
+def grown_lines(values: Floats, clear: Floats, growth: float) -> list[tuple[int, float, float]]:
     """(column, dB gained, earlier level) of each line that has grown by `growth` or more.
 
     `values` has a row for each reading under like conditions, the present one last. The last few
@@ -27,14 +27,14 @@ def grown_lines(values: Floats, clear: Floats, growth: Floats) -> list[tuple[int
         older = series[: len(series) // 2]
         reference = float(np.median(older))
         gain = float(recent.min()) - reference
-        if recent.min() < clear[column] or gain < growth[column]:
+        if recent.min() < clear[column] or gain < growth:
             continue
         if len(older) >= _FEWEST_FOR_SCATTER:
             # From step to step, so that steady growth does not count as scatter.
             sure = gain >= _DEVIATIONS * np.sqrt(np.mean(np.diff(older) ** 2) / 2)
         else:
             emerged = older.max() < clear[column]
-            sure = recent[-1] > recent[0] and (emerged or gain >= 1.5 * growth[column])
+            sure = recent[-1] > recent[0] and (emerged or gain >= 1.5 * growth)
         if sure and recent.min() > np.quantile(older, 0.9):
             grown.append((column, gain, reference))
     return grown

@@ -12,6 +12,9 @@ LONG_WINDOW, LONG_COUNT, LONG_Z = 20, 10, 3.0
 # The chance that any of a sensor's indicators passes the z limit in one healthy reading.
 CHANCE_PER_READING = 0.01
 
+# Without a baseline, a line must grow by this many dB.
+GROWTH_DB = 6.0
+
 # Readings are alike within this share of speed, of the highest load, and of duration.
 ALIKE_SPEED, ALIKE_LOAD, ALIKE_DURATION = 0.1, 0.2, 0.25
 # A reading this much quieter (dB) than the present one may have been a standstill.

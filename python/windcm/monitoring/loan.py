@@ -16,7 +16,7 @@ from windcm.monitoring.baseline import Baseline
 _KIND, _VERSION = "baseline", 1
 # Two healthy turbines differ. Their deviation is taken as this share of the size that raises an
 # alarm: 2 dB for a line over the noise, and 3 dB for the RMS, which follows the sensor's mounting.
-_LINE_SPREAD, _OTHER_SPREAD = 1 / 3, 3 / 4
+_LINE_SPREAD, _OTHER_SPREAD = 4 / 9, 3 / 4
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from windcm.vibration.band_spectra import default_bands
 from windcm.vibration.lines import CLEAR_DB, Line, find_lines, line_families
 from windcm.vibration.rotation import Rotation
 
-# Sizes for watch and warning, in dB: a line of twice, and of five times, its healthy height over
-# the noise. That ratio levels off as damage spreads, so it alone is never critical.
-_STEPS = (6.0, 14.0)
+# Sizes for watch and warning, in dB of a line's height over the noise. On healthy bearings, real
+# and simulated, that stays within 2.5. It levels off as damage spreads, so it is never critical.
+_STEPS = (4.5, 14.0)
 
 
 class BearingLines(Detector):
