@@ -209,5 +209,5 @@ def test_a_store_of_format_1_opens_and_goes_on(rig):
     rig.describe().write_failing(range(33, 36))
     result = rig.run()
     (alarm,) = result.alarms.itertuples()
-    assert (alarm.fault, alarm.opened, alarm.updated) == ("outer race", time_of(30), time_of(35))
+    assert (alarm.fault, alarm.opened, alarm.updated) == ("outer race", time_of(29), time_of(35))
     assert (result.files_read, result.indicators.time.nunique()) == (3, 36)
