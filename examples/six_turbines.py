@@ -246,7 +246,7 @@ def histories(run: pd.DataFrame, failures: pd.DataFrame) -> go.Figure:
         figure.add_scatter(x=fleet["time"], y=fleet["fleet_mad"], row=3, col=1, **style)
     for failure in failures.itertuples():
         figure.add_vrect(failure.first_sign, failure.failed, fillcolor="gray", opacity=0.15)
-    return figure.update_layout(height=90 + 170 * len(panels))
+    return figure.update_layout(height=150 + 150 * len(panels))
 
 
 def roc_plot(run: pd.DataFrame, failures: pd.DataFrame) -> go.Figure:
