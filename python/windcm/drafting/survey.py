@@ -24,7 +24,8 @@ _SYSTEM = {"__macosx", "__pycache__", "$recycle.bin", "system volume information
 def sample_files(root: Path) -> list[str]:
     """Paths relative to `root`, with slashes. The same folder always gives the same sample."""
     files: list[str] = []
-    waiting, seen, listed = deque([("", False)]), set(), 0
+    seen: set[object] = set()
+    waiting, listed = deque([("", False)]), 0
     while waiting and len(seen) < _MOST_FOLDERS:
         prefix, in_year = waiting.popleft()
         try:

@@ -143,9 +143,9 @@ def _add_speeds(contents: Contents) -> None:
     # Between the rotor's and the generator's speed, only the user can choose.
     speeds = {owner: own.get("rpm", _shared(own.values())) for owner, own in by_owner.items()}
     for name in contents.channels if speeds else ():
-        rpm = next((speeds[owner] for owner in owners(name) if owner in speeds), None)
-        if rpm is not None:
-            contents.speeds.setdefault(name, rpm)
+        nearest = next((speeds[owner] for owner in owners(name) if owner in speeds), None)
+        if nearest is not None:
+            contents.speeds.setdefault(name, nearest)
     contents.rpm = _shared([*contents.speeds.values(), *speeds.values()])
 
 
