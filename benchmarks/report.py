@@ -1,7 +1,7 @@
 """What the report costs to write and to open, for farms of several sizes and ages.
 
 `python benchmarks/report.py`. The farms are copies of two simulated turbines; one in ten has an
-alarm. Opening is measured if Chromium is on the PATH.
+alarm. Times are CPU time. Opening is measured if Chromium is on the PATH.
 """
 
 import argparse
@@ -19,31 +19,34 @@ from rig import Rig, signal
 
 _RECORDINGS = 40
 # Turbines, and readings of each.
-_FARMS = ((100, 1000), (100, 5000), (500, 1000))
+_FARMS = ((20, 1000), (100, 1000), (100, 5000), (500, 1000))
 
 
 def opening(page: Path) -> str:
-    """Seconds to the first paint, to the end of loading, and from an alarm's link to its plot."""
+    """CPU seconds of the page's thread: to load it, and from an alarm's link to its first plot."""
     chromium = shutil.which("chromium")
     if not chromium:
-        return "| | | "
+        return "| | "
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         tab = playwright.chromium.launch(executable_path=chromium).new_page()
         tab.set_default_timeout(300_000)
+        session = tab.context.new_cdp_session(tab)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def busy() -> float:
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
         tab.goto(page.as_uri())
-        link = tab.locator(".attention a").nth(7)
-        plot = tab.locator(f"{link.get_attribute('href')} .scatterlayer .trace").first
-        start = time.perf_counter()
+        loaded = busy()
+        link = tab.locator(".attention a:visible").last
         link.click()
-        plot.wait_for(state="attached")
-        followed = time.perf_counter() - start
-        painted, loaded = tab.evaluate(
-            "[performance.getEntriesByName('first-contentful-paint')[0].startTime,"
-            " performance.getEntriesByType('navigation')[0].loadEventEnd]"
+        tab.locator(f"{link.get_attribute('href')} .scatterlayer .trace").first.wait_for(
+            state="attached"
         )
-    return f"| {painted / 1000:.1f} | {loaded / 1000:.1f} | {followed:.1f} "
+        return f"| {loaded:.1f} | {busy() - loaded:.1f} "
 
 
 def main() -> None:
@@ -55,9 +58,9 @@ def main() -> None:
         rig.write_failing(range(_RECORDINGS))
         for number in range(_RECORDINGS):
             rig.write(number, signal(100 + number), "T2")
-        rig.run()
-        print("| Turbines | Readings each | Alarms | Writing, CPU s | MB ", end="")
-        print("| First paint, s | Loaded, s | Link to plot, s |\n" + "|---" * 8 + "|")
+        rig.run()  # Also loads all that the report needs.
+        print("| Turbines | Readings each | Alarms | Writing, s | MB ", end="")
+        print("| Loading, s | Link to plot, s |\n" + "|---" * 7 + "|")
         for turbines, readings in _FARMS:
             folder = rig.folder / "large"
             enlarge(rig.out, folder, "T1", "T2", turbines - 2, older=readings - _RECORDINGS)

@@ -1,6 +1,6 @@
 // Drawing is slow, so a plot is drawn when it comes near the window, or when the page is printed.
 (() => {
-  const PRINTED_WIDTH = 680; // Pixels: fits A4 and Letter.
+  const PRINTED_WIDTH = 850; // Pixels. The style sheet shrinks that to fit A4 and Letter.
 
   function withDates(key, value) {
     if (typeof value?.seconds !== "string") return value;
