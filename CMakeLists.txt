@@ -72,6 +72,8 @@ if(WINDCM_X86_64)
   set(WINDCM_ISAS "baseline;avx2;avx512" CACHE STRING "Instruction sets to build a module for")
 else()
   set(WINDCM_ISAS "baseline" CACHE STRING "Instruction sets to build a module for")
+  # On ARM, GCC notes at length that its releases before 10 passed small structs differently.
+  target_compile_options(settings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 endif()
 if(MSVC)
   set(flags_avx2 /arch:AVX2)
@@ -94,7 +96,8 @@ add_library(bindings OBJECT
   cpp/bindings/spectrum.cpp)
 target_link_libraries(bindings PRIVATE settings pybind11::module)
 if(NOT MSVC AND NOT WINDCM_SANITIZE)
-  target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-O2>)
+  # They hold no hot loop, and more optimization only takes longer.
+  target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 
 foreach(isa IN LISTS WINDCM_ISAS)

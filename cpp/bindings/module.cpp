@@ -8,6 +8,7 @@ void bind_all(py::module_& module) {
   module.doc() = "The compiled kernels of windcm. Private: use the functions that wrap them.";
   module.def("supported_isas", &supported_isas);
   module.def("compiled_isa", &compiled_isa);
+  module.def("compiler", &compiler);
   bind_dictionary(module);
   bind_envelope(module);
   bind_reservoir(module);

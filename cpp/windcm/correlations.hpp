@@ -10,6 +10,7 @@
 #include "windcm/gram.hpp"
 #include "windcm/max_tree.hpp"
 #include "windcm/simd.hpp"
+#include "windcm/workspace.hpp"
 
 namespace windcm {
 
@@ -20,9 +21,10 @@ class Correlations {
  public:
   // `signal` has n samples and then correlate.slack() zeros. `storage` is used until destruction.
   Correlations(const T* signal, std::size_t n, const Atoms& atoms, const Correlator<T>& correlate,
-               Buffer<T>& storage)
+               Workspace<T>& storage)
       : atoms_(atoms),
         n_atoms_(atoms.size()),
+        per_atom_(1 / double(n_atoms_)),
         gram_(atoms, correlate, block),
         n_blocks_(divide_up((n - atoms.shortest() + 1) * n_atoms_, block)),
         first_edge_block_((n - atoms.longest() + 1) * n_atoms_ / block),
@@ -35,11 +37,20 @@ class Correlations {
       }
     }
     const std::size_t positions = n - atoms.shortest() + 1;
-    storage.resize(std::max(storage.size(), (positions + correlate.slack()) * n_atoms_ + block));
-    values_ = storage.data();
-    correlate(signal, positions, values_);
+    values_ = storage.reserve((positions + correlate.slack()) * n_atoms_ + block);
+    // Peaks are taken slab by slab, while the values are still in the cache.
+    std::size_t done = 0;
+    const auto take_peaks = [&](std::size_t end) {
+      if (end > done) update<false>(done, end - 1, [](std::size_t, std::size_t, Vector<T>*) {});
+      done = end;
+    };
+    const std::size_t slab = round_up(slab_values / n_atoms_ + 1, correlate.period());
+    for (std::size_t p = 0; p < positions; p += slab) {
+      take_peaks(p * n_atoms_ / block);
+      correlate(signal + p, std::min(slab, positions - p), values_ + p * n_atoms_);
+    }
     std::fill(values_ + positions * n_atoms_, values_ + n_blocks_ * block, T(0));
-    update(0, n_blocks_ - 1, [](std::size_t, std::size_t, Vector<T>*) {});
+    take_peaks(n_blocks_);
   }
 
   const Gram<T>& gram() const { return gram_; }
@@ -50,10 +61,9 @@ class Correlations {
   WINDCM_INLINE Event<T> best() const {
     const std::size_t start = peaks_.find_largest() * block;
     const std::size_t index = start + find_magnitude<block>(values_ + start, peak());
-    // Many processors divide 32-bit numbers three times as fast.
-    const std::size_t position = index <= UINT32_MAX ? static_cast<std::uint32_t>(index) /
-                                                           static_cast<std::uint32_t>(n_atoms_)
-                                                     : index / n_atoms_;
+    // Faster than dividing, and exact: the half keeps the quotient clear of a whole number.
+    const auto position = static_cast<std::size_t>(
+        static_cast<std::int64_t>((double(static_cast<std::int64_t>(index)) + 0.5) * per_atom_));
     return {index - position * n_atoms_, position, values_[index]};
   }
 
@@ -83,6 +93,7 @@ class Correlations {
  private:
   static constexpr std::size_t block = 128;
   static constexpr std::size_t part_vectors = 8;  // held in registers at a time
+  static constexpr std::size_t slab_values = 1 << 16;
 
   // The blocks, first to last inclusive, that an event changes.
   struct Run {
@@ -109,7 +120,7 @@ class Correlations {
   }
 
   // Calls change(block, index, vectors) on each part of these blocks, and takes their peaks.
-  template <class Change>
+  template <bool changes = true, class Change>
   WINDCM_INLINE void update(std::size_t first, std::size_t last, Change change) {
     using V = Vector<T>;
     // Vector stores may alias anything, so members would be loaded again after each.
@@ -129,10 +140,11 @@ class Correlations {
           unroll<part_vectors>(
               [&](std::size_t v) { part[v] *= V::load_aligned(fits + v * lanes<T>); });
         }
-        const V part_peak = maximum_of<part_vectors>([&](std::size_t v) {
-          part[v].store_aligned(values + index + v * lanes<T>);
-          return xsimd::abs(part[v]);
-        });
+        if (changes || b >= first_edge_block) {
+          unroll<part_vectors>(
+              [&](std::size_t v) { part[v].store_aligned(values + index + v * lanes<T>); });
+        }
+        const V part_peak = largest_magnitude<part_vectors>(part);
         peak = offset ? xsimd::max(peak, part_peak) : part_peak;
       }
       leaves[b] = largest_lane(peak);
@@ -142,6 +154,7 @@ class Correlations {
 
   const Atoms& atoms_;
   std::size_t n_atoms_;
+  double per_atom_;
   Gram<T> gram_;
   std::size_t n_blocks_;
   std::size_t first_edge_block_;  // from here on some events would reach past the signal's end

@@ -64,7 +64,8 @@ void Correlator<T>::prepare_direct(const Atoms& atoms) {
   constexpr std::size_t width = tile_width<T>;
   step_ = width / std::gcd(n_atoms_, width);
   window_ = longest_ + step_ - 1;
-  slack_ = tile_height * step_ + window_;
+  period_ = tile_height * step_;
+  slack_ = period_ + window_;
   filters_.resize(window_ * step_ * n_atoms_);
   for (std::size_t column = 0; column < step_ * n_atoms_; ++column) {
     const std::size_t shift = column / n_atoms_, m = column % n_atoms_;
@@ -106,21 +107,26 @@ void Correlator<T>::apply_direct(const T* signal, std::size_t positions, T* out)
 template <class T>
 void Correlator<T>::prepare_fft(const Atoms& atoms) {
   constexpr std::size_t group = group_size<T>;
-  for (window_ = 128; window_ < 3 * longest_;) window_ *= 2;
+  // Three atom lengths waste little on the overlap; two keep the largest windows in the cache.
+  for (window_ = 128; window_ < (window_ < 1024 ? 3 : 2) * longest_;) window_ *= 2;
   step_ = window_ - longest_ + 1;
+  period_ = 2 * group_copies<T> * step_;
   slack_ = window_;
-  spectra_.resize(divide_up(n_atoms_, group) * window_);
-  for (std::size_t m = 0; m < n_atoms_; ++m) {
-    ComplexVector<T>* rows = &spectra_[m / group * window_];
-    for (std::size_t k = 0; k < atoms.length(m); ++k) {
-      const T tap = drop_negligible(static_cast<T>(atoms[m][k])) / T(window_);
-      for (std::size_t lane = m % group; lane < lanes<T>; lane += group) {
-        reinterpret_cast<T*>(&rows[k].re)[lane] = tap;
+  const auto fft = cached_plan<ColumnFft<T>>(window_);
+  spectra_.reserve(divide_up(n_atoms_, group) * window_);
+  for (std::size_t first = 0; first < n_atoms_; first += group) {
+    Buffer<ComplexVector<T>> rows(window_);
+    for (std::size_t m = first; m < std::min(first + group, n_atoms_); ++m) {
+      for (std::size_t k = 0; k < atoms.length(m); ++k) {
+        const T tap = drop_negligible(static_cast<T>(atoms[m][k])) * (T(1) / T(window_));
+        for (std::size_t lane = m - first; lane < lanes<T>; lane += group) {
+          reinterpret_cast<T*>(&rows[k].re)[lane] = tap;
+        }
       }
     }
+    (*fft)(rows.data());
+    for (std::size_t k = 0; k < window_; ++k) spectra_.push_back(rows[fft->places()[k]]);
   }
-  const auto fft = cached_plan<ColumnFft<T>>(window_);
-  for (std::size_t at = 0; at < spectra_.size(); at += window_) (*fft)(&spectra_[at]);
 }
 
 // The atoms are real, so one complex transform takes two windows of the signal. Transforming those
@@ -137,7 +143,7 @@ void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) co
   Complex<T>* const windows = window_spectra.data();
   ComplexVector<T>* const rows = product.data();
 
-  for (std::size_t first = 0; first < positions; first += 2 * copies * step) {
+  for (std::size_t first = 0; first < positions; first += period_) {
     // Windows past the end are transformed as repeats of the first, and then dropped.
     const auto start = [&](std::size_t copy, std::size_t part) {
       return first + (2 * copy + part) * step;
@@ -154,7 +160,7 @@ void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) co
     for (std::size_t m = 0; m < n_atoms; m += group) {
       const ComplexVector<T>* const atoms = &spectra_[m / group * window];
       for (std::size_t k = 0; k < window; ++k) {
-        rows[k] = atoms[places[k]] * spread(windows, window, k);
+        rows[k] = atoms[k] * spread(windows, window, k);
       }
       (*column_fft)(rows);
       for (std::size_t part = 0; part < 2; ++part) {

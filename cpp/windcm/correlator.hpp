@@ -18,7 +18,11 @@ class Correlator {
   // Work is done in whole tiles, so both arrays need room for this many further positions.
   std::size_t slack() const { return slack_; }
 
-  // out[p * atoms + m] = <signal[p:], atom m> for p < positions. `out` must be aligned.
+  // A signal that is cut at multiples of this many positions costs no more.
+  std::size_t period() const { return period_; }
+
+  // out[p * atoms + m] = <signal[p:], atom m> for p < positions. `out` must be aligned, or lie
+  // whole periods after an aligned address.
   void operator()(const T* signal, std::size_t positions, T* out) const;
 
  private:
@@ -31,7 +35,7 @@ class Correlator {
   bool direct_;
   std::size_t step_ = 0;  // positions that one window of the signal yields
   std::size_t window_ = 0;
-  std::size_t slack_ = 0;
+  std::size_t slack_ = 0, period_ = 0;
   Buffer<T> filters_;                 // for the direct product
   Buffer<ComplexVector<T>> spectra_;  // for the FFT
 };

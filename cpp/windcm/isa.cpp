@@ -17,4 +17,16 @@ std::vector<std::string> supported_isas() {
 
 std::string compiled_isa() { return xsimd::default_arch::name(); }
 
+std::string compiler() {
+#if defined(__clang__)
+  return "Clang " __clang_version__;
+#elif defined(__GNUC__)
+  return "GCC " __VERSION__;
+#elif defined(_MSC_VER)
+  return "MSVC " + std::to_string(_MSC_VER);
+#else
+  return "an unknown compiler";
+#endif
+}
+
 }  // namespace windcm

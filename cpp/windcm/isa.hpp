@@ -12,4 +12,7 @@ std::vector<std::string> supported_isas();
 // The instruction set this build uses, by xsimd's name for it.
 std::string compiled_isa();
 
+// The name and version of the compiler that made this build.
+std::string compiler();
+
 }  // namespace windcm

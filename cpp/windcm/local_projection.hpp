@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "windcm/atoms.hpp"
@@ -24,13 +25,16 @@ class LocalProjection {
 
  private:
   void gather(const std::vector<Event<T>>& events, const Gram<T>& gram);
+  std::size_t affordable_size(std::size_t n_events);
   double solve(const Correlations<T>& correlations);
   bool overlap(const Event<T>& first, const Event<T>& second) const;
 
   const Atoms& atoms_;
+  std::size_t n_samples_, credit_;
   // Indices of events, by position in steps of the longest atom.
   std::vector<std::vector<std::size_t>> buckets_;
   std::vector<std::size_t> neighbors_;
+  std::vector<std::pair<T, std::size_t>> ranked_;  // by their likeness to the newest
   std::vector<Event<T>> steps_;
   Buffer<double> matrix_, solution_;
 };

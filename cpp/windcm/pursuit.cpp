@@ -12,6 +12,7 @@
 #include "windcm/local_projection.hpp"
 #include "windcm/scale.hpp"
 #include "windcm/simd.hpp"
+#include "windcm/workspace.hpp"
 
 namespace windcm {
 namespace {
@@ -42,19 +43,27 @@ class Residual {
 
   void rebuild(const std::vector<Event<T>>& events) {
     using V = Vector<T>;
-    model_.assign(n_ + lanes<T>, T(0));
-    for (const auto& event : events) {
+    // The model is summed where the residual will be.
+    T* const model = samples_;
+    std::fill_n(model, n_, T(0));
+    constexpr std::size_t lookahead = 8;  // events
+    for (std::size_t i = 0; i < events.size(); ++i) {
+      const Event<T>&event = events[i], &later = events[std::min(i + lookahead, events.size() - 1)];
+      prefetch(model + later.position, atoms_.length(later.atom));
       const T* atom = &padded_atoms_[event.atom * stride_];
-      T* to = &model_[event.position];
+      T* to = model + event.position;
+      const std::size_t length = atoms_.length(event.atom);
       const V amplitude(event.amplitude);
-      for (std::size_t k = 0, length = atoms_.length(event.atom); k < length; k += lanes<T>) {
+      std::size_t k = 0;
+      for (; k < length && event.position + k + lanes<T> <= n_; k += lanes<T>) {
         xsimd::fma(amplitude, V::load_aligned(atom + k), V::load_unaligned(to + k))
             .store_unaligned(to + k);
       }
+      for (; k < length; ++k) to[k] += event.amplitude * atom[k];
     }
-    std::transform(signal_, signal_ + n_, model_.data(), samples_, std::minus<T>());
+    model_energy_ = windcm::energy(model, n_);
+    std::transform(signal_, signal_ + n_, model, samples_, std::minus<T>());
     energy_ = windcm::energy(samples_, n_);
-    model_energy_ = windcm::energy(model_.data(), n_);
   }
 
   double energy() const { return energy_; }
@@ -67,7 +76,7 @@ class Residual {
   std::size_t n_;
   const Atoms& atoms_;
   std::size_t stride_;
-  Buffer<T> padded_atoms_, model_;
+  Buffer<T> padded_atoms_;
   T* samples_;
   double energy_ = 0, model_energy_ = 0;
 };
@@ -158,8 +167,8 @@ SparseCode<T> pursue(const T* signal, std::size_t n, const Atoms& atoms,
   Buffer<T> scaled(n + correlate.slack());
   scale.apply(signal, n, scaled.data());
 
-  thread_local Buffer<T> kept;
-  Buffer<T> once;
+  thread_local Workspace<T> kept;
+  Workspace<T> once;
   const bool small = (n + correlate.slack()) * atoms.size() * sizeof(T) <= max_kept_bytes;
   Correlations<T> correlations(scaled.data(), n, atoms, correlate, small ? kept : once);
   Residual<T> residual(scaled.data(), n, atoms, residual_samples);

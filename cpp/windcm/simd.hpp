@@ -27,9 +27,10 @@ using Vector = xsimd::batch<T>;
 template <class T>
 inline constexpr std::size_t lanes = Vector<T>::size;
 
-// Starts on a cache line, which is also the widest vector.
+inline constexpr std::size_t cache_line = 64;  // bytes; also the widest vector
+
 template <class T>
-using Buffer = std::vector<T, xsimd::aligned_allocator<T, 64>>;
+using Buffer = std::vector<T, xsimd::aligned_allocator<T, cache_line>>;
 
 constexpr std::size_t divide_up(std::size_t n, std::size_t step) { return (n + step - 1) / step; }
 constexpr std::size_t round_up(std::size_t n, std::size_t step) {
@@ -69,6 +70,34 @@ WINDCM_INLINE T largest_lane(Vector<T> values) {
 #else
   return xsimd::reduce_max(values);
 #endif
+}
+
+// Asks for the n values from `from` on, which will be needed soon.
+template <class T>
+WINDCM_INLINE void prefetch([[maybe_unused]] const T* from, [[maybe_unused]] std::size_t n) {
+#ifndef _MSC_VER
+  for (std::size_t i = 0; i < n; i += cache_line / sizeof(T)) __builtin_prefetch(from + i);
+#endif
+}
+
+// The lane-wise largest magnitude among N vectors.
+template <std::size_t N, class T>
+WINDCM_INLINE Vector<T> largest_magnitude(const Vector<T>* values) {
+  if constexpr (N == 1) {
+    return xsimd::abs(values[0]);
+#if XSIMD_WITH_AVX512DQ
+  } else if constexpr (N == 2) {
+    constexpr int larger_without_sign = 0b1011;
+    if constexpr (std::is_same_v<T, float>) {
+      return _mm512_range_ps(values[0], values[1], larger_without_sign);
+    } else {
+      return _mm512_range_pd(values[0], values[1], larger_without_sign);
+    }
+#endif
+  } else {
+    return xsimd::max(largest_magnitude<N / 2>(values),
+                      largest_magnitude<N - N / 2>(values + N / 2));
+  }
 }
 
 // The lane-wise maximum of load(First) ... load(First + N - 1), by halves to keep the chain short.

@@ -154,6 +154,22 @@ def test_omp_keeps_improving_when_a_neighborhood_is_too_large_to_solve_whole():
     assert more.fidelity > fewer.fidelity
 
 
+def test_omp_stays_sound_after_crowded_neighborhoods_have_used_up_its_credit():
+    t = np.arange(4000)
+    atoms = twin.unit([np.sin(0.3 * t[:70] + 0.4 * i) * np.hanning(70) for i in range(8)])
+    spike = (t == 2000).astype(np.float32)
+    fewer, more = (encode(spike, atoms, n_events, "omp") for n_events in (300, 400))
+    assert_array_equal(more.position[:300], fewer.position)
+    assert np.linalg.norm(more.residual) < np.linalg.norm(fewer.residual)
+    assert_allclose(twin.synthesize(more, atoms, 4000) + more.residual, spike, atol=1e-4)
+
+
+def test_omp_solves_large_neighborhoods_as_its_twin_does():
+    # Up to 90 events overlap, so both solvers are used.
+    case = *problem(400, [200] * 8), 90
+    assert_same_code(encode(*case, method="omp"), twin.local_omp(*case), 1e-8)
+
+
 def test_threads_give_the_same_codes_as_one_after_another():
     cases = [problem(3000 + 500 * seed, [40 * (seed + 1)] * 4, seed) for seed in range(8)]
     with ThreadPoolExecutor(4) as pool:

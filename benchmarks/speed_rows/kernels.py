@@ -1,0 +1,130 @@
+"""Each kernel beside its NumPy twin, SciPy or reservoirpy."""
+
+from functools import partial
+
+import numpy as np
+from scipy import fft as scipy_fft
+from scipy import signal as scipy_signal
+
+from reference import distance as distance_twin
+from reference import envelope as envelope_twin
+from reference import pursuit as pursuit_twin
+from reference import reservoir as reservoir_twin
+from reference import update as update_twin
+from speed_rows.timing import N_EVENTS, N_SAMPLES, Case, noise
+from windcm._core import fft
+from windcm.behavior.echo_state import EchoStateNetwork
+from windcm.dictionary.atoms import Dictionary
+from windcm.dictionary.coding import encode
+from windcm.dictionary.distance import dictionary_distance
+from windcm.dictionary.update import update_atoms
+from windcm.vibration.envelope import envelope, envelope_spectrum
+
+SHORT, LONG = Dictionary.random(8, 70, seed=1), Dictionary.random(8, 256, seed=2)
+RATE, BAND = 20480, (3000, 6000)  # Hz
+N_STEPS = 18_955
+TWIN = "NumPy twin"
+
+
+def pursuit(small: bool) -> list[Case]:
+    signal, n_events = noise(N_SAMPLES), 100 if small else N_EVENTS
+    mp, long_mp = (partial(encode, signal, atoms, n_events) for atoms in (SHORT, LONG))
+    mp_twin, long_mp_twin = (
+        partial(pursuit_twin.matching_pursuit, signal, each.atoms, n_events)
+        for each in (SHORT, LONG)
+    )
+    omp = partial(encode, signal, SHORT, n_events, "omp")
+    omp_twin = partial(pursuit_twin.local_omp, signal, SHORT.atoms, n_events)
+    return [
+        Case("MP, 8 atoms of 70", mp, TWIN, mp_twin, at_least=60),
+        Case("MP, 8 atoms of 256", long_mp, TWIN, long_mp_twin, at_least=30),
+        Case("Local OMP, 8 atoms of 70", omp, TWIN, omp_twin),
+        Case("Local OMP, 8 atoms of 70", omp, "Our MP", mp, at_most=8),
+    ]
+
+
+def learning(small: bool) -> list[Case]:
+    code = encode(noise(N_SAMPLES), SHORT, 100 if small else N_EVENTS)
+    return [
+        Case(
+            "Atom update, 8 atoms of 70",
+            partial(update_atoms, SHORT, code, 1e-6),
+            TWIN,
+            partial(update_twin.update_atoms, SHORT.atoms, code, 1e-6),
+        ),
+        Case(
+            "Dictionary distance, 8 atoms of 256",
+            partial(dictionary_distance, LONG, LONG),
+            TWIN,
+            partial(distance_twin.dictionary_distance, LONG.atoms, LONG.atoms),
+        ),
+    ]
+
+
+def envelopes(small: bool) -> list[Case]:
+    def scipy_envelope(signal: np.ndarray) -> np.ndarray:
+        return abs(scipy_signal.hilbert(signal))
+
+    def whole(n: int, note: str, target: float) -> Case:
+        x, work = noise(n), f"Envelope, {n:,} samples{note}"
+        return Case(work, partial(envelope, x), "SciPy", partial(scipy_envelope, x), target)
+
+    signal = noise(N_SAMPLES)
+    sos = scipy_signal.butter(4, BAND, "bandpass", fs=RATE, output="sos").astype(np.float32)
+    window = np.hanning(N_SAMPLES).astype(np.float32)
+
+    def scipy_spectrum() -> np.ndarray:
+        values = scipy_envelope(scipy_signal.sosfiltfilt(sos, signal))
+        return abs(scipy_fft.rfft((values - values.mean()) * window))
+
+    spectrum = partial(envelope_spectrum, signal, RATE, BAND)
+    size = 2 * (spectrum().frequencies.size - 1)
+    spectrum_twin = partial(envelope_twin.envelope_spectrum, signal, RATE, BAND, size)
+    return [
+        whole(N_SAMPLES, "", 3),
+        whole(15_024 if small else 585_936, "", 2),
+        whole(1009 if small else 100_003, " (a prime)", 2),
+        Case("Band envelope spectrum", spectrum, "SciPy", scipy_spectrum, at_least=8),
+        Case("Band envelope spectrum", spectrum, TWIN, spectrum_twin),
+        Case("Real FFT", partial(fft.rfft, signal), "SciPy", partial(scipy_fft.rfft, signal)),
+    ]
+
+
+def series(small: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Smoothed noise in float64, and the same a step later."""
+    raw = np.random.default_rng(0).normal(size=(300 if small else N_STEPS) + 5)
+    smooth = np.convolve(raw, np.ones(5), "valid")[:, None]
+    return smooth[:-1] / smooth.std(), smooth[1:] / smooth.std()
+
+
+def reservoir(small: bool) -> list[Case]:
+    from reservoirpy.nodes import Reservoir, Ridge
+
+    X, y = series(small)
+    network = EchoStateNetwork(random_state=0).fit(X, y)
+
+    def peer() -> Reservoir:
+        return Reservoir(
+            network.n_units,
+            sr=network.spectral_radius,
+            input_scaling=network.input_scale,
+            rc_connectivity=network.density,
+            input_connectivity=1.0,
+            seed=0,
+        )
+
+    def peer_fit() -> None:
+        # Faster than fitting a model that joins the two nodes.
+        Ridge(network.ridge).fit(peer().run(X), y, warmup=network.washout)
+
+    drawn = peer()
+    drawn.run(X[:1])  # Draws the weights.
+    work = f"Reservoir states, {network.n_units} units, {len(X):,} steps, float64"
+    states = partial(network.transform, X)
+    twin = partial(reservoir_twin.run, network.model_.reservoir, X, network.model_.readout)
+    fit = partial(EchoStateNetwork(random_state=0).fit, X, y)
+    return [
+        Case(work, states, "reservoirpy", partial(drawn.run, X), at_least=15),
+        Case(work, states, TWIN, twin),
+        Case("Echo state fit, the same size", fit, "reservoirpy", peer_fit, at_least=4),
+    ]
