@@ -101,8 +101,7 @@ def gauges(store: Store, own: Sequence[Series]) -> list[Gauge]:
 def _hottest_hours(store: Store, series: Series, scores: Scores) -> Floats:
     """For each reading, the highest hourly mean that was measured since the one before."""
     name, values = series.layout.sensor, np.full(len(scores), np.nan)
-    query = "SELECT DISTINCT source FROM scada WHERE turbine = ? ORDER BY 1"
-    for (table,) in store.connection.execute(query, [series.turbine]).fetchall():
+    for table in store.scada_tables(series.turbine):
         rows = store.scada(series.turbine, table, EARLIEST, LATEST)
         if name in rows.columns:
             names: list[str | None] = [name, *sorted(rows.columns.keys() - {name})]

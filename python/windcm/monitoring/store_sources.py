@@ -106,6 +106,10 @@ class SourceTables(StoreFile):
 
     # SCADA rows, kept so that a model can be fitted again without the files.
 
+    def scada_tables(self, turbine: str) -> list[str]:
+        query = "SELECT DISTINCT source FROM scada WHERE turbine = ? ORDER BY 1"
+        return [table for (table,) in self._run(query, turbine)]
+
     def scada_span(self, turbine: str, table: str) -> tuple[int, int] | None:
         pieces = "FROM scada WHERE turbine = ?1 AND source = ?2"
         first, last = self._run(
