@@ -1,6 +1,6 @@
 """Failures caught, days of warning and false alarms on simulated sites, beside plain limits.
 
-    python benchmarks/simulated_fleet.py [--seeds 101 102 ...] [--jobs 2] [--keep FOLDER] [--leave-out]
+    python benchmarks/simulated_fleet.py [--seeds 101 102 ...] [--keep FOLDER] [--leave-out]
 
 Each seed is a site with its own weather. Its files are written, monitored, evaluated and deleted.
 The defaults of the monitor were developed on seeds below 100.

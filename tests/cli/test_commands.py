@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,6 +95,7 @@ def test_the_demo_names_every_planted_fault_and_raises_nothing_else(windcm, seed
     for row in planted:
         assert row["alarm"] == row["planted"]
         assert row["opened"] > row["began"]
+    assert "drawing it failed" not in Path(result["report"]).read_text()
     (heated,) = (alarm for alarm in result["alarms"] if alarm["fault"] == "outer race")
     assert heated["opened"] < "2025-05-11"  # When it begins to heat.
     assert heated["severity"] == "critical" and "temperature" in heated["evidence"]

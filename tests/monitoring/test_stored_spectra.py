@@ -6,6 +6,7 @@ from scipy import signal as scipy_signal
 from scipy.io import savemat
 
 from rig import BEARING, RATE, damage, growing, number_of, signal
+from windcm import plot_alarm
 from windcm.drivetrain.gears import ParallelStage
 from windcm.simulation.drivetrain import Damage
 
@@ -44,6 +45,11 @@ def test_envelope_spectra_in_hertz_name_a_bearing_fault(rig):
     assert alarm.fault == "inner race" and 25 < number_of(alarm.opened) < 36
     assert "stored spectrum" in alarm.evidence
     assert not result.indicators.indicator.str.contains("dictionary|kurtosis").any()
+    shown = plot_alarm(rig.out, alarm.id)
+    (now,) = (trace for trace in shown["spectrum"].data if trace.name.startswith("Now"))
+    beyond_the_shaft = np.array(now.x) > 3
+    assert now.x[np.argmax(now.y * beyond_the_shaft)] == pytest.approx(8.63, rel=0.02)
+    assert "waterfall" in shown
 
 
 def test_spectra_in_orders_need_no_speed(rig):
@@ -57,6 +63,7 @@ def test_spectra_in_orders_need_no_speed(rig):
     result = describe(rig, 'spectrum = "envelope"').run()
     assert result.alarms.fault.tolist() == ["inner race"]
     assert result.indicators.indicator.str.endswith("orders").any()
+    assert "Order" in plot_alarm(rig.out, result.alarms.id[0])["spectrum"].layout.xaxis.title.text
 
 
 def test_bare_amplitude_spectra_name_a_cracked_tooth(rig):
@@ -69,6 +76,7 @@ def test_bare_amplitude_spectra_name_a_cracked_tooth(rig):
     result = describe(rig, "spectrum = true\nresolution = 1\nrpm = 1800", "npy", gears).run()
     (alarm,) = result.alarms.itertuples()
     assert (alarm.fault, alarm.part) == ("gear", "stage 1 pinion")
+    assert {"spectrum", "waterfall"} <= plot_alarm(rig.out, alarm.id).keys()
     first = result.indicators.query("indicator == 'rms'").value.iloc[0]
     assert first == pytest.approx(20 * np.log10(signal(0, mesh=23).std()), abs=0.3)
 

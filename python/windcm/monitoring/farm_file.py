@@ -304,6 +304,8 @@ def read_farm_file(path: Path) -> FarmFile:
         hint = ""
         if re.search(r"escape|hex value|Unescaped|Unicode", str(error)):
             hint = "; write Windows paths with / or in 'single quotes'"
+        elif "\u00a0" in decode(path.read_bytes()):
+            hint = "; the file holds no-break spaces, so type the spaces of that line again"
         raise ValueError(f"{path}: not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise ValueError(f"{path}: nested too deeply for a farm file") from None

@@ -78,6 +78,10 @@ def _records(series: Series) -> bool:
     return "rate" in series.summary
 
 
+def _has_waveforms(series: Series) -> bool:
+    return series.layout.index("kurtosis") is not None
+
+
 @dataclass
 class _Plotter:
     case: Case
@@ -119,7 +123,7 @@ class _Plotter:
         choice = SpectrumChoice(self.case, self.recordings, sensor)
         detectors = {i.detector for i in self.case.series(sensor, alarm.updated).layout.indicators}
         views = ["envelope"]
-        if alarm.fault == "gear" or "angular speed" in detectors:
+        if alarm.fault == "gear" or not _has_waveforms(self.case.series(sensor, alarm.updated)):
             views = ["spectrum"]
         elif alarm.fault in ("unspecified", "overheating"):
             views = ["spectrum", "envelope"]
@@ -199,7 +203,7 @@ class _Plotter:
         if which == "envelope":
             title += f" of {band_name(view.band)}"
             remark += "" if view.in_orders else " No speed is known, so there are no fault cursors."
-        elif view.kind == Kind.AMPLITUDE:
+        elif view.kind == Kind.AMPLITUDE and self.case.alarm.part:
             title += f" round the mesh of the {self.case.alarm.part}"
         return replace(plot, title=title, figure=figure, remark=remark.strip())
 
@@ -239,14 +243,20 @@ class _Plotter:
             panels += [self._samples(shot, "Sound", bad) for shot in sound[-1:]]
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
-        return replace(
-            plot, figure=stacked_figure(panels, "Time in the recording (s)"), remark=remark
-        )
+        along = self.recordings.measurement(bad, False).axis
+        title = f"Frequency ({along})" if along else "Time in the recording (s)"
+        return replace(plot, figure=stacked_figure(panels, title), remark=remark)
 
     def _samples(self, shot: Shot, word: str, bad: Shot) -> tuple[str, str, np.ndarray, np.ndarray]:
         source = self.recordings.sensor(shot.series).source
         measurement, name = self.recordings.measurement(shot, False), f"{word}, {when(shot.time)}"
         samples, title = measurement.samples, measurement.unit or "Signal units"
+        if measurement.axis:
+            return (
+                name,
+                title,
+                *figures.peaks(np.arange(len(samples)) / measurement.duration, samples, 1500),
+            )
         if source.tacho and "tacho" in bad.scores.note[bad.row]:
             contents = read_contents(self.recordings.path(shot))
             tacho = np.ravel(contents.channels[contents.channel_name(source.tacho.channel)])

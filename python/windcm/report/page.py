@@ -32,6 +32,7 @@ from windcm.vibration.diagnosis import Diagnosis
 # most urgent alarms get plots, and fewer a waterfall, which reads a dozen files.
 _MOST_PLOTTED, _MOST_WATERFALLS = 50, 12
 _MOST_CLOSED, _CLOSED_PLOTTED = 50, 5
+_LATELY = 365 * DAY  # An alarm that closed longer before the latest data gets no plots.
 _SMALL_FARM = 12  # Turbines. A larger one gets counts and a filter.
 _OLD_DATA_DAYS = 7
 _USUAL_HEIGHT = 450  # Pixels.
@@ -98,16 +99,15 @@ def write_report(
     still_open = [alarm for alarm in ordered if alarm.closed is None]
     shown = ordered[: len(still_open) + _MOST_CLOSED]
     judged, recordings = Judged.of(store), Recordings(store, farm)
+    latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
+    lately = [a for a in ordered if a.closed is not None and a.closed > (latest or 0) - _LATELY]
     plots = {
         alarm.id: alarm_plots(Case(judged, alarm), recordings, rank < _MOST_WATERFALLS)
-        for rank, alarm in enumerate(
-            ordered[: min(_MOST_PLOTTED, len(still_open) + _CLOSED_PLOTTED)]
-        )
+        for rank, alarm in enumerate([*still_open, *lately[:_CLOSED_PLOTTED]][:_MOST_PLOTTED])
     }
     acknowledged: dict[str | None, list[Any]] = {}
     for alarm_id, entry in store.placed_acknowledgments():
         acknowledged.setdefault(alarm_id, []).append(entry)
-    latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
     skipped = store.problems()
     conditions = [*conditions, *_unread(farm, watched, skipped)]

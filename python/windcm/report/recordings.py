@@ -135,7 +135,7 @@ class Recordings:
         sensor = self.sensor(shot.series)
         path, rpm = self.path(shot), shot.rpm / sensor.speed_ratio
         measurement = read_measurement(path, shot.time, sensor, rpm, math.nan)
-        if not refined or sensor.source.encoder:
+        if not refined or sensor.kind != "waveform":
             return measurement
         duration = float(shot.scores.duration[shot.row])
         if measurement.duration > 1.01 * duration:
@@ -161,6 +161,13 @@ def _spectrum(measurement: Measurement, sensor: Sensor, view: View) -> tuple[Flo
             samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
         )
         return speed.orders / sensor.speed_ratio, speed.amplitudes
+    if measurement.axis:
+        turning = measurement.rotation if view.in_orders else None
+        if view.in_orders and turning is None:
+            raise NoPlot("the recording's speed is not known")
+        return np.arange(len(samples)) / (
+            turning.revolutions if turning else measurement.duration
+        ), samples
     if view.kind == Kind.DENSITY:
         return _density(samples, rate)
     # At one turn a second, orders are Hz.

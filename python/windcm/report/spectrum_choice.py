@@ -127,7 +127,7 @@ class SpectrumChoice:
     def cursors(self) -> list[Cursor]:
         """Of the component's bearings. The alarm's own stands where its line was found."""
         alarm, component = self.case.alarm, self.component
-        if not self.now.rpm > 0:
+        if not self.now.rpm > 0 and self.recordings.measurement(self.now).axis != "orders":
             return []
         families = [f for b in component.bearings for f in line_families(b, component.shaft)]
         own = [family for family in families if family.fault == alarm.fault]
@@ -170,6 +170,11 @@ class SpectrumChoice:
             high = max((3.4 * cursor.order for cursor in self.cursors), default=_USUAL_ORDERS)
             return View(Kind.ANGULAR_SPEED, True, 0, high), self.cursors
         wheel = next((w for w in self.component.wheels if w.name == self.case.alarm.part), None)
+        if self.sensor.source.spectrum and wheel is None:
+            kind = Kind.ENVELOPE if self.sensor.source.spectrum == "envelope" else Kind.AMPLITUDE
+            high = max((c.order * (c.harmonics + 0.4) for c in self.cursors), default=math.inf)
+            in_orders = self.recordings.measurement(self.now).rotation is not None
+            return View(kind, in_orders, 0, high), self.cursors
         if wheel is None:
             return View(Kind.DENSITY), []
         whole = View(Kind.AMPLITUDE, True, 0, 4 * wheel.mesh)
