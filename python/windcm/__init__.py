@@ -41,15 +41,28 @@ if TYPE_CHECKING:
     from windcm.readers.recording import read_recording as read_recording
     from windcm.readers.scada import read_scada as read_scada
     from windcm.readers.spectrum import read_spectrum as read_spectrum
+    from windcm.report.classifier_plots import plot_confusion as plot_confusion
+    from windcm.report.classifier_plots import plot_embedding as plot_embedding
+    from windcm.report.classifier_plots import plot_hidden_states as plot_hidden_states
+    from windcm.report.classifier_plots import plot_small_data as plot_small_data
+    from windcm.report.history_plots import plot_spectrum_history as plot_spectrum_history
     from windcm.report.notebook import plot_alarm as plot_alarm
     from windcm.report.notebook import plot_indicator as plot_indicator
+    from windcm.supervised.feedforward import DCNNClassifier as DCNNClassifier
+    from windcm.supervised.feedforward import MLPClassifier as MLPClassifier
+    from windcm.supervised.feedforward import WDCNNClassifier as WDCNNClassifier
     from windcm.supervised.history_data import SpectrumHistory as SpectrumHistory
     from windcm.supervised.lstm import LSTMClassifier as LSTMClassifier
+    from windcm.supervised.lstm import RNNClassifier as RNNClassifier
     from windcm.supervised.segments import cut_recordings as cut_recordings
     from windcm.supervised.spectrum_history import (
         SpectrumHistoryClassifier as SpectrumHistoryClassifier,
     )
     from windcm.supervised.splits import split_by_group as split_by_group
+    from windcm.supervised.studies import embed_hidden_states as embed_hidden_states
+    from windcm.supervised.studies import evaluate_classifier as evaluate_classifier
+    from windcm.supervised.studies import small_data_study as small_data_study
+    from windcm.supervised.svm import SVMClassifier as SVMClassifier
     from windcm.vibration.angular_speed import angular_speed as angular_speed
     from windcm.vibration.angular_speed import angular_speed_indicator as angular_speed_indicator
     from windcm.vibration.angular_speed import angular_speed_spectrum as angular_speed_spectrum
@@ -71,6 +84,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "ConditionNormalizer": "behavior.normalizer",
+    "DCNNClassifier": "supervised.feedforward",
     "Dictionary": "dictionary.atoms",
     "DictionaryLearner": "dictionary.learning",
     "DynamicThreshold": "alarms.thresholds",
@@ -78,16 +92,20 @@ _HOMES = {
     "Evaluation": "evaluation.run",
     "GearTrain": "drivetrain.gears",
     "LSTMClassifier": "supervised.lstm",
+    "MLPClassifier": "supervised.feedforward",
     "MonitorResult": "job",
     "ParallelStage": "drivetrain.gears",
     "PlanetaryStage": "drivetrain.gears",
+    "RNNClassifier": "supervised.lstm",
     "Recording": "readers.channels",
     "Rotation": "vibration.rotation",
+    "SVMClassifier": "supervised.svm",
     "Spectrum": "readers.channels",
     "SpectrumHistory": "supervised.history_data",
     "SpectrumHistoryClassifier": "supervised.spectrum_history",
     "StreamEncoder": "dictionary.stream",
     "TemperatureModel": "behavior.temperature",
+    "WDCNNClassifier": "supervised.feedforward",
     "acknowledge": "job",
     "adaptation_rate": "dictionary.distance",
     "angular_speed": "vibration.angular_speed",
@@ -99,10 +117,12 @@ _HOMES = {
     "cut_recordings": "supervised.segments",
     "diagnose": "vibration.diagnosis",
     "dictionary_distance": "dictionary.distance",
+    "embed_hidden_states": "supervised.studies",
     "encode": "dictionary.coding",
     "envelope": "vibration.envelope",
     "envelope_spectrum": "vibration.envelope",
     "evaluate": "evaluation.run",
+    "evaluate_classifier": "supervised.studies",
     "export": "exporting",
     "follow_speed": "vibration.speed",
     "kurtogram": "vibration.kurtogram",
@@ -113,7 +133,12 @@ _HOMES = {
     "overall_values": "vibration.overall",
     "pair_atoms": "dictionary.distance",
     "plot_alarm": "report.notebook",
+    "plot_confusion": "report.classifier_plots",
+    "plot_embedding": "report.classifier_plots",
+    "plot_hidden_states": "report.classifier_plots",
     "plot_indicator": "report.notebook",
+    "plot_small_data": "report.classifier_plots",
+    "plot_spectrum_history": "report.history_plots",
     "prewhiten": "vibration.whitening",
     "read_failures": "readers.failures",
     "read_lulea": "readers.lulea",
@@ -123,6 +148,7 @@ _HOMES = {
     "refine_speed": "vibration.speed",
     "roc_by_lead_time": "evaluation.lead_time",
     "save_baseline": "monitoring.borrowing",
+    "small_data_study": "supervised.studies",
     "smooth_fidelity": "dictionary.smoothing",
     "split_by_group": "supervised.splits",
     "synchronous_average": "vibration.tracking",

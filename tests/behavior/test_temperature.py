@@ -42,7 +42,7 @@ def measured(hours=1200, seed=0):
 def make(model="linear", **settings):
     if model == "network":
         pytest.importorskip("torch")
-        settings = {"hidden_units": 16, "max_epochs": 10, "refit": False, **settings}
+        settings = {"n_units": 16, "epochs": 10, "refit": False, **settings}
     return TemperatureModel(model=model, **{"random_state": 0, **settings})
 
 
@@ -62,7 +62,7 @@ def default():
 )
 def each(request):
     model, noise, autoregressive = request.param
-    settings = {"max_epochs": 4, "refit": True} if model == "network" else {}
+    settings = {"epochs": 4, "refit": True} if model == "network" else {}
     return make(model, noise=noise, autoregressive=autoregressive, **settings).fit(*measured(800))
 
 
@@ -131,7 +131,7 @@ def test_a_network_learns_a_curve_that_no_line_fits():
 
 def test_a_clone_with_the_same_seed_gives_the_same_network():
     X, y = measured(300)
-    model = make("network", max_epochs=1)
+    model = make("network", epochs=1)
     first = model.fit(X, y).predict(X)
     assert_array_equal(clone(model).fit(X, y).predict(X), first)
     assert rms(clone(model).set_params(random_state=1).fit(X, y).predict(X) - first) > 0.01

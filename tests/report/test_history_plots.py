@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcm.report.history_plots import plot_history
+from windcm.report.history_plots import plot_spectrum_history
 from windcm.supervised.history_data import DAY, SpectrumHistory
 from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
 
@@ -33,14 +33,14 @@ def model():
 
 
 def test_lines_are_the_probabilities_and_break_at_a_gap(model):
-    line = plot_history(model, HISTORY).data[1]
+    line = plot_spectrum_history(model, HISTORY).data[1]
     assert line.name == "rotor"
     assert np.isnan(line.y[20])
     np.testing.assert_allclose(np.delete(line.y, 20), model.predict_proba(HISTORY)["rotor"])
 
 
 def test_panels_show_the_chosen_window_on_its_own_axes(model):
-    figure = plot_history(model, HISTORY, TIMES[12], orders={"axial": np.arange(16) * 10})
+    figure = plot_spectrum_history(model, HISTORY, TIMES[12], orders={"axial": np.arange(16) * 10})
     axial, stacked = figure.select_traces({"type": "heatmap"})
     expected = model.activation_maps(HISTORY, TIMES[12])["axial"].max(axis=0)
     np.testing.assert_array_equal(axial.z, expected)
@@ -52,19 +52,19 @@ def test_panels_show_the_chosen_window_on_its_own_axes(model):
 
 
 def test_only_this_turbine_s_faults_are_shaded_and_an_open_one_ends_with_the_data(model):
-    shapes = plot_history(model, HISTORY, failures=FAILURES).layout.shapes
+    shapes = plot_spectrum_history(model, HISTORY, failures=FAILURES).layout.shapes
     spans = [(shape.x0, shape.x1) for shape in shapes if shape.name]
     assert spans == [(TIMES[10], TIMES[15]), (TIMES[30], TIMES[39])]
 
 
 def test_model_without_convolutions_has_only_the_probability():
-    figure = plot_history(fit(model="logistic"), HISTORY, component="gear")
+    figure = plot_spectrum_history(fit(model="logistic"), HISTORY, component="gear")
     assert [trace.name for trace in figure.data] == ["gear"]
 
 
 def test_single_task_model_shows_the_chosen_component_s_network():
     model = fit(multi_task=False)
-    panel = plot_history(model, HISTORY, TIMES[12], component="rotor").data[1]
+    panel = plot_spectrum_history(model, HISTORY, TIMES[12], component="rotor").data[1]
     gear, rotor = (
         model.activation_maps(HISTORY, TIMES[12], component=name)["axial"].max(axis=0)
         for name in ("gear", "rotor")
@@ -79,4 +79,4 @@ def test_single_task_model_shows_the_chosen_component_s_network():
 )
 def test_bad_option_is_named(model, options, message):
     with pytest.raises(ValueError, match=message):
-        plot_history(model, HISTORY, **options)
+        plot_spectrum_history(model, HISTORY, **options)

@@ -244,7 +244,9 @@ def test_history_of_another_form_is_refused(fitted):
 
 
 def test_file_of_format_1_still_loads():
-    model = SpectrumHistoryClassifier.load(Path(__file__).with_name("test_history_v1.npz"))
+    model = SpectrumHistoryClassifier.load(
+        Path(__file__).parent / "saved" / "spectrum-history-1.npz"
+    )
     assert model.predict(FAULTY, TIMES[[20, 45]])["gear"].tolist() == [False, True]
 
 

@@ -72,9 +72,8 @@ def test_saved_and_pickled_models_answer_alike(fitted, tmp_path):
 
 
 def test_model_saved_in_format_1_still_knows_its_tones():
-    model = LSTMClassifier.load(Path(__file__).with_name("lstm_format_1.npz"))
+    model = LSTMClassifier.load(Path(__file__).parent / "saved" / "lstm-1.npz")
     assert model.score(*tones(1)) > 0.9
-    assert not model.average and not model.augment
 
 
 def test_probabilities_do_not_depend_on_the_other_segments(fitted):

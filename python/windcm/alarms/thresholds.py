@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm.alarms.moving_limits import Judgment, LimitSettings, MovingLimits, fit_limits
 
 _KIND = "dynamic threshold"
@@ -100,12 +100,9 @@ class DynamicThreshold(BaseEstimator):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a threshold that `save` wrote."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
+        with _estimator.loading(path, _KIND, _VERSION) as content:
             self = cls(**content["parameters"])
             self.limits_ = MovingLimits.from_content(content["limits"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"{path}: the saved {_KIND} is damaged") from error
         return self
 
     def __sklearn_tags__(self) -> Tags:

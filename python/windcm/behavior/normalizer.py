@@ -12,7 +12,7 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._checks import Floats, positive
 from windcm.behavior.condition_model import MIN_POINTS, ConditionModel, fit_condition_model
 from windcm.behavior.kernel_basis import Indices, Mask
@@ -146,11 +146,10 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model, in a versioned format that runs no code on loading."""
         check_is_fitted(self, "models_")
-        names = getattr(self, "feature_names_in_", None)
         content = {
             "parameters": self.get_params(),
             "n_features": self.n_features_in_,
-            "feature_names": None if names is None else names.tolist(),
+            "feature_names": _estimator.feature_names(self),
             "regime_columns": self._regime_columns,
             "n_outputs": self.n_outputs_,
             "indicator_names": self._indicator_names,
@@ -163,19 +162,15 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a model that `save` wrote."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
+        with _estimator.loading(path, _KIND, _VERSION) as content:
             self = cls(**content["parameters"])
             self.n_features_in_ = content["n_features"]
-            if content["feature_names"] is not None:
-                self.feature_names_in_ = np.array(content["feature_names"], dtype=object)
+            _estimator.set_feature_names(self, content["feature_names"])
             self._regime_columns = content["regime_columns"]
             self.n_outputs_ = content["n_outputs"]
             self._indicator_names = content["indicator_names"]
             self._flat, self._dtype = content["flat"], content["dtype"]
             self.models_ = {tuple(r): ConditionModel.from_content(m) for r, m in content["models"]}
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"{path}: the saved {_KIND} is damaged") from error
         return self
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from sklearn.metrics import r2_score
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._checks import Floats, count, positive
 from windcm._training import draw_seed
 from windcm.behavior.hourly import History, HourlyGrid, read_history
@@ -59,7 +58,7 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
         are then scored in `scores_`. By default, the whole history is learned from.
     refit : bool
         After scoring the held-out stretches, fit again with them included.
-    hidden_units, learning_rate, max_epochs, device, progress
+    n_units, learning_rate, epochs, device, progress
         For a network: its size, the first rate of SGD, the longest training, the PyTorch device,
         and whether to show a progress bar.
     random_state : int or NumPy generator, optional
@@ -89,9 +88,9 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
         range_scaled: Sequence[int | str] = (),
         training_months: tuple[int, int] | None = None,
         refit: bool = True,
-        hidden_units: int = 256,
+        n_units: int = 256,
         learning_rate: float = 0.1,
-        max_epochs: int = 60,
+        epochs: int = 60,
         device: str = "cpu",
         progress: bool = False,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
@@ -103,9 +102,9 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
         self.range_scaled = range_scaled
         self.training_months = training_months
         self.refit = refit
-        self.hidden_units = hidden_units
+        self.n_units = n_units
         self.learning_rate = learning_rate
-        self.max_epochs = max_epochs
+        self.epochs = epochs
         self.device = device
         self.progress = progress
         self.random_state = random_state
@@ -224,15 +223,12 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model, in a versioned format that runs no code on loading."""
         check_is_fitted(self)
-        parameters = self.get_params()
-        if not isinstance(self.random_state, Integral):
-            parameters["random_state"] = None
+        parameters = _estimator.storable(self.get_params())
         parameters["range_scaled"] = list(self.range_scaled)
-        names = getattr(self, "feature_names_in_", None)
         content = {
             "parameters": parameters,
             "n_features": self.n_features_in_,
-            "feature_names": None if names is None else names.tolist(),
+            "feature_names": _estimator.feature_names(self),
             "uses_own_past": self._uses_own_past,
             "is_network": isinstance(self._regressor, NetworkRegressor),
             "regressor": self._regressor.to_content(),
@@ -243,20 +239,14 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a model that `save` wrote. It has all but `split_`."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
-            stored = content["parameters"].items()
-            self = cls()
-            self.set_params(**{k: tuple(v) if isinstance(v, list) else v for k, v in stored})
+        with _estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**_estimator.with_tuples(content["parameters"]))
             self.n_features_in_ = content["n_features"]
-            if content["feature_names"] is not None:
-                self.feature_names_in_ = np.array(content["feature_names"], dtype=object)
+            _estimator.set_feature_names(self, content["feature_names"])
             self._uses_own_past = content["uses_own_past"]
             self.scores_ = pd.DataFrame(content["scores"]).set_index("period")
             kind = NetworkRegressor if content["is_network"] else LinearRegressor
             self._regressor = kind.from_content(content["regressor"])
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"{path}: the saved {_KIND} is damaged") from error
         return self
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -307,9 +297,9 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
             varying_noise=self.noise == "varying",
             weight_decay=decay or DEFAULT_WEIGHT_DECAY,
             range_scaled=columns,
-            hidden_units=count(self.hidden_units, "hidden_units"),
+            hidden_units=count(self.n_units, "n_units"),
             learning_rate=positive(self.learning_rate, "learning_rate"),
-            max_epochs=count(self.max_epochs, "max_epochs"),
+            max_epochs=count(self.epochs, "epochs"),
             seed=seed,
             device=self.device,
             progress=self.progress,

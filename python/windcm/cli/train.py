@@ -81,13 +81,13 @@ def train(
             test_turbines=test_turbine or (),
             refit=refit,
             epochs=epochs,
-            seed=seed,
+            random_state=seed,
             columns=pairs(column, "--column"),
             turbines=pairs(turbine, "--turbine"),
             components=pairs(component, "--component"),
             dayfirst=dayfirst,
             ignore_unknown=ignore_unknown,
-            progress=warn,
+            progress=True,
         )
     for note in result.notes:
         warn(f"note: {note}")

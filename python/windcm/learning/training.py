@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -66,13 +67,13 @@ def train(
     test_turbines: Sequence[str] = (),
     refit: bool = False,
     epochs: int | None = None,
-    seed: int = 0,
+    random_state: int = 0,
     columns: Mapping[str, str] | None = None,
     turbines: Mapping[str, str] | None = None,
     components: Mapping[str, str] | None = None,
     dayfirst: bool | None = None,
     ignore_unknown: bool = False,
-    progress: Callable[[str], None] = lambda text: None,
+    progress: bool = False,
 ) -> TrainingResult:
     """Learn one sensor's model, test it on turbines that it has not seen, and save it.
 
@@ -95,7 +96,7 @@ def train(
     _check_days(warning_days=warning_days, window_days=window_days)
     _check_days(excluded_days=excluded_days or 1)
     epochs = None if epochs is None else count(epochs, "epochs")
-    seed = count(seed, "seed", minimum=0)
+    seed = count(random_state, "random_state", minimum=0)
     settings = Farm(Path(farm).absolute(), with_models=False)
     log = read_failures(
         failures,
@@ -131,7 +132,8 @@ def train(
     _check_split(learning, failing, held, notes)
 
     def fit(chosen: list[Sample]) -> TrainedModel:
-        progress(f"Training on {len(chosen)} turbines")
+        if progress:
+            print(f"Training on {len(chosen)} turbines", file=sys.stderr)
         assert chosen[0].inputs
         return TrainedModel(
             _FITS[kind](chosen, list(failing), epochs, seed),
@@ -210,7 +212,7 @@ def _read(
     kind: str,
     sample_of: Callable[[str, Callable[[Measurement], Segments | Spectra]], Sample],
     notes: list[str],
-    progress: Callable[[str], None],
+    progress: bool,
 ) -> list[Sample]:
     """The turbines that have examples, at the sample rate that most of them share."""
     parts = [
@@ -229,7 +231,8 @@ def _read(
     samples = []
     with scratch_store(farm) as store:
         for number, (turbine, source) in enumerate(sorted(subject.sources.items()), 1):
-            progress(f"Reading {turbine} ({number} of {len(subject.sources)})")
+            if progress:
+                print(f"Reading {turbine!r} ({number} of {len(subject.sources)})", file=sys.stderr)
             epochs = epochs_of(farm, store, turbine, subject.sensor, source)
             if epochs and kind != "lstm" and not epochs[0].has_speed:
                 raise ValueError(

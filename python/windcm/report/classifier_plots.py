@@ -50,9 +50,9 @@ def plot_small_data(study: pd.DataFrame) -> go.Figure:
 
 
 def plot_confusion(table: pd.DataFrame) -> go.Figure:
-    """The counts of a `confusion_table`, shaded by their share of the actual class."""
+    """The `confusion` of `evaluate_classifier`, shaded by the share of the actual class."""
     if not isinstance(table, pd.DataFrame) or table.empty or not table.index.equals(table.columns):
-        raise ValueError("expected the table of confusion_table: the same classes on both axes")
+        raise ValueError("expected a confusion matrix: a table with the same classes on both axes")
     counts = table.to_numpy()
     names = [str(name) for name in table.index]
     figure = go.Figure(

@@ -20,7 +20,7 @@ _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _GAP_SHARE = 1 / 6
 
 
-def plot_history(
+def plot_spectrum_history(
     model: SpectrumHistoryClassifier,
     history: SpectrumHistory,
     time: Any = None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
@@ -121,8 +121,6 @@ class LSTMClassifier(_RecurrentClassifier):
     device, progress
         A PyTorch device, such as "cuda", and whether to show a bar on standard error.
     """
-
-    _former_parameters: ClassVar[dict[str, Any]] = {"average": False, "augment": False}
 
     def __init__(
         self,

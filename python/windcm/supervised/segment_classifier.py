@@ -2,7 +2,6 @@
 
 import os
 from abc import ABC, abstractmethod
-from numbers import Integral
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._checks import Floats, positive
 from windcm.supervised.segments import as_segments, cut_segments
 from windcm.supervised.splits import as_labels, refuse_shared_samples
@@ -19,7 +18,7 @@ from windcm.supervised.splits import as_labels, refuse_shared_samples
 # Segments, and the position of each one's class in `classes_`.
 Examples: TypeAlias = tuple[Floats, NDArray[np.int64]]
 
-_FORMAT = 2
+_VERSION = 1
 # Loggers round their rates, and a shift of 1 % is less than a turbine's speed varies anyway.
 _RATE_TOLERANCE = 0.01
 
@@ -39,8 +38,6 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     # The learned attributes that a subclass adds, for `save`.
     _learned: ClassVar[tuple[str, ...]]
-    # Parameters that older files lack, with the values that their models were trained by.
-    _former_parameters: ClassVar[dict[str, Any]] = {}
 
     def fit(
         self,
@@ -112,26 +109,17 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model in a form that runs no code on loading."""
         check_is_fitted(self)
-        parameters = self.get_params()
-        if not isinstance(parameters.get("random_state", 0), Integral):
-            parameters["random_state"] = None
-        # Where a model was trained says nothing of the machine that will load it.
-        parameters.pop("device", None)
         learned = {name: getattr(self, name) for name in self._stored()}
-        content = {"parameters": parameters, "learned": learned}
-        _archive.save(path, type(self).__name__, _FORMAT, content)
+        content = {"parameters": _estimator.storable(self.get_params()), "learned": learned}
+        _archive.save(path, type(self).__name__, _VERSION, content)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote. The model runs on the CPU until `device` is set."""
-        content = _archive.load(path, cls.__name__, _FORMAT)
-        try:
-            parameters = (cls._former_parameters | content["parameters"]).items()
-            model = cls(**{key: tuple(v) if isinstance(v, list) else v for key, v in parameters})
+        with _estimator.loading(path, cls.__name__, _VERSION) as content:
+            model = cls(**_estimator.with_tuples(content["parameters"]))
             for name in cls._stored():
                 setattr(model, name, content["learned"][name])
-        except (KeyError, TypeError, AttributeError) as error:
-            raise ValueError(f"{path}: the saved {cls.__name__} is damaged ({error})") from None
         return model
 
     def __sklearn_is_fitted__(self) -> bool:

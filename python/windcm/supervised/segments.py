@@ -79,6 +79,6 @@ def as_segments(values: ArrayLike, name: str = "X") -> Floats:
     if array.ndim not in (2, 3):
         raise ValueError(
             f"{name} must have the shape (segments, sensors, samples), got {array.shape}; "
-            "cut_segments makes that of a recording"
+            "cut_recordings makes that of recordings"
         )
     return array[:, None] if array.ndim == 2 else array

@@ -13,7 +13,7 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._training import Batch, History, draw_seed, infer, require_torch, restore, weights_of
 from windcm.supervised.history_data import SpectrumHistory, Times, as_times
 from windcm.supervised.history_fitting import (
@@ -294,9 +294,7 @@ class SpectrumHistoryClassifier(BaseEstimator):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model, in a versioned format that runs no code on loading."""
         check_is_fitted(self, "networks_")
-        parameters = self._fitted_parameters | {"device": "cpu"}
-        if isinstance(parameters["random_state"], np.random.Generator | np.random.RandomState):
-            parameters["random_state"] = None
+        parameters = _estimator.storable(self._fitted_parameters)
         if parameters["measurements"] is not None:
             parameters["measurements"] = list(parameters["measurements"])
         content = {
@@ -313,8 +311,7 @@ class SpectrumHistoryClassifier(BaseEstimator):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a model that `save` wrote, on any device. It runs on the CPU."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
+        with _estimator.loading(path, _KIND, _VERSION) as content:
             self = cls(**content["parameters"])
             self._settings = settings = settings_from(content["settings"])
             self._fitted_parameters = self.get_params()
@@ -329,8 +326,6 @@ class SpectrumHistoryClassifier(BaseEstimator):
             outputs = len(self.tasks_) // len(content["weights"])
             build = partial(build_network, settings.architecture, self.pipelines_, rows, outputs)
             self.networks_ = [restore(build, weights) for weights in content["weights"]]
-        except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
-            raise ValueError(f"{path}: the saved {_KIND} is damaged") from error
         return self
 
     def _columns(self, history: SpectrumHistory) -> list[int]:

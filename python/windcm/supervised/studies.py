@@ -18,8 +18,11 @@ from windcm.supervised.splits import as_labels, refuse_shared_groups, refuse_sha
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """A fitted model, the share of the test segments it got right, and its `confusion_table`."""
+class ClassifierEvaluation:
+    """A fitted model, the share of the test segments it got right, and its confusion matrix.
+
+    `confusion` counts segments, with a row for each actual class and a column for each predicted.
+    """
 
     model: SegmentClassifier
     accuracy: float
@@ -28,7 +31,7 @@ class Evaluation:
 
 def evaluate_classifier(
     model: SegmentClassifier, train: LabeledSegments, test: LabeledSegments
-) -> Evaluation:
+) -> ClassifierEvaluation:
     """Fit a copy of the model and test it. Data that share a group or samples are refused."""
     return _evaluate(model, *_kept_apart(train, test))
 
@@ -138,8 +141,8 @@ def _checked(data: LabeledSegments, name: str) -> LabeledSegments:
 
 def _evaluate(
     model: SegmentClassifier, train: LabeledSegments, test: LabeledSegments
-) -> Evaluation:
+) -> ClassifierEvaluation:
     fitted = clone(model).fit(train.X, train.y)
     predicted = fitted.predict(test.X)
     accuracy = float(np.mean(predicted == test.y))
-    return Evaluation(fitted, accuracy, confusion_table(test.y, predicted))
+    return ClassifierEvaluation(fitted, accuracy, confusion_table(test.y, predicted))
