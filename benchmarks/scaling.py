@@ -128,8 +128,8 @@ def cost(farm: Path, out: Path, jobs: int, clock) -> Cost:
         start = clock()
         result = job.monitor(farm, out, jobs=jobs)
         seconds = clock() - start
-    if len(result.failures):
-        raise RuntimeError(result.failures.to_string())
+    if len(result.unfinished):
+        raise RuntimeError(result.unfinished.to_string())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak /= 1e6 if sys.platform == "darwin" else 1e3
     return Cost(seconds, peak, workers.seconds, publishing[0], result.files_read)

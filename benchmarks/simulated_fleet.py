@@ -29,7 +29,7 @@ def study(
     site = folder / str(seed)
     if not (site / "results" / "report.html").exists():
         farm, _ = write_site(site, seed, turbines=turbines, years=years)
-        assert windcm.monitor(farm, site / "results").failures.empty
+        assert windcm.monitor(farm, site / "results").unfinished.empty
         for name in ("cms", "scada"):
             shutil.rmtree(site / name)
     log = pd.read_csv(site / "failures.csv", parse_dates=["failed", "first_sign"])

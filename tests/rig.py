@@ -102,5 +102,5 @@ class Rig:
 
     def run(self, out=None, may_fail=False, **options):
         result = monitor(self.farm, out or self.out, **options)
-        assert may_fail or result.failures.empty, result.failures.values
+        assert may_fail or result.unfinished.empty, result.unfinished.values
         return result

@@ -33,7 +33,7 @@ class MonitorResult:
     alarms: pd.DataFrame = field(repr=False)
     components: pd.DataFrame = field(repr=False)
     skipped: pd.DataFrame = field(repr=False)
-    failures: pd.DataFrame = field(repr=False)
+    unfinished: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
     files_read: int
     _ends: dict[tuple[str, str, int], int] = field(repr=False)  # Of each series, after this run.
@@ -65,7 +65,7 @@ def monitor(
     """Read what is new in the farm's files, and update the alarms and the report in `out`.
 
     A file that cannot be read is listed in `.skipped`, and a turbine that could not be finished in
-    `.failures`; neither stops the run. A faulty farm file raises ValueError. The work is shared
+    `.unfinished`; neither stops the run. A faulty farm file raises ValueError. The work is shared
     among `jobs` processes, or among the workers of `client`: a `distributed.Client` or the address
     of a Dask scheduler. The results are the same.
     """
@@ -98,7 +98,7 @@ def _workers(jobs: int, client: Any, progress: bool) -> AbstractContextManager[W
     return nullcontext(Workers())
 
 
-def acknowledge(out: str | os.PathLike[str], alarm: str, comment: str = "") -> pd.Series:
+def acknowledge(out: str | os.PathLike[str], alarm_id: str, comment: str = "") -> pd.Series:
     """Mark the alarm with this id as seen, and return its row of alarms.csv, which is updated.
 
     Later runs keep the comment, and earlier ones stay. It may be called while a run is going.
@@ -109,10 +109,10 @@ def acknowledge(out: str | os.PathLike[str], alarm: str, comment: str = "") -> p
         with store.transaction():
             alarms = {each.id: each for each in store.alarms()}
             former = {entry.alarm: now for now, entry in store.placed_acknowledgments() if now}
-            found = alarms.get(former.get(alarm, alarm))
+            found = alarms.get(former.get(alarm_id, alarm_id))
             if found is None:
-                hint = did_you_mean(alarm, list(alarms)) if alarms else "it has no alarms"
-                raise ValueError(f"{folder}: no alarm has the id {alarm!r}; {hint}")
+                hint = did_you_mean(alarm_id, list(alarms)) if alarms else "it has no alarms"
+                raise ValueError(f"{folder}: no alarm has the id {alarm_id!r}; {hint}")
             store.acknowledge(found, time.time_ns() // 10**9 * SECOND, comment)
         table = _write_alarms(store)
     return table.set_index("id", drop=False).reindex([found.id]).iloc[0]

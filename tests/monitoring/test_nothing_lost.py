@@ -144,7 +144,7 @@ def test_a_failure_in_the_farm_stage_stops_no_other_turbine_and_is_made_good(rig
     with monkeypatch.context() as patch:
         patch.setattr(farm_stage, "judge", lambda t, *rest: judge(t, *rest) if t == "T2" else 1 / 0)
         result = rig.describe(top="baseline_recordings = 10").run(may_fail=True)
-    assert (result.failures.turbine.tolist(), result.alarms.turbine.tolist()) == (["T1"], ["T2"])
+    assert (result.unfinished.turbine.tolist(), result.alarms.turbine.tolist()) == (["T1"], ["T2"])
     assert sorted(rig.run().alarms.turbine) == ["T1", "T2"]
 
 

@@ -90,7 +90,7 @@ def test_changed_settings_are_never_mixed_with_old_results(rig):
     same(rig.describe("rpm = 1800").run(), rig.run(rig.folder / "once"))
     rig.path(0).unlink()
     refused = rig.describe("rpm = 1500").run(may_fail=True)
-    assert "1 files that are gone" in refused.failures.reason[0]
+    assert "1 files that are gone" in refused.unfinished.reason[0]
     same(refused, rig.describe("rpm = 1800").run(rig.folder / "once"))
 
 
@@ -112,7 +112,7 @@ def test_a_turbine_without_a_usable_file_is_a_failure_and_stops_no_other(rig):
     rig.describe().write_failing(range(2))
     rig.path(0, "T2").write_text("nothing")
     result = rig.run(may_fail=True)
-    assert result.failures.turbine.tolist() == ["T2"]
+    assert result.unfinished.turbine.tolist() == ["T2"]
     assert set(result.indicators.turbine) == {"T1"}
 
 
@@ -180,7 +180,7 @@ def test_a_sensor_whose_first_file_has_an_odd_rate_is_a_failure(rig):
     for number in range(5):
         rig.write(number, signal(number), fs=8192 if number else 100)
     result = rig.describe('channel = "x"\nrate = "fs"', suffix="mat").run(may_fail=True)
-    assert "most files of 'probe' are skipped" in result.failures.reason[0]
+    assert "most files of 'probe' are skipped" in result.unfinished.reason[0]
 
 
 def test_rates_that_differ_by_rounding_and_a_tacho_called_t(rig):

@@ -146,7 +146,7 @@ def test_hourly_rows_of_all_turbines_in_one_file(rig):
         rig.folder / "all.csv"
     )
     result = describe(rig, files="all.csv").run(may_fail=True)
-    assert '"turbine_column"' in result.failures.reason[0]
+    assert '"turbine_column"' in result.unfinished.reason[0]
     result = describe(rig, HEAT + '\nturbine_column = "unit"', files="all.csv").run()
     assert result.alarms.turbine.tolist() == ["02"]
 
@@ -160,7 +160,7 @@ def test_rows_of_one_second_are_kept_as_means(rig):
 def test_a_misspelt_column_is_answered_with_the_nearest(rig):
     write(rig, export(3))
     result = describe(rig, HEAT.replace('"oil"', '"oill"')).run(may_fail=True)
-    assert "did you mean 'oil'" in result.failures.reason[0]
+    assert "did you mean 'oil'" in result.unfinished.reason[0]
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_a_missing_or_unsuitable_model_is_an_error(with_model, rig):
     with pytest.raises(ValueError, match="none of the sensor's components, 'gear'"):
         rig.describe(f'{NAMED}\ncomponents = "gear"', rest="[components.gear]").run()
     rig.describe(f'{NAMED}\nrate = "fs"\nchannel = "x"', suffix="mat").write(0, signal(0), fs=4096)
-    assert "trained at 8192 Hz" in rig.run(may_fail=True).failures["reason"].item()
+    assert "trained at 8192 Hz" in rig.run(may_fail=True).unfinished["reason"].item()
 
 
 def save_lstm(rig, classes, rate=RATE, sensors=1):

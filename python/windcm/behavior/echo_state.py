@@ -10,7 +10,7 @@ from sklearn.metrics import r2_score
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._checks import Floats
 from windcm._training import draw_seed
 from windcm.behavior.reservoir import EchoStateModel, Run, fit_echo_state
@@ -151,13 +151,9 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the network and its state, in a versioned format that runs no code on loading."""
         check_is_fitted(self, "model_")
-        parameters = self.get_params()
-        if isinstance(self.random_state, np.random.Generator | np.random.RandomState):
-            parameters["random_state"] = None
-        names = getattr(self, "feature_names_in_", None)
         content = {
-            "parameters": parameters,
-            "feature_names": None if names is None else names.tolist(),
+            "parameters": _estimator.storable(self.get_params()),
+            "feature_names": _estimator.feature_names(self),
             "flat": self._flat,
             "model": self.model_.to_content(),
             "state": self.state_.to_content(),
@@ -167,17 +163,13 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a network that `save` wrote."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
+        with _estimator.loading(path, _KIND, _VERSION) as content:
             self = cls(**content["parameters"])
             self.model_ = EchoStateModel.from_content(content["model"])
             self.state_ = ReservoirState.from_content(content["state"])
             self.n_features_in_ = len(self.model_.inputs.mean)
-            if content["feature_names"] is not None:
-                self.feature_names_in_ = np.array(content["feature_names"], dtype=object)
+            _estimator.set_feature_names(self, content["feature_names"])
             self._flat = content["flat"]
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"{path}: the saved {_KIND} is damaged") from error
         return self
 
     def __sklearn_is_fitted__(self) -> bool:

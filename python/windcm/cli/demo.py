@@ -40,7 +40,7 @@ def demo(
         say("Simulated faults, and the alarms that they raised:\n")
         say(compared.fillna("-").to_string(index=False) + "\n")
         say_alarms(result)
-    if len(result.failures):
+    if len(result.unfinished):
         raise typer.Exit(UNFINISHED)
 
 

@@ -56,7 +56,7 @@ def monitor(
         say_json(as_content(result))
     else:
         say_alarms(result)
-    if len(result.failures):
+    if len(result.unfinished):
         raise typer.Exit(UNFINISHED)
     ranks = {severity.value: rank for rank, severity in enumerate(Severity, 1)}
     if fail_on and any(
@@ -67,7 +67,7 @@ def monitor(
 
 
 def as_content(result: "MonitorResult") -> dict[str, Any]:
-    tables = ("alarms", "components", "skipped", "failures")
+    tables = ("alarms", "components", "skipped", "unfinished")
     return {
         **{name: records(getattr(result, name)) for name in tables},
         "warnings": list(result.warnings),
@@ -84,7 +84,7 @@ def warn_of_problems(result: "MonitorResult") -> None:
         warn(f"skipped {row.file}: {row.reason}")
     if len(skipped) > _MOST_LISTED:
         warn(f"skipped {len(skipped) - _MOST_LISTED} more files; see the report")
-    for row in result.failures.itertuples():
+    for row in result.unfinished.itertuples():
         warn(f"error: {row.turbine} was not finished: {row.reason}")
 
 

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from windcm import _archive
+from windcm import _archive, _estimator
 from windcm._checks import Floats
 from windcm.dictionary import update
 from windcm.dictionary.atoms import Dictionary, as_dictionary
@@ -150,10 +149,8 @@ class DictionaryLearner(BaseEstimator):
         A `random_state` that is a generator, not a number, is stored as None.
         """
         check_is_fitted(self)
-        params = self.get_params()
+        params = _estimator.storable(self.get_params())
         params["start"] = None if self.start is None else _fields(as_dictionary(self.start))
-        if not isinstance(self.random_state, Integral):
-            params["random_state"] = None
         content = {
             "params": params,
             "baseline": _fields(self.baseline_),
@@ -166,8 +163,7 @@ class DictionaryLearner(BaseEstimator):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote. The learner goes on exactly as the saved one would have."""
-        content = _archive.load(path, _KIND, _VERSION)
-        try:
+        with _estimator.loading(path, _KIND, _VERSION) as content:
             learner = cls(**content["params"])
             if learner.start is not None:
                 learner.start = Dictionary(**content["params"]["start"])
@@ -175,8 +171,6 @@ class DictionaryLearner(BaseEstimator):
             learner.dictionary_ = Dictionary(**content["dictionary"])
             learner.fidelity_ = float(content["fidelity"])
             learner.n_segments_seen_ = int(content["n_segments_seen"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"{path}: the saved learner is damaged ({error})") from error
         return learner
 
     def _propagate(

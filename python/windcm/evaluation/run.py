@@ -56,7 +56,7 @@ TABLES = ("summary", "failures", "warning_days", "alarms", "auc", "curves")
 
 
 def evaluate(
-    results: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     failures: str | os.PathLike[str] | pd.DataFrame,
     *,
     horizon_days: float = HORIZON_DAYS,
@@ -67,11 +67,11 @@ def evaluate(
     """Count failures caught, days of warning and false alarms, and trace the ROC by lead time.
 
     It does so for the stored alarms, for each detector alone, and for a plain RMS and a plain
-    temperature limit. It writes evaluation.html and CSV files into `results`.
+    temperature limit. It writes evaluation.html and CSV files into `out`.
 
     Parameters
     ----------
-    results
+    out
         The folder of a `monitor` run. Only its store is read.
     failures
         A failure log, or a table such as `read_failures` returns.
@@ -82,7 +82,7 @@ def evaluate(
     leave_out
         Also judge without each detector in turn, which shows what it adds.
     """
-    folder, jobs = Path(results).absolute(), count(jobs, "jobs")
+    folder, jobs = Path(out).absolute(), count(jobs, "jobs")
     horizon_days = positive(horizon_days, "horizon_days")
     if not 0 <= margin_days < 1e5 or horizon_days >= 1e5:
         raise ValueError("the horizon and the margin must lie between 0 and 100,000 days")

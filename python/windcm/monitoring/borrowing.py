@@ -40,7 +40,7 @@ def with_loan(store: Store, sensor: Sensor) -> tuple[Sensor, str]:
 
 
 def save_baseline(
-    out: str | os.PathLike[str], turbine: str, path: str | os.PathLike[str]
+    out: str | os.PathLike[str], turbine: str, to: str | os.PathLike[str]
 ) -> list[str]:
     """Save a turbine's latest vibration baselines, for `baseline_file` in a farm file.
 
@@ -56,7 +56,7 @@ def save_baseline(
             f"{folder}: no vibration sensor of {turbine!r} has finished learning its baseline"
         )
     # Named in a farm file it is a setting, and holds from the first recording.
-    write_whole(path, pack_loans({n: replace(loan, since=EARLIEST) for n, loan in loans.items()}))
+    write_whole(to, pack_loans({n: replace(loan, since=EARLIEST) for n, loan in loans.items()}))
     return sorted(loans)
 
 
