@@ -46,7 +46,7 @@ def test_embedding_has_a_panel_for_each_step_and_one_look_for_each_class():
 
 @pytest.mark.parametrize("plot", [plot_small_data, plot_confusion, plot_embedding])
 def test_wrong_table_is_refused(plot):
-    with pytest.raises(ValueError, match="expected (the table of|a confusion matrix)"):
+    with pytest.raises(ValueError, match=r"expected (the table of|a confusion matrix)"):
         plot(pd.DataFrame({"x": [1]}))
 
 
