@@ -8,7 +8,7 @@ CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 SANITIZED := build/sanitize
 PROJECT = $(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb')); print(*$(1), sep='\n')"
 
-.PHONY: demo test suite benchmarks-once lint bench dist sanitize clean
+.PHONY: demo test suite benchmarks-once lint bench arm dist sanitize clean
 
 demo: .venv/installed
 	$(BIN)/windcm demo --out demo
@@ -24,11 +24,18 @@ benchmarks-once: .venv/installed .venv/tools
 lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	$(BIN)/clang-format --dry-run --Werror $(CPP) $(wildcard tests/*/*.cpp)
 	$(BIN)/mypy
 
+# `make bench ROWS="pursuit envelope"` runs some rows only.
 bench: .venv/installed .venv/tools
-	$(BIN)/python benchmarks/speed.py
+	$(call PROJECT,p['project']['optional-dependencies']['bench']) | $(PIP) --requirement /dev/stdin
+	$(BIN)/python benchmarks/speed.py $(ROWS)
+
+# The kernels' tests on NEON, under qemu. Needs Debian's g++-aarch64-linux-gnu and qemu-user.
+arm: .venv/installed .venv/tools
+	$(call PROJECT,p['build-system']['requires']) | $(PIP) --requirement /dev/stdin
+	tests/arm/check.sh
 
 # The sdist, and the wheel built from it, in dist/.
 dist: | $(BIN)/python

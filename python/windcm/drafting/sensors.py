@@ -216,7 +216,7 @@ def _pulses_per_rev(contents: Contents, tacho: str) -> tuple[object, str]:
 
 def _counts(values: np.ndarray) -> bool:
     """A part of a clock, or a setting: it hardly ever falls, or never does."""
-    return (
+    return bool(
         values.dtype.kind != "c"
         and np.count_nonzero(values[1:] < values[:-1]) < len(values) / 2000 + 2
     )

@@ -111,7 +111,7 @@ def find_sources(root: Path) -> Findings:
                 pattern, strangers = tightest_needed(own, rivals)
                 opened = map(folder.open, spread([file.path for file in own], _TRIES))
                 samples = [sample for sample in opened if type(sample) is type(found)]
-                findings.sources.append(Source(pattern, own, samples or [found], strangers))  # type: ignore[arg-type]
+                findings.sources.append(Source(pattern, own, samples or [found], strangers))
     return findings
 
 

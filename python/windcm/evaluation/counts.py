@@ -40,7 +40,8 @@ def tally(
     method: Method, logged: Mapping[str, Sequence[Failure]], counted: Sequence[Failure]
 ) -> Tally:
     """`logged` holds all failures by turbine: an alarm for one that is not counted is not false."""
-    warnings, alarms, counts = {}, [], set(counted)
+    warnings: dict[Failure, float] = {}
+    alarms, counts = [], set(counted)
     for turbine, watch in method.watches.items():
         outcomes = match(watch.episodes, logged.get(turbine, ()))
         for episode, (outcome, failures) in zip(watch.episodes, outcomes, strict=True):

@@ -149,7 +149,8 @@ class Trial:
         """`samples` holds each turbine's and component's scores at its `moments`."""
         positives, negatives = self._cases(samples)
         random = np.random.default_rng(random_state)
-        areas, curves = [], []
+        areas: list[tuple[float, ...]] = []
+        curves = []
         for lead, own, others in zip(
             self.lead_days, positives.T, negatives.swapaxes(0, 1), strict=True
         ):

@@ -165,7 +165,8 @@ class SensorHistory:
 
         new = yield from self._without_twins(new, known)
         stored = self._stored()
-        queue, late = [], []
+        queue: list[FileRecord] = []
+        late: list[FileRecord] = []
         for record in new:
             series = stored.get(self._epoch(record).start)
             before = known.get(record.file.name)

@@ -3,7 +3,6 @@
 import codecs
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
@@ -26,19 +25,13 @@ _MOST_YEARS = 100
 _LAYOUT = f"a row holds the time in years, the speed and {SAMPLES} samples, with commas between"
 
 
-@dataclass(frozen=True)
-class LuleaRecording(Recording):
-    time: datetime
-    rpm: float
-
-
 def read_lulea(
     path: str | os.PathLike[str],
     start: str | date,
     *,
     since: str | date | None = None,
     until: str | date | None = None,
-) -> Iterator[LuleaRecording]:
+) -> Iterator[Recording]:
     """Yield the file's recordings in its own order, holding one row in memory at a time.
 
     Each has `samples` (float32, in g), `rate`, `unit`, `time` and `rpm`. The file counts years of
@@ -65,7 +58,7 @@ def _moment(value: str | date, name: str) -> datetime:
 
 def _recordings(
     path: Path, origin: datetime, first: datetime, end: datetime
-) -> Iterator[LuleaRecording]:
+) -> Iterator[Recording]:
     with errors_naming(path), path.open("rb", buffering=_LONGEST_ROW) as file:
         empty = True
         for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW), b""), 1):
@@ -85,7 +78,7 @@ def _recordings(
             if first <= time < end:
                 values = _numbers(row, number)
                 samples = values[2:].astype(np.float32)
-                yield LuleaRecording(samples, RATE, "g", time, float(values[1]))
+                yield Recording(samples, RATE, "g", time, float(values[1]))
         if empty:
             raise ValueError("the file is empty")
 

@@ -233,7 +233,7 @@ class _Plotter:
         series = self.case.series(alarm.first_sensor, alarm.updated)
         bad = Shot(series, self.case.store.scores(series, alarm.updated, alarm.updated), 0)
         sound = [
-            Shot(epoch, scores, row)
+            Shot(epoch, scores, int(row))
             for epoch, scores in self.case.window(alarm.first_sensor)
             for row in np.flatnonzero((scores.status != Status.DEFECT) & scores.running)
             if scores.time[row] < alarm.opened

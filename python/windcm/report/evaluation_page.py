@@ -86,7 +86,7 @@ def _plots(auc: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Spec]:
 def _lines(
     table: pd.DataFrame, x: str, y: str, colors: Mapping[str, str], shape: str
 ) -> list[Spec]:
-    traces = []
+    traces: list[Spec] = []
     for method, own in table.dropna(subset=y).groupby("method", sort=False):
         color, compared = colors[method], method in _COMPARED
         banded = own.dropna(subset=f"{y}_low")

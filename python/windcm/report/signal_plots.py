@@ -30,7 +30,7 @@ def atoms_figure(then: Dictionary, now: Dictionary) -> Spec:
             ("Now", pair.sign * now[pair.second], pair.shift - start, (BLUE, 1)),
         ):
             x = 1000 * (first + np.arange(len(atom))) / then.rate
-            place = {"xaxis": f"x{own}", "yaxis": f"y{own}", "showlegend": not index}
+            place: Spec = {"xaxis": f"x{own}", "yaxis": f"y{own}", "showlegend": not index}
             traces.append(line(x, atom, name, *look, legendgroup=name, **place))
         left, top = column / _ATOMS_IN_A_ROW, 1 - row / rows
         axes[f"xaxis{own}"] = axis(

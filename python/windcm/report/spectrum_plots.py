@@ -105,7 +105,7 @@ def spectrum_figure(
     heights = np.concatenate([y for *_, y in curves])
     bottom = 0.0
     if view.kind in _IN_DECIBELS:
-        bottom = max(min(np.quantile(y, 0.05) for *_, y in curves) - 5, heights.max() - 90)
+        bottom = float(max(min(np.quantile(y, 0.05) for *_, y in curves) - 5, heights.max() - 90))
     top = bottom + 1.15 * (float(heights.max()) - bottom or 1.0)
     traces = []
     for name, x, y in curves[1:]:
@@ -145,7 +145,7 @@ def waterfall_figure(
     traces, seen = [], set()
     for (_, is_open, _), (x, _), y in zip(spectra, curves, rows, strict=True):
         name, look = ("In alarm", (BLUE, 1.3)) if is_open else ("Before it opened", (GRAY, 0.8))
-        more = {"legendgroup": name, "showlegend": name not in seen, "hoverinfo": "x"}
+        more: Spec = {"legendgroup": name, "showlegend": name not in seen, "hoverinfo": "x"}
         traces.append(line(x, y, name, *look, **more))
         seen.add(name)
     unit = "dB" if view.kind in _IN_DECIBELS else _quantity(view, unit)[1]

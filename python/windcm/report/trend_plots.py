@@ -46,6 +46,11 @@ def _broken(time: np.ndarray, *columns: Floats) -> list[Any]:
     ]
 
 
+def _broken_line(time: np.ndarray, values: Floats, name: str, *look: Any, **more: Any) -> Spec:
+    x, y = _broken(time, values)
+    return line(x, y, figures.text(name), *look, **more)
+
+
 def _band(name: str, time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
     if np.ptp(center) == 0 and np.ptp(sigma) == 0:
         time, center, sigma = time[[0, -1]], center[:2], sigma[:2]
@@ -58,7 +63,7 @@ def _band(name: str, time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
 def _judged(trace: Trace, since: int | None) -> bool:
     """Whether most of what is to be shown has a baseline."""
     scored = trace.scored if since is None else trace.scored[trace.time >= since]
-    return np.count_nonzero(scored) > len(scored) / 2
+    return bool(np.count_nonzero(scored) > len(scored) / 2)
 
 
 def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
@@ -129,7 +134,7 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
     if not curves:
         raise figures.NoPlot("no other turbine has values of this indicator for that time")
     traces = [
-        line(*_broken(*curve), figures.text(name), PALE, 1, showlegend=False, legendgroup="peers")
+        _broken_line(*curve, name, PALE, 1, showlegend=False, legendgroup="peers")
         for name, curve in curves.items()
     ]
     count = f"{len(curves)} other turbines" if len(curves) > 1 else traces[0]["name"]
@@ -142,7 +147,7 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
             row[latest >= 0] = theirs[latest[latest >= 0]]
         median = known_median(fleet, settings.FEWEST_PEERS)
         traces.append(line(dates(grid), median, "Their median", INK, dash="dot"))
-    own_line = line(*_broken(time, values), figures.text(turbine), BLUE)
+    own_line = _broken_line(time, values, turbine, BLUE)
     traces.append(own_line | {"mode": "lines+markers", "marker": {"size": 3}})
     return figures.figure(traces, axis(TIME), axis(_title(own.indicator, relative)))
 

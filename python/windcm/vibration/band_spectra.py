@@ -87,8 +87,8 @@ def stored_spectra(amplitudes: Floats, revolutions: float, max_order: float) -> 
     points = np.arange(POINTS_PER_BIN * bins) / POINTS_PER_BIN
     # Past its end it goes on at its last level, so that a harmonic out there counts as noise.
     beyond = np.median(amplitudes[-_FLOOR_BINS:])
-    heights = np.interp(points, np.arange(len(amplitudes)), amplitudes, right=beyond) / scale
-    heights = heights.astype(np.float32)[None]
+    between = np.interp(points, np.arange(len(amplitudes)), amplitudes, right=beyond) / scale
+    heights = between.astype(np.float32)[None]
     contrast = _contrast(heights)
     return BandSpectra(
         revolutions, scale, np.stack([heights, heights**2]), np.stack([contrast] * 2)
