@@ -21,7 +21,7 @@ from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.vibration.envelope import envelope, envelope_spectrum
 
-TANH_OPERATIONS = 27  # in the kernel's formula for float64
+TANH_OPERATIONS = 29  # in the kernel's formula for float64
 
 
 class Work(NamedTuple):

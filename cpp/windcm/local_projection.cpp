@@ -20,10 +20,10 @@ constexpr std::size_t solve_cost(std::size_t size) { return size * size * (64 + 
 // The pursuit starts with this much credit for each sample, and each event adds the cost of a solve
 // of the usual size. Without credit it keeps to that size, which bounds its time even if all events
 // fall in one place.
-constexpr std::size_t credit_per_sample = 256, fewest_credited_samples = 16384;
+constexpr std::size_t credit_per_sample = 160, fewest_credited_samples = 16384;
 // The usual size is this many times the neighborhood of evenly spread events, but not below a
 // floor.
-constexpr std::size_t usual_crowding = 2, smallest_usual_size = 24;
+constexpr std::size_t usual_crowding = 2, smallest_usual_size = 16;
 
 // Up to this size, Eigen takes longer to set up its blocks than to solve.
 constexpr std::size_t largest_small_system = 48;
@@ -92,12 +92,6 @@ double LocalProjection<T>::operator()(std::vector<Event<T>>& events,
   return removed;
 }
 
-template <class T>
-bool LocalProjection<T>::overlap(const Event<T>& first, const Event<T>& second) const {
-  return (first.position < second.position + atoms_.length(second.atom)) &
-         (second.position < first.position + atoms_.length(first.atom));
-}
-
 // Lists the last event and its neighbors, in order of position.
 template <class T>
 void LocalProjection<T>::gather(const std::vector<Event<T>>& events, const Gram<T>& gram) {
@@ -118,11 +112,23 @@ void LocalProjection<T>::gather(const std::vector<Event<T>>& events, const Gram<
     bucket.insert(place, newest);
   }
 
+  // Events that start within the shortest atom before this one, or under it, all overlap it.
+  const std::size_t surely = event.position - std::min(event.position, atoms_.shortest() - 1);
+  const std::size_t maybe = event.position - std::min(event.position, atoms_.longest() - 1);
   neighbors_.clear();
   for (std::size_t b = home ? home - 1 : 0; b <= home + 1; ++b) {
-    for (const std::size_t i : buckets_[b]) {
-      if (overlap(event, events[i])) neighbors_.push_back(i);
+    const auto first_from = [&](auto begin, std::size_t position) {
+      return std::partition_point(begin, buckets_[b].end(),
+                                  [&](std::size_t i) { return events[i].position < position; });
+    };
+    auto next = first_from(buckets_[b].begin(), maybe);
+    for (; next != buckets_[b].end() && events[*next].position < surely; ++next) {
+      const Event<T>& earlier = events[*next];
+      if (earlier.position + atoms_.length(earlier.atom) > event.position)
+        neighbors_.push_back(*next);
     }
+    neighbors_.insert(neighbors_.end(), next,
+                      first_from(next, event.position + atoms_.length(event.atom)));
   }
   const std::size_t limit = affordable_size(events.size());
   if (neighbors_.size() > limit) {

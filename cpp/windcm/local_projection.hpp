@@ -27,7 +27,6 @@ class LocalProjection {
   void gather(const std::vector<Event<T>>& events, const Gram<T>& gram);
   std::size_t affordable_size(std::size_t n_events);
   double solve(const Correlations<T>& correlations);
-  bool overlap(const Event<T>& first, const Event<T>& second) const;
 
   const Atoms& atoms_;
   std::size_t n_samples_, credit_;

@@ -34,7 +34,9 @@ WINDCM_INLINE Vector<T> fast_tanh(Vector<T> x) {
     even = xsimd::fma(xsimd::fma(z + V(210), z, V(4725)), z, V(10395));
   }
   const V less = power - V(1), more = power + V(1);
-  return xsimd::fma(less, even, more * odd) / xsimd::fma(more, even, less * odd);
+  const V ratio = xsimd::fma(less, even, more * odd) / xsimd::fma(more, even, less * odd);
+  // On NEON, rounding can carry the ratio just past one.
+  return xsimd::min(xsimd::max(ratio, V(-1)), V(1));
 }
 
 // Plain loads: measured as fast as AVX-512's gather instruction for float, and faster for double.
