@@ -27,6 +27,8 @@ from windcm.monitoring.temperature_step import temperature_step
 _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
 # A long history is scored this much at a time.
 _BATCH = 370 * DAY
+# So few rows, more than a day before the rest of an export, are strays: a clock that was reset.
+_MOST_STRAYS = 12
 
 
 def source_name(table: str) -> str:
@@ -97,14 +99,14 @@ class ScadaFiles:
                 export = yield call(read_scada_file, *where, None)
             record = export.record
             with store.transaction():
-                if record.used and before and not before.digest.startswith(self._settings):
+                anew = bool(before and not before.digest.startswith(self._settings))
+                if record.used and anew:
                     mixed = self._drop_misread(file.name, export.by_turbine)
                     record = replace(record, problem=record.problem or mixed)
                 if record.used:
                     record = replace(record, digest=self._asked + record.digest)
-                    self._put_export(
-                        file.name, export.by_turbine if news is None else news, export.whole
-                    )
+                    rows = export.by_turbine if news is None else news
+                    self._put_export(file.name, rows, export.whole, anew)
                 elif before and before.used:
                     record = replace(before, problem=f"its earlier rows are kept: {record.problem}")
                 store.put_files(*key, [record])
@@ -147,15 +149,29 @@ class ScadaFiles:
                 )
         return problem
 
-    def _put_export(self, file: str, by_turbine: dict[str, ScadaRows], whole: bool) -> None:
+    def _put_export(
+        self, file: str, by_turbine: dict[str, ScadaRows], whole: bool, anew: bool
+    ) -> None:
+        """An export of the last weeks, written again each night, drops rows that remain true.
+
+        So it speaks only from its start on, unless it is read `anew`, with other settings.
+        """
         spans = self.store.scada_in_file(self.name, file) if whole else {}
+        start = min(map(_start, by_turbine.values()), default=LATEST)
         for turbine in sorted(spans.keys() | by_turbine.keys()):
-            rows = by_turbine.get(turbine) if self.farm.applies(self.table, turbine) else None
-            if rows:
-                # An export of the last weeks, written anew each night, drops rows that remain true.
-                self._put_rows(turbine, file, rows, int(rows.time[0]))
+            applies = self.farm.applies(self.table, turbine)
+            if applies and (rows := by_turbine.get(turbine)):
+                first = int(rows.time[0])
+                if not anew and _start(rows) > first:
+                    kept = self.store.scada_of_file(
+                        turbine, self.name, file, first, _start(rows) - 1
+                    )
+                    rows = ScadaRows.merged([rows, kept])
+                self._put_rows(turbine, file, rows, first)
             elif turbine in spans:
-                self._put_rows(turbine, file, None, spans[turbine][0])
+                since = start if applies and not anew else spans[turbine][0]
+                if since <= spans[turbine][1]:
+                    self._put_rows(turbine, file, None, since)
 
     def _put_rows(self, turbine: str, file: str, rows: ScadaRows | None, since: int) -> None:
         """Store a file's rows. What has been scored with rows that they change is scored again."""
@@ -179,6 +195,12 @@ class ScadaFiles:
                 first = store.time_after(series, int(changed[0]) - 1, 1)
                 if first <= changed[-1] + HOUR:
                     store.set_stale(series, min(first, series.stale or LATEST))
+
+
+def _start(rows: ScadaRows) -> int:
+    """The time of the first that is no stray."""
+    gaps = np.flatnonzero(np.diff(rows.time[: _MOST_STRAYS + 1]) > DAY)
+    return int(rows.time[gaps[-1] + 1 if len(gaps) else 0])
 
 
 def update_column(store: Store, turbine: str, column: Column) -> Chain:
