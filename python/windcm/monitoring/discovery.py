@@ -15,7 +15,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 # A wide pattern also matches the farm file and a run's results, if they lie beside the data.
-_NOT_DATA = re.compile(r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|report\.html|[^/]*\.toml)$")
+_NOT_DATA = re.compile(
+    r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|(report|evaluation)\.html|[^/]*\.toml"
+    r"|evaluation-(summary|failures|warning-days|alarms|auc|curves)\.csv"
+    r"|export/(indicators|alarms|acknowledgments)\.(csv|parquet))$"
+)
 
 
 @dataclass(frozen=True, slots=True)
