@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
-from rig import Rig, damage, number_of, signal
+from rig import Rig, damage, number_of, same, signal
 from windcm import Dictionary, save_baseline
+from windcm.evaluation.plain_limits import gauges
+from windcm.monitoring.store import Store
 
 SISTER = 'baseline_recordings = 20\nbaseline_from = "T2"'
+QUICK_SISTER = SISTER.replace("20", "10")
 
 
 def write(rig, turbine, numbers, size=0.0, gain=1.0):
@@ -82,3 +85,50 @@ def test_a_lender_that_cannot_be_is_refused(rig, top, message):
     Dictionary([np.ones(4)]).save(rig.folder / "atoms")
     with pytest.raises(ValueError, match=message):
         rig.describe(top=top).run()
+
+
+def test_a_sisters_late_files_give_what_one_run_gives(rig):
+    write(rig, "T2", range(8))
+    write(rig, "T1", range(12, 17), size=1.0)
+    assert rig.describe(top=QUICK_SISTER).run().alarms.empty
+    write(rig, "T2", range(8, 11))
+    nightly = rig.run()
+    same(nightly, rig.run(rig.folder / "once"))
+    assert rig.run().files_read == 0
+    # Without the files, the readings stay as they were judged, and one warning says so.
+    rig.path(12).unlink()
+    rig.path(0, "T2").write_bytes(rig.path(10, "T2").read_bytes())
+    assert sum("T1 keeps" in warning for warning in rig.run().warnings) == 1
+    assert not any("T1 keeps" in warning for warning in rig.run().warnings)
+
+
+def test_status_and_plain_limit_follow_a_borrowed_baseline(rig):
+    write(rig, "T2", range(10))
+    write(rig, "T1", range(11, 15))
+    state = rig.describe(top=QUICK_SISTER).run().components.iloc[0]
+    assert state.status == "no alarm" and "baseline of T2" in state.detail
+    assert "judged by that of T2" in (rig.out / "report.html").read_text()
+    write(rig, "T1", range(15, 23))
+    assert rig.run().components.detail[0] == ""
+    with Store(rig.out) as store:
+        (gauge,) = gauges(store, store.series("T1"))
+    assert np.all(abs(gauge.excess) < 3)
+
+
+@pytest.mark.parametrize(
+    ("size", "unit", "words"), [(8192, "mm/s", "another unit"), (16384, "g", "shorter recordings")]
+)
+def test_a_baseline_of_other_signals_is_not_borrowed(rig, size, unit, words):
+    for number in range(10):
+        rig.write(number, signal(number), "T2", unit="g")
+    rig.write(11, signal(11, size=size), unit=unit)
+    state = rig.describe(top=QUICK_SISTER, suffix="mat").run().components.iloc[0]
+    assert state.status == "learning" and words in state.detail
+
+
+def test_an_encoder_borrows_whatever_the_speed_of_its_first_recording(rig):
+    for number, rpm in enumerate([1500] * 10 + [1460]):
+        steps = 1 + 1e-4 * np.random.default_rng(number).standard_normal(256 * 20)
+        rig.write(number, np.cumsum(steps * 60 / rpm / 256), "T2" if number < 10 else "T1")
+    result = rig.describe("encoder = { pulses_per_rev = 256 }", top=QUICK_SISTER).run()
+    assert result.indicators.query("turbine == 'T1'").status.tolist() == ["scored"]

@@ -76,9 +76,14 @@ def gauges(store: Store, own: Sequence[Series]) -> list[Gauge]:
         scored = scores.time[scores.status == Status.SCORED]
         healthy = values[(scores.time >= first) & (scores.time <= last) & ~np.isnan(values)]
         level = np.full(len(scores), levels.get(layout.sensor, np.nan))
-        if not len(healthy) and len(scored) and column is not None:
+        if len(scored) and column is not None:
             # A borrowed baseline: what it expects of this turbine stands in for its readings.
-            healthy, last = scores.expected[scores.status == Status.SCORED, column], scored[0] - 1
+            expected = scores.expected[scores.status == Status.SCORED, column]
+            if not len(healthy):
+                healthy, last = expected, scored[0] - 1
+            elif series.summary.get("borrowed") and scored[0] <= last:
+                lent = np.quantile(expected[scored <= last], _LEVEL_QUANTILE)
+                level[scores.time >= scored[0]] = lent
         peak = np.nan
         if len(healthy):
             levels[layout.sensor] = float(np.quantile(healthy, _LEVEL_QUANTILE))

@@ -28,15 +28,28 @@ def with_loan(store: Store, sensor: Sensor) -> tuple[Sensor, str]:
                 f"{lender.name} has no baseline for {sensor.name!r}, only {listed(loans)}",
             )
     else:
-        # Always the sister's first, so that her later repairs change nothing here.
-        own = (
-            series for series in store.series(lender.name) if series.layout.sensor == sensor.name
-        )
-        loans = _loans(store, own)
+        loans = _of_sister(store, lender.name, sensor.name)
         if sensor.name not in loans:
             return sensor, ""
     loan = pack_loans({sensor.name: loans[sensor.name]})
     return replace(sensor, lender=replace(lender, loan=loan)), ""
+
+
+def misjudged(store: Store, sensor: Sensor, series: Series) -> tuple[int, str] | None:
+    """If the sister's baseline came late or has changed: the time to go back to, and its mark."""
+    if not sensor.lender or sensor.lender.path or not series.summary.get("borrowed"):
+        return None
+    until, used = series.summary["borrowed"]
+    loan = _of_sister(store, sensor.lender.name, sensor.name).get(sensor.name)
+    due = loan.mark if loan and until > loan.since else ""
+    if due == used:
+        return None
+    return store.restart_before(series, loan.since + 1) if loan and not used else EARLIEST, due
+
+
+def _of_sister(store: Store, turbine: str, sensor: str) -> dict[str, Loan]:
+    """Always her first, so that her later repairs change nothing for the borrower."""
+    return _loans(store, (own for own in store.series(turbine) if own.layout.sensor == sensor))
 
 
 def save_baseline(

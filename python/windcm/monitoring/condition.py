@@ -6,7 +6,7 @@ import numpy as np
 
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, LATEST, SEVERITIES, Scores, Status
-from windcm.monitoring.farm import Farm
+from windcm.monitoring.farm import Farm, Lender
 from windcm.monitoring.store import Series, Store
 
 HEALTHY, NO_DATA = "no alarm", "no recent data"
@@ -50,11 +50,11 @@ def conditions(
     for turbine, own in watched.items():
         latest = {series.layout.sensor: series for series in own}.values()
         recent = [(s, store.scores(s, store.time_before(s, LATEST, _RECENT))) for s in latest]
-        repairs = farm.repairs_made(turbine, now)
+        repairs, lender = farm.repairs_made(turbine, now), farm.lender(turbine)
         for component in farm.components(turbine, LATEST):
             repaired = max((r.time for r in repairs if r.component == component), default=None)
             said = [
-                (*_sensor_state(series, scores, component, now, repaired), series)
+                (*_sensor_state(series, scores, component, now, repaired, lender), series)
                 for series, scores in recent
                 if component in series.layout.components and len(scores)
             ]
@@ -72,7 +72,12 @@ def conditions(
 
 
 def _sensor_state(
-    series: Series, scores: Scores, component: str, now: int, repaired: int | None
+    series: Series,
+    scores: Scores,
+    component: str,
+    now: int,
+    repaired: int | None,
+    lender: Lender | None,
 ) -> tuple[str, str]:
     interval = np.median(np.diff(scores.time)) if len(scores) > 1 else _LONGEST_SILENCE
     if now - series.last > min(_MISSED_INTERVALS * interval, max(_LONGEST_SILENCE, 2 * interval)):
@@ -100,4 +105,7 @@ def _sensor_state(
     if status != Status.SCORED:
         return status.label, ""
     blind = series.summary.get("no_speed") and component in series.summary["no_speed"]
-    return HEALTHY, " (no speed is given, so its fault orders are not watched)" if blind else ""
+    remark = " (no speed is given, so its fault orders are not watched)" if blind else ""
+    if lender and "rate" in series.summary and "period" not in series.summary:
+        remark = f" (by the baseline of {lender.name}, until its own is learned)"
+    return HEALTHY, remark

@@ -12,11 +12,16 @@ from windcm import _archive
 from windcm._checks import Floats
 from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.baseline import Baseline
+from windcm.monitoring.fingerprint import fingerprint
+from windcm.readers.recording import same_rate
+from windcm.readers.units import same_scale
 
 _KIND, _VERSION = "baseline", 1
 # Two healthy turbines differ. Their deviation is taken as this share of the size that raises an
 # alarm: 2 dB for a line over the noise, and 3 dB for the RMS, which follows the sensor's mounting.
 _LINE_SPREAD, _OTHER_SPREAD = 4 / 9, 3 / 4
+# A line stands higher in a longer recording. Up to this factor, that does not matter.
+LONGER = 1.25
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,23 @@ class Loan:
     names: list[str]  # Of the indicators that `baseline` knows.
     baseline: Baseline
     detectors: dict[str, dict[str, Any]]  # The states of those that train.
+    signal: str = "waveforms"  # What the lender's sensor supplies, in words.
+    unit: str = ""
+    longest: float = 0.0  # The duration of its longest recording, if known.
+
+    @property
+    def mark(self) -> str:
+        return fingerprint(self.since, self.baseline.mean.tolist())
+
+    def misfit(self, signal: str, rate: float | None, unit: str, duration: float) -> str:
+        """What it is for, if not for such recordings. An encoder has no `rate`."""
+        if signal != self.signal:
+            return self.signal
+        if not same_scale(unit, self.unit):
+            return "another unit"
+        if rate and not same_rate(rate, self.rate):
+            return "another sample rate"
+        return "shorter recordings" if rate and duration > LONGER * self.longest > 0 else ""
 
     def predict(
         self, conditions: Floats, indicators: tuple[Indicator, ...]

@@ -2,9 +2,9 @@
 
 import hashlib
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from windcm.readers.contents import Contents
 from windcm.readers.recording import read_contents, same_rate, sample_rate, stated_time, waveform
 from windcm.readers.spectrum import spectrum
 from windcm.readers.times import time_in_name, time_zone, to_utc
-from windcm.readers.units import unit_factor
+from windcm.readers.units import unit_factor, usual_unit
 from windcm.vibration.angular_speed import angular_speed
 from windcm.vibration.rotation import Rotation, as_pulse_times
 from windcm.vibration.speed import follow_speed, refine_speed
@@ -44,6 +44,7 @@ class Measurement:
     tacho_problem: str = ""
     unit: str | None = None  # Accelerations are in "g", and velocities in "mm/s".
     axis: str = ""  # Of a stored spectrum: "Hz" or "orders".
+    stated_unit: str = ""  # Of the file's values, by its own word or the farm file's.
 
     @property
     def duration(self) -> float:
@@ -70,6 +71,11 @@ class Measurement:
         return replace(self, samples=samples, rotation=rotation)
 
 
+class _Units(TypedDict):
+    unit: str | None
+    stated_unit: str
+
+
 def digest(path: Path, data: bytes | None = None) -> str:
     """`data` is the file's content, if that has been read already."""
     if data is not None:
@@ -78,8 +84,9 @@ def digest(path: Path, data: bytes | None = None) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 
 
-def recording_time(root: Path, name: str, time_format: str | None, timezone: str) -> int:
-    time = stated_time(root / name) or time_in_name(name, time_format)
+def recording_time(root: Path, name: str, sensor: Sensor) -> int:
+    time_format = sensor.source.time_format
+    time = stated_time(root / name, sensor.source.channel) or time_in_name(name, time_format)
     if time is None:
         raise ValueError(
             f"its name does not match the time_format {time_format!r}"
@@ -87,7 +94,7 @@ def recording_time(root: Path, name: str, time_format: str | None, timezone: str
             else "no time in the file or its name; name it like 2020-01-31T12-00-00, or set "
             '"time_format" under [[vibration]]'
         )
-    return microseconds(to_utc(time, time_zone(timezone)))
+    return microseconds(to_utc(time, time_zone(sensor.timezone)))
 
 
 def read_measurement(
@@ -108,7 +115,7 @@ def read_measurement(
         return _read_spectrum(contents, time, sensor, scada_rpm, load)
     name = contents.channel_name(source.channel)
     samples, own_unit = waveform(contents, name)
-    unit = _convert(samples, own_unit, source.unit)
+    units = _convert(samples, own_unit, source.unit)
     if len(samples) < _FEWEST_SAMPLES:
         raise ValueError(f"has only {len(samples)} samples; at least {_FEWEST_SAMPLES} are needed")
     named = contents.number(source.rate) if isinstance(source.rate, str) else None
@@ -136,7 +143,7 @@ def read_measurement(
         rotation = Rotation.steady(rpm, duration) if rpm > 0 else None
     measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
     return Measurement(
-        time, samples, rate, rpm, load, measured, rotation, sensor.speed_tolerance, problem, unit
+        time, samples, rate, rpm, load, measured, rotation, sensor.speed_tolerance, problem, **units
     )
 
 
@@ -157,16 +164,15 @@ def _stated_speed(contents: Contents, channel: str, sensor: Sensor, scada_rpm: f
     return math.nan if rpm is None else abs(rpm) * sensor.speed_ratio
 
 
-def _convert(values: Floats, own_unit: str | None, given_unit: str | None) -> str | None:
+def _convert(values: Floats, own_unit: str | None, given_unit: str | None) -> _Units:
     """Scale in place to g or mm/s, so that another export setting is no change in level."""
     if own_unit and given_unit:
         unit_factor(own_unit, given_unit)  # This refuses volts for g, or mm/s for m/s2.
-    unit = own_unit or given_unit
-    for usual in ("g", "mm/s") if unit else ():
-        with suppress(ValueError), np.errstate(over="ignore"):
-            values *= unit_factor(unit or "", usual)
-            return usual
-    return unit
+    unit = own_unit or given_unit or ""
+    if usual := usual_unit(unit):
+        with np.errstate(over="ignore"):
+            values *= unit_factor(unit, usual)
+    return {"unit": usual or unit or None, "stated_unit": unit}
 
 
 def with_refined_speed(measurement: Measurement, sensor: Sensor) -> Measurement:
@@ -200,7 +206,7 @@ def _read_spectrum(
     steps = min(round(top / np.median(np.diff(found.frequencies))), _MOST_LINES)
     below = np.median(found.amplitudes[:_FEWEST_LINES])  # For one that does not start at zero.
     lines = np.interp(np.linspace(0, top, steps + 1), found.frequencies, found.amplitudes, below)
-    unit = _convert(lines, found.unit, source.unit)
+    units = _convert(lines, found.unit, source.unit)
     rpm = _stated_speed(contents, name, sensor, scada_rpm)
     rpm = rpm if rpm < _FASTEST_RPM else math.nan
     measured = not isinstance(source.rpm, float) and not math.isnan(rpm)
@@ -210,7 +216,7 @@ def _read_spectrum(
         axis, tolerance, turning = "Hz", sensor.speed_tolerance, rpm
     rotation = Rotation.steady(turning, steps / top) if 0 < turning / 60 < top else None
     return Measurement(
-        time, lines, 2 * top, rpm, load, measured, rotation, tolerance, "", unit, axis
+        time, lines, 2 * top, rpm, load, measured, rotation, tolerance, axis=axis, **units
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from windcm.alarms.scores import DAY, EARLIEST, HOUR
-from windcm.monitoring.borrowing import with_loan
+from windcm.monitoring.borrowing import misjudged, with_loan
 from windcm.monitoring.discovery import File, Survey, survey
 from windcm.monitoring.farm import Farm, Sensor
 from windcm.monitoring.measurement import digest, recording_time
@@ -47,7 +47,7 @@ def probe(
                 problem = "" if before.problem.startswith(_KEPT) else before.problem
                 records.append(replace(before, file=file, problem=problem))
                 continue
-            time = recording_time(root, file.name, sensor.source.time_format, sensor.timezone)
+            time = recording_time(root, file.name, sensor)
             records.append(FileRecord(file, time, "", "", used=False))
         except (ValueError, OSError, MemoryError) as error:
             records.append(FileRecord(file, None, "", describe(error), used=False))
@@ -108,8 +108,12 @@ class SensorHistory:
 
     def update(self) -> Chain:
         yield from self._follow_settings()
-        while (yield from self._take_in()):
-            pass
+        # A turbine that lends to itself may change its own loan, in the first round.
+        is_own = (lender := self.epochs[0].lender) and lender.name == self.turbine
+        for again in (False, True) if is_own else (False,):
+            busy = (yield from self._follow_loans()) or not again
+            while busy:
+                busy = yield from self._take_in()
         problems = self.store.files_with_problems(self.turbine, self.name).values()
         other_rate = [record for record in problems if record.problem.startswith(OTHER_RATE)]
         if len(other_rate) > 2:
@@ -141,6 +145,22 @@ class SensorHistory:
                 self.warnings.append(f"{self.turbine} keeps its earlier speeds and loads: {error}")
             with self.store.transaction():
                 self.store.set_stale(series, None)
+
+    def _follow_loans(self) -> Generator[Call, Any, bool]:
+        """Forget what a sister's baseline no longer bears out. True if there is any."""
+        epochs, forgot = {epoch.start: epoch for epoch in self.epochs}, False
+        for start, series in self._stored().items():
+            found, key = misjudged(self.store, epochs[start], series), f"loan kept {series.id}"
+            if not found or self.store.note(key) == found[1]:
+                continue
+            try:
+                reason = "the baseline that it borrows came late or has changed"
+                yield from self._forget([(series, found[0])], reason)
+                forgot = True
+            except CannotRecompute as error:
+                self.warnings.append(f"{self.turbine} keeps its earlier scores: {error}")
+                self.store.set_note(key, found[1])
+        return forgot
 
     def _take_in(self) -> Generator[Call, Any, bool]:
         """Score what is new. True if some history was forgotten instead, to be read again."""
@@ -271,9 +291,9 @@ class SensorHistory:
             cuts = tuple(starts.items())
             if cuts not in barred:
                 # Only a file that can be read is worth working the history out again.
-                batch = self._recordings(sensor, [record])
-                trial: StepResult = yield call(self.step, sensor, self._root, None, batch)
-                series = stored.get(sensor.start)
+                batch, series = self._recordings(sensor, [record]), stored.get(sensor.start)
+                state = series and self.store.state(series)
+                trial: StepResult = yield call(self.step, sensor, self._root, state, batch)
                 if not trial.files[0].used:
                     refused += trial.files
                     continue

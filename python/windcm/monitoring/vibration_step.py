@@ -17,19 +17,18 @@ from windcm.monitoring.detectors import DETECTORS
 from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.discovery import File
 from windcm.monitoring.farm import Component, Sensor
-from windcm.monitoring.loan import Loan, unpack_loans
+from windcm.monitoring.loan import LONGER, Loan, unpack_loans
 from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
 from windcm.monitoring.records import FileRecord, StepResult, describe
 from windcm.monitoring.screening import inspect, rule_out
 from windcm.monitoring.standstill import Usual
 from windcm.readers.recording import same_rate
 from windcm.readers.recording_limits import check_size
+from windcm.readers.units import same_scale
 from windcm.vibration.lines import FEWEST_REVOLUTIONS, line_families
 from windcm.vibration.mesh import FEWEST_STRIKES
 
 _KIND, _VERSION = "sensor state", 1
-# A line stands higher in a longer recording, so one this much longer than the baseline's is cut.
-_LONGER = 1.25
 # A long baseline is thinned evenly to between half this many recordings and this many.
 _MOST_LEARNED = 2000
 # No indicator is known better than this share of the size that raises an alarm.
@@ -64,7 +63,8 @@ def vibration_step(
             measurement = read_measurement(
                 path, new.time, sensor, new.scada_rpm, new.scada_load, data
             )
-            watch = watch or _Watch(sensor, measurement.rate, {"axis": measurement.axis}, detectors)
+            first = {"axis": measurement.axis, "unit": measurement.stated_unit}
+            watch = watch or _Watch(sensor, measurement.rate, first, detectors)
             watch.check(measurement)
         except (ValueError, OSError, MemoryError) as error:
             files.append(FileRecord(new.file, new.time, content, describe(error), used=False))
@@ -97,6 +97,7 @@ def loan_from(state: bytes, layout: Layout) -> Loan:
         [indicator.name for indicator in layout.indicators],
         Baseline.from_content(content["baseline"]),
         {name: own for name, own in content["detectors"].items() if name in trained},
+        **{key: content[key] for key in ("signal", "unit", "longest") if key in content},
     )
 
 
@@ -109,6 +110,8 @@ class _Watch:
         self.axis: str = state["axis"]
         self.sensor = sensor = replace(sensor, axis=self.axis or "Hz")
         self.rate = rate
+        self.unit: str = state.get("unit", "")
+        self.signal = _signal(sensor)
         self.detectors = [
             detector(sensor, rate, state.get("detectors", {}).get(detector.name, {}))
             for detector in kinds
@@ -143,6 +146,8 @@ class _Watch:
         self.fitted: int | None = state.get(
             "fitted"
         )  # The time of the recording that completed it.
+        # The time of the last recording while it learned, and the mark of the loan then in force.
+        self.borrowed: list[int | str] = state.get("borrowed", [])
         self.loan, lender = None, sensor.lender
         if lender and lender.loan and not self.baseline:
             self.loan = unpack_loans(lender.loan, lender.name)[sensor.name]
@@ -153,12 +158,22 @@ class _Watch:
         return cls(sensor, content["rate"], content, kinds)
 
     def save(self) -> bytes:
-        plain = ("rate", "checksum", "longest", "seen", "learned", "times", "offered", "stride")
+        plain: tuple[str, ...] = (
+            "rate",
+            "checksum",
+            "longest",
+            "seen",
+            "learned",
+            "times",
+            "offered",
+            "stride",
+        )
+        plain += ("period", "fitted", "axis", "unit", "signal", "borrowed")
         return _archive.pack(
             _KIND,
             _VERSION,
             {
-                **{name: getattr(self, name) for name in (*plain, "period", "fitted", "axis")},
+                **{name: getattr(self, name) for name in plain},
                 "usual": asdict(self.usual),
                 "baseline": self.baseline and self.baseline.to_content(),
                 "detectors": {detector.name: detector.state() for detector in self.detectors},
@@ -167,10 +182,11 @@ class _Watch:
 
     def summary(self) -> dict[str, Any]:
         """What the report says about the baseline."""
+        known = {"rate": self.rate, "borrowed": self.borrowed}
         if self.baseline:
             geared = [c.name for c in self.sensor.components if c.bearings or c.wheels]
             return {
-                "rate": self.rate,
+                **known,
                 "period": self.period,
                 "ranges": self.baseline.ranges.T.tolist(),
                 "no_speed": geared
@@ -180,14 +196,14 @@ class _Watch:
         period = self.sensor.baseline
         goal = "recordings so far" if period.until else f"of {period.recordings} recordings"
         learning = f"{self._running_rows().sum() * self.stride} {goal}"
-        if self.loan and self.sensor.lender and not same_rate(self.loan.rate, self.rate):
-            learning += f"; the baseline of {self.sensor.lender.name} is for another sample rate"
-        return {"rate": self.rate, "learning": learning}
+        if self.sensor.lender and (misfit := self._misfit(self.longest)):
+            learning += f"; the baseline of {self.sensor.lender.name} is for {misfit}"
+        return {**known, "learning": learning}
 
     def check(self, measurement: Measurement) -> None:
         same_lines = measurement.axis == self.axis and same_rate(measurement.rate, self.rate)
         finer = measurement.duration / (self.longest or measurement.duration)
-        if self.axis and not (same_lines and 1 / _LONGER <= finer <= _LONGER):
+        if self.axis and not (same_lines and 1 / LONGER <= finer <= LONGER):
             raise ValueError(
                 f"{OTHER_RATE} another: its {len(measurement.samples)} lines up to "
                 f"{measurement.rate / 2:g} {measurement.axis} are not those of this sensor's "
@@ -198,12 +214,22 @@ class _Watch:
                 f"{OTHER_RATE} {measurement.rate:g} Hz, but this sensor's earlier recordings "
                 f"have {self.rate:g} Hz; give such files their own [[vibration]] table"
             )
+        if not same_scale(unit := measurement.stated_unit, self.unit):
+            raise ValueError(
+                f"its unit is {unit or 'not stated'}, but that of this sensor's earlier recordings "
+                f"is {self.unit or 'not stated'}; "
+                + ("give such files their own" if unit and self.unit else 'set "unit" in its')
+                + " [[vibration]] table"
+            )
 
     def read(self, measurement: Measurement) -> Reading:
         """A reading that is ready for `score` comes back as outside the learned conditions."""
         period, kind = self.sensor.baseline, self.sensor.kind
         if not self.baseline and period.until is not None and measurement.time > period.until:
             self._fit_if_enough(FEWEST_STEADY, measurement.time)
+        if self.sensor.lender and not self.baseline:
+            loan, time = self.loan, measurement.time
+            self.borrowed = [time, loan.mark if loan and time > loan.since else ""]
         level, defect = np.nan, ""
         if kind != "encoder":
             level, defect = inspect(measurement, self._is_repeated(measurement))
@@ -226,10 +252,10 @@ class _Watch:
 
         if kind == "waveform":
             measurement = measurement.at_rate(self.rate)
-            if self.baseline and measurement.duration > _LONGER * self.longest:
+            if self.baseline and measurement.duration > LONGER * self.longest:
                 measurement = measurement.cut(self.longest)
             measurement = with_refined_speed(measurement, self.sensor)
-        if self._has_loan(measurement.time) and self.loan and not self.baseline:
+        if self._has_loan(reading) and self.loan and not self.baseline:
             for detector in self.detectors:
                 detector.borrow(self.loan.detectors.get(detector.name, {}))
         values = self._measure(measurement)
@@ -257,7 +283,7 @@ class _Watch:
         early = [
             row
             for row, reading in enumerate(readings)
-            if reading.status == Status.LEARNING and self._has_loan(reading.time)
+            if reading.status == Status.LEARNING and self._has_loan(reading)
         ]
         if early and self.loan and self.sensor.lender:
             note = (
@@ -266,8 +292,14 @@ class _Watch:
             judge(early, partial(self.loan.predict, indicators=self.layout.indicators), note)
         return scored
 
-    def _has_loan(self, time: int) -> bool:
-        return bool(self.loan and time > self.loan.since and same_rate(self.loan.rate, self.rate))
+    def _has_loan(self, reading: Reading) -> bool:
+        in_force = self.loan is not None and reading.time > self.loan.since
+        return in_force and not self._misfit(reading.duration)
+
+    def _misfit(self, duration: float) -> str:
+        # An encoder's pulse rate only follows the speed.
+        rate = None if self.sensor.source.encoder else self.rate
+        return self.loan.misfit(self.signal, rate, self.unit, duration) if self.loan else ""
 
     def _measure(self, measurement: Measurement) -> Floats:
         values = []
@@ -329,6 +361,15 @@ class _Watch:
         self.baseline, self.fitted = Baseline.fit(conditions, values), now
         self.period = [times[0], times[-1], len(times) * self.stride]
         self.seen, self.learned, self.times = self.seen[:0], self.learned[:0], []
+
+
+def _signal(sensor: Sensor) -> str:
+    """What the sensor supplies. It is stored, and a baseline is lent only where it is the same."""
+    source = sensor.source
+    if source.encoder:
+        return f"an encoder of {source.encoder.pulses_per_rev} pulses"
+    kind = "envelope spectra" if source.spectrum == "envelope" else "spectra"
+    return f"{kind} in {sensor.axis}" if source.spectrum else "waveforms"
 
 
 def _revolutions_needed(component: Component) -> float:

@@ -47,6 +47,19 @@ def normal_unit(unit: str) -> str | None:
     return plain if plain in _ACCELERATIONS or plain in _VELOCITIES else unit
 
 
+def usual_unit(unit: str) -> str | None:
+    """ "g" for an acceleration and "mm/s" for a velocity."""
+    plain = normal_unit(unit)
+    return "g" if plain in _ACCELERATIONS else "mm/s" if plain in _VELOCITIES else None
+
+
+def same_scale(first: str, second: str) -> bool:
+    """Whether values agree once in their usual unit. Those without a unit stay as they are."""
+    if first and second:
+        return usual_unit(first) == usual_unit(second)
+    return usual_unit(first or second) in (None, normal_unit(first or second))
+
+
 def unit_factor(source: str, target: str) -> float:
     """What values in `source` are multiplied by to be in `target`."""
     first, second = normal_unit(source), normal_unit(target)

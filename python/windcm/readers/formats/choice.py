@@ -55,11 +55,11 @@ def read_contents(path: Path, data: bytes | None = None) -> Contents:
     return contents
 
 
-def stated_time(path: Path) -> datetime | None:
-    """The time that a file states, with as little of it read as its format allows."""
+def stated_time(path: Path, channel: str | int | None = None) -> datetime | None:
+    """The time that a file states for a channel, with as little read as its format allows."""
     size = path.stat().st_size
     check_size(size)
-    contents = read_added(path)
+    contents, may_differ = read_added(path), False
     if contents is None:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
@@ -67,14 +67,20 @@ def stated_time(path: Path) -> datetime | None:
             if reader := _binary_reader(path, head):
                 contents = reader(file, size, True)
             elif _is_uff(path, head):
-                contents = uff_head(head)
+                contents, may_differ = uff_head(head), True
             else:
                 with suppress(ValueError):
                     contents = _read_any_text(decode(head).rpartition("\n")[0].encode())
-    if contents is None:
-        return read_contents(path).time
-    add_times(contents)
-    return contents.time
+                    may_differ = bool(contents.times)  # Later segments have their own.
+    if contents is not None:
+        add_times(contents)
+        may_differ |= any(time != contents.time for time in contents.times.values())
+        if channel is None or not may_differ:
+            return contents.time
+    contents = read_contents(path)
+    if channel is None:
+        return contents.time
+    return contents.times.get(contents.channel_name(channel), contents.time)
 
 
 def _binary_reader(path: Path, head: bytes) -> _Reader | None:
