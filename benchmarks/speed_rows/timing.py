@@ -70,7 +70,8 @@ def row(
         target = f"at least {at_least:g}×: {'met' if theirs / ours >= at_least else 'missed'}"
     if at_most:
         ratio = f"{figure(ours / theirs)}× its time"
-        target = f"at most {round(at_most, 1):g}×: {'met' if ours / theirs <= at_most else 'missed'}"
+        verdict = "met" if ours / theirs <= at_most else "missed"
+        target = f"at most {at_most:.3g}×: {verdict}"
     return cells(work, figure(1000 * ours), peer_name, figure(1000 * theirs), ratio, target)
 
 
