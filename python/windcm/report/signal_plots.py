@@ -64,6 +64,6 @@ def stacked_figure(panels: Sequence[tuple[str, str, np.ndarray, Floats]], x_titl
         look = (GRAY, 0.8) if index else (BLUE, 1)
         traces.append(line(x, y, figures.text(name), *look, yaxis=f"y{own}"))
         top = 1 - index / len(panels)
-        axes[f"yaxis{own}"] = axis(title, domain=[top - 0.9 / len(panels), top])
+        axes[f"yaxis{own}"] = axis(figures.text(title), domain=[top - 0.9 / len(panels), top])
     x_axis = axis(x_title, anchor=traces[-1]["yaxis"])
     return figures.figure(traces, x_axis, {}, 100 + 130 * len(panels), **axes)

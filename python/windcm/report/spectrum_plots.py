@@ -45,6 +45,7 @@ def _x_axis(view: View, spectra: Sequence[Spectrum]) -> Spec:
 
 def _quantity(view: View, unit: str | None) -> tuple[str, str]:
     """What the heights are, and their unit."""
+    unit = unit and figures.text(unit)
     squared, unit = f"({unit})²" if unit else "signal units²", unit or "signal units"
     return {
         Kind.ENVELOPE: ("Envelope amplitude", unit),
