@@ -55,8 +55,7 @@ def fields(name, kind):
 def call(name, function):
     yield from arguments(name, function)
     for kind in classes_in(inspect.signature(function).return_annotation):
-        if kind.__name__ not in windcm.__all__:
-            yield from fields(f"{name}()", kind)
+        yield from fields(f"{name}()", kind)
 
 
 def library():
