@@ -101,7 +101,7 @@ def step_seconds(
 ) -> tuple[float, float]:
     """The best time for one recording with one of `SPEEDS`, and that of the twin's pursuit."""
     signal = np.random.default_rng(0).standard_normal(SAMPLES, np.float32)
-    twin = partial(matching_pursuit, signal, Dictionary.random(8, 70, seed=1).atoms, 1600)
+    twin = partial(matching_pursuit, signal, Dictionary.random(8, 70, random_state=1).atoms, 1600)
     with TemporaryDirectory() as name, threadpool_limits(1):
         root = Path(name)
         for folder in ("cms", "baseline"):

@@ -20,7 +20,7 @@ from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.vibration.envelope import envelope, envelope_spectrum
 
-SHORT, LONG = Dictionary.random(8, 70, seed=1), Dictionary.random(8, 256, seed=2)
+SHORT, LONG = Dictionary.random(8, 70, random_state=1), Dictionary.random(8, 256, random_state=2)
 RATE, BAND = 20480, (3000, 6000)  # Hz
 N_STEPS = 18_955
 TWIN = "NumPy twin"

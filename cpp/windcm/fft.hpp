@@ -73,7 +73,7 @@ class RealFft {
 // for a forked process to inherit.
 template <class Plan>
 std::shared_ptr<Plan> cached_plan(std::size_t n) {
-  constexpr std::size_t max_plans = 32, max_samples = std::size_t{1} << 21;
+  constexpr std::size_t max_plans = 128, max_samples = std::size_t{1} << 21;
   thread_local std::vector<std::pair<std::size_t, std::shared_ptr<Plan>>> recent;
 
   const auto found =

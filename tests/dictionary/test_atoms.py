@@ -12,10 +12,12 @@ from windcm.dictionary.atoms import Dictionary
 
 
 def test_the_start_is_eight_gaussian_atoms_between_zeros_from_a_seed():
-    atoms = np.array(Dictionary.random(seed=3).atoms)
+    atoms = np.array(Dictionary.random(random_state=3).atoms)
     assert ((atoms != 0) == np.repeat([False, True, False], [10, 50, 10])).all()
     assert_allclose(np.linalg.norm(atoms, axis=1), np.ones(8))
-    assert Dictionary.random(seed=3) == Dictionary(atoms) != Dictionary.random(seed=4)
+    assert (
+        Dictionary.random(random_state=3) == Dictionary(atoms) != Dictionary.random(random_state=4)
+    )
 
 
 @given(st.lists(st.integers(1, 5000), min_size=1, max_size=9), st.integers(-300, 300))

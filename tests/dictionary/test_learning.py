@@ -61,7 +61,7 @@ def test_training_finds_the_planted_waveform(method):
 
 
 def test_the_seed_decides_the_start_and_the_blocks():
-    assert train(SEGMENTS, n_blocks=0, seed=5) == Dictionary.random(seed=5)
+    assert train(SEGMENTS, n_blocks=0, seed=5) == Dictionary.random(random_state=5)
     assert train(SEGMENTS, **QUICK) == train(list(SEGMENTS), **QUICK)
     start = Dictionary.random()
     assert train(SEGMENTS, start=start, seed=1, **QUICK) != train(SEGMENTS, start=start, **QUICK)
@@ -124,7 +124,7 @@ def test_a_failed_partial_fit_changes_nothing():
     assert learner.dictionary_ == learner.baseline_
 
 
-@pytest.mark.parametrize("start", [None, Dictionary.random(3, seed=9)])
+@pytest.mark.parametrize("start", [None, Dictionary.random(3, random_state=9)])
 def test_copies_go_on_exactly_like_the_original(tmp_path, start):
     learner = DictionaryLearner(start=start, rate=50, random_state=4, **QUICK)
     learner.fit(SEGMENTS).partial_fit(SEGMENTS[0]).save(tmp_path / "learner")

@@ -50,12 +50,12 @@ class Dictionary:
         n_atoms: int = 8,
         length: int = 70,
         *,
-        seed: int | np.random.Generator | None = 0,
+        random_state: int | np.random.Generator | None = 0,
         rate: float | None = None,
     ) -> Self:
         """The start of learning: Gaussian atoms, whose `length` includes 10 zeros at each end."""
         shape = count(n_atoms, "n_atoms"), count(length, "atom_length", 2 * GROWTH + 1) - 2 * GROWTH
-        noise = np.random.default_rng(seed).standard_normal(shape)
+        noise = np.random.default_rng(random_state).standard_normal(shape)
         return cls(np.pad(noise, ((0, 0), (GROWTH, GROWTH))), rate)
 
     @property

@@ -103,7 +103,7 @@ def train(
 ) -> Dictionary:
     """Learn a baseline from `n_blocks` blocks, cut at random from random healthy segments.
 
-    Learning begins at `start`, or else at `Dictionary.random(n_atoms, atom_length, seed=seed)`.
+    Learning begins at `start`, or else at `Dictionary.random(n_atoms, atom_length, random_state=seed)`.
     Segments that are flat, or whose RMS about their mean is below `min_rms`, are left out.
     """
     check_method(method)
@@ -140,7 +140,7 @@ def starting_dictionary(
 ) -> Dictionary:
     """The given atoms, if they are for this rate or for none, or else random ones."""
     if start is None:
-        return Dictionary.random(n_atoms, atom_length, seed=seed, rate=rate)
+        return Dictionary.random(n_atoms, atom_length, random_state=seed, rate=rate)
     dictionary = as_dictionary(start)
     dictionary.check_rate(rate)
     return dictionary if dictionary.rate is not None else dictionary.with_rate(rate)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from windcm import _core
 from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
-from windcm.vibration.envelope import _bins as band_bins
+from windcm.vibration.envelope import band_bins
 from windcm.vibration.interpolation import from_spectrum, roomy_size, straight_lines
 from windcm.vibration.medians import window_medians
 from windcm.vibration.rotation import Rotation, speed_range

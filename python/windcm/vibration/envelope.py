@@ -55,7 +55,7 @@ def envelope_spectrum(
     n = samples.shape[-1]
     if n < 2:
         raise ValueError("signal must have at least 2 samples for a spectrum, got 1")
-    bins = (1, n // 2, n) if band is None else _bins(band, n, rate)
+    bins = (1, n // 2, n) if band is None else band_bins(band, n, rate)
     kernel = partial(_core.kernels.envelope_spectrum, band=bins)
     amplitudes = _by_rows(kernel, samples, bins[2] // 2 + 1, threads)
     frequencies = np.arange(amplitudes.shape[-1], dtype=np.float64) * (rate / n)
@@ -72,7 +72,7 @@ def band_envelopes(
     """
     samples = as_signal(signal)
     rate = positive(rate, "rate")
-    bins = [_bins(band, samples.size, rate) for band in bands]
+    bins = [band_bins(band, samples.size, rate) for band in bands]
     envelopes = _core.kernels.band_envelopes(samples, bins)
     return [(values, rate * values.size / samples.size) for values in envelopes]
 
@@ -91,7 +91,7 @@ def _by_rows(
     return out.reshape(*samples.shape[:-1], width)
 
 
-def _bins(band: Sequence[float], n: int, rate: float) -> tuple[int, int, int]:
+def band_bins(band: Sequence[float], n: int, rate: float) -> tuple[int, int, int]:
     """A band's first bin, its number of bins, and the size of its envelope. Both edges count."""
     try:
         low, high = map(float, () if isinstance(band, str | bytes) else band)
