@@ -103,7 +103,7 @@ def train(
 ) -> Dictionary:
     """Learn a baseline from `n_blocks` blocks, cut at random from random healthy segments.
 
-    Learning begins at `start`, or else at `Dictionary.random(n_atoms, atom_length, random_state=seed)`.
+    Learning begins at `start`, or else at `Dictionary.random` with that `seed`.
     Segments that are flat, or whose RMS about their mean is below `min_rms`, are left out.
     """
     check_method(method)
