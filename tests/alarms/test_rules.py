@@ -57,6 +57,12 @@ def test_a_lasting_line_opens_one_named_alarm_at_its_fourth_reading():
     assert "line is 9.0 dB above healthy" in alarm.evidence
 
 
+def test_a_peer_keeps_its_past_departures_when_a_repair_changes_its_indicators():
+    before, after = sensor(rms=np.full(20, 9)), sensor(heat=np.zeros(20))
+    peer = Departures.of([before, replace(after, time=after.time + 20 * STEP)])
+    assert peer.at(before.time[-1:], ["rms"]) == pytest.approx(9, abs=0.2)
+
+
 def test_a_small_rise_in_level_must_last_longer_than_a_large_one():
     rise = steps((0, 30), (5, 30))
     assert alarms(sensor(rms=rise))[0].opened == 39 * STEP

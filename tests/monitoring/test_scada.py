@@ -1,5 +1,7 @@
 """From simulated SCADA exports to alarms."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -255,3 +257,19 @@ def test_the_simulators_scada_faults_are_found_without_recordings(rig):
     alarms = rig.run().alarms.sort_values("turbine")
     assert alarms.fault.tolist() == ["overheating", "sensor", "sensor"]
     assert "drivetrain_acc" in alarms.evidence.iloc[0] and "bearing_temp" in alarms.evidence.iloc[0]
+
+
+def warming_and_shaking():
+    return export(36, heat=ramp(20, 0.5), gain=lambda time: 1 + (time > 31), step=1800)
+
+
+def test_a_store_of_format_1_with_scada_models_opens_and_goes_on(rig, request):
+    """It holds the first 30 days, whose file is gone."""
+    rig.out.mkdir()
+    shutil.copy(request.path.parent / "saved" / "store-scada-1.sqlite", rig.out / "windcm.sqlite")
+    table = warming_and_shaking()
+    write(rig, table[day(table.index) >= 30], name="later")
+    result = describe(rig, f"{HEAT}\n{SHAKE}", days=16).run()
+    (alarm,) = result.alarms.itertuples()
+    assert 20 < day(alarm.opened) < 30 and day(alarm.updated) > 35
+    assert "On bearing" in alarm.evidence and "On shake" in alarm.evidence

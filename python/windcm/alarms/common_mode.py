@@ -27,7 +27,8 @@ class Departures:
     @classmethod
     def of(cls, epochs: Sequence[Scores]) -> "Departures":
         """From the same sensor's scores before and after each repair."""
-        names = tuple(entry.name for entry in epochs[-1].layout.indicators if entry.shared)
+        shared = (e.name for scores in epochs for e in scores.layout.indicators if e.shared)
+        names = tuple(dict.fromkeys(shared))
         excess, drift = [], []
         for scores in epochs:
             known = [entry.name for entry in scores.layout.indicators]

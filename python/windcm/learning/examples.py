@@ -16,7 +16,7 @@ from windcm._checks import Floats
 from windcm.alarms.scores import Family, Indicator
 from windcm.learning.labels import Labeler, Stage
 from windcm.monitoring.detectors.detector import Detector, decibels
-from windcm.monitoring.farm import Farm, Sensor
+from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_file import Vibration
 from windcm.monitoring.measurement import Measurement
 from windcm.monitoring.model_inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
@@ -26,6 +26,7 @@ from windcm.monitoring.store import Store
 from windcm.monitoring.tasks import Workers
 from windcm.monitoring.vibration_history import SensorHistory
 from windcm.monitoring.vibration_step import vibration_step
+from windcm.monitoring.watched import Sensor
 from windcm.readers.recording import same_rate
 
 # Histories are kept or dropped in stretches of this many windows, so that most windows stay whole.

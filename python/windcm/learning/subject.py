@@ -79,11 +79,13 @@ def require_turbines(turbines: Collection[str], what: str, hints: Sequence[str] 
 
 
 def _waveform_sensors(farm: Farm) -> dict[str, dict[str, Vibration]]:
-    sources = [(name, source) for name, source in farm.vibration if not source.encoder]
+    sources = [
+        (name, source) for name, source in farm.vibration if not (source.encoder or source.spectrum)
+    ]
     if not sources:
         raise ValueError(
             f"{farm.path}: has no vibration sensor; the models learn from waveforms, so add a "
-            '[[vibration]] table without "encoder"'
+            '[[vibration]] table without "encoder" or "spectrum"'
         )
     sensors: dict[str, dict[str, Vibration]] = {}
     for name, source in sources:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +17,7 @@ from windcm.monitoring.farm_file import FarmFile, Scada, Vibration, read_farm_fi
 from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.loan import saved_baseline_mark
 from windcm.monitoring.model_use import ModelFile, ModelUse, check_model, use_model
+from windcm.monitoring.watched import BaselinePeriod, Column, Component, Lender, Sensor
 from windcm.readers.times import time_zone, to_utc
 
 S = TypeVar("S", Vibration, Scada)
@@ -29,107 +30,6 @@ _SCADA_SPEED_TOLERANCE = 0.05
 
 def microseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(microseconds=1)
-
-
-@dataclass(frozen=True)
-class Component:
-    name: str
-    shaft: float
-    bearings: tuple[BearingOrders, ...]
-    wheels: tuple[Wheel, ...]
-
-
-@dataclass(frozen=True)
-class BaselinePeriod:
-    """Healthy from `start` to `until`; without `until`, for a number of recordings or days."""
-
-    start: int
-    until: int | None
-    recordings: int
-    days: int
-    excluded: tuple[tuple[int, int], ...]
-
-    def admits(self, moment: int) -> bool:
-        return moment >= self.start and not any(a <= moment <= b for a, b in self.excluded)
-
-
-@dataclass(frozen=True)
-class Lender:
-    """The turbine or file whose baseline a sensor is judged against while it learns its own."""
-
-    name: str
-    mark: str  # Of the file's content, or of the turbine's settings.
-    path: Path | None = field(default=None, repr=False)
-    loan: bytes | None = field(default=None, repr=False)  # Fetched only while it is needed.
-
-
-@dataclass(frozen=True)
-class Sensor:
-    """One vibration sensor on one turbine, from one repair (`start`) to the next (`end`)."""
-
-    name: str
-    source: Vibration
-    components: tuple[Component, ...]
-    baseline: BaselinePeriod
-    timezone: str
-    scada: str | None  # The SCADA table that supplies the speed or load that the files lack.
-    scada_speed: bool
-    speed_ratio: float
-    speed_tolerance: float
-    start: int = EARLIEST
-    end: int = LATEST
-    models: tuple[ModelUse, ...] = ()
-    lender: Lender | None = None
-    axis: str = "Hz"  # Or "orders". Stored spectra tell this, and the farm file does not.
-
-    @property
-    def kind(self) -> str:
-        source = self.source
-        return "encoder" if source.encoder else "spectrum" if source.spectrum else "waveform"
-
-    @property
-    def has_speed(self) -> bool:
-        return bool(self.source.tacho or self.source.rpm or self.source.encoder or self.scada_speed)
-
-    @property
-    def fingerprint(self) -> str:
-        """Changes with whatever changes its indicators; where the files lie does not."""
-        apart = {"name", "files", "turbine", "turbines", "components"}
-        apart |= {"models", "models_trained_until"}
-        source = self.source.model_dump(exclude=apart, exclude_defaults=True)
-        baseline = replace(self.baseline, days=0)
-        return fingerprint(
-            source,
-            self.components,
-            baseline,
-            self.timezone,
-            self.scada,
-            self.speed_ratio,
-            self.speed_tolerance,
-            *self.models,
-            *filter(None, [self.lender]),
-        )
-
-
-@dataclass(frozen=True)
-class Column:
-    """One watched SCADA column on one turbine."""
-
-    name: str
-    kind: str  # "temperature" or "vibration"
-    component: str
-    table: str
-    power: str | None
-    speed: str | None
-    inputs: tuple[str, ...]
-    rated_power: float | None
-    limit: float | None
-    baseline: BaselinePeriod
-    repairs: tuple[int, ...]
-
-    @property
-    def fingerprint(self) -> str:
-        return fingerprint(replace(self, baseline=replace(self.baseline, recordings=0)))
 
 
 class Farm:

@@ -106,10 +106,9 @@ def judge_farm(
 
     def chain(turbine: str, own: Sequence[Series]) -> Chain:
         repairs = farm.repairs_made(turbine, max((s.last for s in own), default=EARLIEST))
-        peers = sorted({peer for series in own for peer in neighborhoods.peers(series)})
-        since = min(pending.get(name, LATEST) for name in (turbine, *peers))
-        names = sorted({series.layout.sensor for series in own})
-        grounds = {"sensors": names, "peers": peers, "repairs": list(map(asdict, repairs))}
+        peers = {series.layout.sensor: neighborhoods.peers(series) for series in own}
+        since = min(pending.get(name, LATEST) for name in {turbine}.union(*peers.values()))
+        grounds = {"sensors": peers, "repairs": list(map(asdict, repairs))}
         if store.note(f"judged {turbine}") != grounds:
             since = EARLIEST
         if since == LATEST:

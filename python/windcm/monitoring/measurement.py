@@ -9,7 +9,8 @@ from typing import TypedDict
 import numpy as np
 
 from windcm._checks import Floats
-from windcm.monitoring.farm import Sensor, microseconds
+from windcm.monitoring.farm import microseconds
+from windcm.monitoring.watched import Sensor
 from windcm.readers.contents import Contents
 from windcm.readers.recording import read_contents, same_rate, sample_rate, stated_time, waveform
 from windcm.readers.spectrum import spectrum

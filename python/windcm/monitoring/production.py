@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from windcm._checks import Floats
 from windcm.alarms.scores import DAY
-from windcm.monitoring.farm import Column
 from windcm.monitoring.scada_rows import ScadaRows
+from windcm.monitoring.watched import Column
 
 # Below this share of rated power a bearing is cooling or warming up, and no model follows it well.
 POWER_GATE = 0.2

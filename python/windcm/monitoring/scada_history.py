@@ -8,7 +8,7 @@ import numpy as np
 
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, LATEST
 from windcm.monitoring.discovery import File, Survey, survey, turbines_with_files
-from windcm.monitoring.farm import SINGLE_TURBINE, Column, Farm
+from windcm.monitoring.farm import SINGLE_TURBINE, Farm
 from windcm.monitoring.farm_file import Scada
 from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.records import StepResult
@@ -23,6 +23,7 @@ from windcm.monitoring.scada_vibration_step import scada_vibration_step
 from windcm.monitoring.store import Store
 from windcm.monitoring.tasks import Chain, Workers, call
 from windcm.monitoring.temperature_step import temperature_step
+from windcm.monitoring.watched import Column
 
 _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
 # A long history is scored this much at a time.

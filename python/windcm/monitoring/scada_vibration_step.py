@@ -18,11 +18,11 @@ from windcm.alarms.scores import DAY, EARLIEST, HOUR, Family, Indicator, Layout,
 from windcm.behavior.condition_model import ConditionModel, fit_condition_model
 from windcm.behavior.reservoir import EchoStateModel, fit_echo_state
 from windcm.behavior.reservoir_weights import ReservoirSettings, ReservoirState
-from windcm.monitoring.farm import Column
 from windcm.monitoring.production import Production, baseline_span, fitting_times
 from windcm.monitoring.records import StepResult
 from windcm.monitoring.scada_hours import trailing_mean
 from windcm.monitoring.scada_rows import ScadaRows
+from windcm.monitoring.watched import Column
 
 _KIND, _VERSION = "SCADA vibration state", 1
 _INDICATORS = (

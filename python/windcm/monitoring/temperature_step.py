@@ -10,7 +10,6 @@ from windcm import _archive
 from windcm._checks import Floats
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, Family, Indicator, Layout, Reading, Status
 from windcm.behavior.lag_windows import usable_hours
-from windcm.monitoring.farm import Column
 from windcm.monitoring.production import POWER_GATE, Production, baseline_span, fitting_times
 from windcm.monitoring.records import StepResult
 from windcm.monitoring.scada_hours import POSSIBLE_TEMPERATURES, Hours
@@ -21,6 +20,7 @@ from windcm.monitoring.temperature_model import (
     hours_behind,
     smoothed,
 )
+from windcm.monitoring.watched import Column
 
 _KIND, _VERSION = "temperature state", 1
 # Sizes for watch, warning and critical, in °C above the prediction.

@@ -16,12 +16,12 @@ from windcm.monitoring.baseline import FEWEST_STEADY, FEWEST_VARYING, Baseline, 
 from windcm.monitoring.detectors import DETECTORS
 from windcm.monitoring.detectors.detector import Detector
 from windcm.monitoring.discovery import File
-from windcm.monitoring.farm import Component, Sensor
 from windcm.monitoring.loan import LONGER, Loan, unpack_loans
 from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
 from windcm.monitoring.records import FileRecord, StepResult, describe
 from windcm.monitoring.screening import inspect, rule_out
 from windcm.monitoring.standstill import Usual
+from windcm.monitoring.watched import Component, Sensor
 from windcm.readers.recording import same_rate
 from windcm.readers.recording_limits import check_size
 from windcm.readers.units import same_scale

@@ -7,8 +7,8 @@ import numpy as np
 from windcm._checks import Floats
 from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.detectors.detector import Detector, decibels
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 from windcm.vibration.angular_speed import angular_speed_indicator, angular_speed_spectrum
 
 # A mean over thousands of lines hardly scatters, and a fault raises few of them: 0.5 dB is much.

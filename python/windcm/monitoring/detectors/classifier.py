@@ -8,10 +8,10 @@ from windcm._checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.detectors.detector import Detector
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
 from windcm.monitoring.model_inputs import RECORDINGS_PER_WINDOW
 from windcm.monitoring.model_use import ModelUse
+from windcm.monitoring.watched import Sensor
 
 
 class Classifier(Detector):

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from windcm._checks import Floats
 from windcm.alarms.scores import Indicator
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 
 
 class Detector(ABC):

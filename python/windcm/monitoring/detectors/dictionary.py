@@ -12,8 +12,8 @@ from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import propagate, standardize, train
 from windcm.monitoring.detectors.detector import Detector, decibels
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 
 # The update is a sum over events, so each recording gives the same bounded part.
 _CODED_SAMPLES = 16_384

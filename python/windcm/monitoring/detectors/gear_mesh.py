@@ -8,8 +8,8 @@ from windcm._checks import Floats
 from windcm.alarms.location import context_name
 from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.detectors.detector import Detector, decibels
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 from windcm.vibration.mesh import MeshLevel, mesh_levels
 from windcm.vibration.rotation import Rotation
 

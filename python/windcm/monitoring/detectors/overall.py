@@ -7,8 +7,8 @@ import numpy as np
 from windcm._checks import Floats
 from windcm.alarms.scores import Family, Indicator
 from windcm.monitoring.detectors.detector import Detector, band_name, decibels
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 from windcm.vibration.overall import band_rms, overall_values, velocity_rms
 
 # Sizes for watch, warning and critical, in dB. ISO 20816's zones lie about 8 dB apart, and a

@@ -10,8 +10,8 @@ from windcm.monitoring.detectors.bearing_lines import BearingLines
 from windcm.monitoring.detectors.detector import Detector, band_name, decibels
 from windcm.monitoring.detectors.gear_mesh import GearMesh
 from windcm.monitoring.detectors.overall import RMS, band_level, octaves
-from windcm.monitoring.farm import Sensor
 from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.watched import Sensor
 from windcm.vibration.band_spectra import stored_spectra
 from windcm.vibration.lines import Line, search_lines
 from windcm.vibration.mesh import MeshLevel, stored_mesh_levels
