@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -72,3 +73,19 @@ def test_workers_end_with_their_parent_in_the_middle_of_a_step(how):
             raise
     assert parent.returncode == (-signal.SIGKILL if how == "killed" else 130)
     assert how == "killed" or errors == b""
+
+
+def test_a_worker_that_was_started_again_after_a_rest_is_missed_if_it_dies(monkeypatch):
+    monkeypatch.setattr("windcm.monitoring.processes._LINGER", 0.1)
+    monkeypatch.setattr("windcm.monitoring.processes._idle", [])
+    monkeypatch.setattr("windcm.monitoring.processes._ATTEMPTS", 1)
+
+    def chain():
+        first = psutil.Process((yield call(os.getpid)))
+        while first.is_running():
+            time.sleep(0.05)
+        time.sleep(0.2)
+        yield call(os._exit, 1)
+
+    with processes(2) as workers, pytest.raises(WorkerDied):
+        workers.run([chain()])

@@ -5,8 +5,8 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
@@ -66,6 +66,11 @@ class _Processes(Workers):
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             future = pool.submit(run_on_one_thread, step)
             self._busy.add(pool)
+        if not wait([future], timeout=1).done:
+            # A pool that starts its process again watches it only from its next submission on,
+            # and would wait for ever if it died meanwhile.
+            with suppress(BrokenProcessPool, RuntimeError):
+                pool.submit(int)
         broken = isinstance(future.exception(), BrokenProcessPool)
         with _lock:
             self._busy.remove(pool)

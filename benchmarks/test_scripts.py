@@ -1,0 +1,13 @@
+"""The studies are too long for CI. Loading each at least shows that what it imports is there."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+SCRIPTS = [path for path in sorted(Path(__file__).parent.glob("*.py")) if "test_" not in path.name]
+
+
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.name)
+def test_each_script_loads(script):
+    assert any(map(callable, runpy.run_path(str(script)).values()))
