@@ -8,7 +8,7 @@ CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 SANITIZED := build/sanitize
 PROJECT = $(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb')); print(*$(1), sep='\n')"
 
-.PHONY: demo test suite benchmarks-once lint bench arm dist sanitize clean
+.PHONY: demo test suite slow benchmarks-once lint bench arm dist sanitize clean
 
 demo: .venv/installed
 	$(BIN)/windcm demo --out demo
@@ -17,6 +17,9 @@ test: lint benchmarks-once suite
 
 suite: .venv/installed .venv/tools
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+slow: .venv/installed .venv/tools
+	OMP_NUM_THREADS=1 $(BIN)/pytest -m slow --numprocesses auto --maxprocesses 4
 
 benchmarks-once: .venv/installed .venv/tools
 	OMP_NUM_THREADS=1 $(BIN)/pytest benchmarks --benchmark-disable --quiet

@@ -49,6 +49,7 @@ def test_ims(tmp_path):
     assert repr(next(monitor(farm, tmp_path / "once").alarms.itertuples())) == repr(stopped)
 
 
+@pytest.mark.slow
 def test_no_alarm_on_machines_drawn_from_the_healthy_ims_records(tmp_path):
     records = np.load(real_data.require("data/vibration/ims-test2/bearing1_all.npz"))["milli_g"]
     shutil.copy(real_data.require("farms/ims.toml"), tmp_path / "farm.toml")

@@ -86,7 +86,9 @@ def test_the_demo_never_replaces_a_users_farm(windcm, tmp_path):
     assert (tmp_path / "farm.toml").read_text() == "mine"
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
+)
 def test_the_demo_names_every_planted_fault_and_raises_nothing_else(windcm, seed):
     code, out, _ = windcm("demo", "--seed", seed, "--json")
     result = json.loads(out)

@@ -37,9 +37,12 @@ def test_a_dead_workers_step_is_tried_again_and_no_other_step_suffers(tmp_path):
 
 
 PARENT = """
-import os, time
+import os, signal, time
 from windcm.monitoring.processes import processes
 from windcm.monitoring.tasks import call
+
+# A shell starts background jobs with Ctrl-C ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def step():
     os.write(1, b"%d\\n" % os.getpid())

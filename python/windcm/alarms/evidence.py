@@ -146,15 +146,21 @@ class Evidence:
             sure = self._size[self.history(row)[-settings.MODEL_WINDOW :], column]
             sure = sure >= settings.MODEL_OPENS
             return finding.grade > 0 and bool(sure[-1] and sure.sum() >= settings.MODEL_COUNT)
-        if finding.grade == 1 and finding.indicator.family == Family.LEVEL:
-            # Ice on the blades does as much for a few days: alone, it must last longer.
-            alone = not any(
-                f.grade and f.indicator.family != Family.LEVEL for f in self.findings(row)
-            )
-            lately = self._raised[self.history(row)[-settings.LONG_WINDOW :], column]
-            if alone and not finding.indicator.absolute and lately.sum() < settings.LONG_COUNT:
-                return False
+        is_small_rise = finding.grade == 1 and finding.indicator.family == Family.LEVEL
+        if is_small_rise and not finding.indicator.absolute and self._may_be_ice(row, column):
+            return False
         return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
+
+    def _may_be_ice(self, row: int, column: int) -> bool:
+        """Ice on the blades raises the level for a few days, and nothing else."""
+        if any(f.grade and f.indicator.family != Family.LEVEL for f in self.findings(row)):
+            return False
+        lately = self.history(row)[-settings.LONG_WINDOW :]
+        # A rise at one speed only has lasted if the readings that show it lie far apart.
+        alike = self.alike(row)[-settings.SHORT_WINDOW :]
+        alike = alike[self._raised[alike, column]]
+        at_one_speed = len(alike) >= settings.SHORT_COUNT and alike[0] < lately[0]
+        return not at_one_speed and self._raised[lately, column].sum() < settings.LONG_COUNT
 
     def still_standing(self, row: int, references: dict[str, float], since: int) -> list[Finding]:
         """What stays above a healthy level from before this baseline, which may have learned it.
