@@ -1,7 +1,9 @@
 """The kernels beside themselves: on more threads, on longer signals and on awkward ones."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from hashlib import sha256
 
 import numpy as np
 
@@ -10,6 +12,11 @@ from speed_rows.timing import N_EVENTS, N_SAMPLES, Case, noise
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.coding import encode
 from windcm.vibration.envelope import envelope, envelope_spectrum
+
+
+def _hash(data: bytes, times: int, threads: int) -> None:
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda _: [sha256(data) for _ in range(times // 8)], range(2)))
 
 
 def threads(small: bool) -> list[Case]:
@@ -22,7 +29,17 @@ def threads(small: bool) -> list[Case]:
             envelope_spectrum, rows, RATE, BAND
         ),
     }
+    # Hashing one buffer shares nothing, so it shows how much of a second core there is to be had.
+    control = partial(_hash, rows[:8].tobytes(), len(rows) // 2)
     return [
+        Case(
+            "Control: SHA-256, two threads",
+            partial(control, 2),
+            "One thread",
+            partial(control, 1),
+            threaded=True,
+        )
+    ] + [
         Case(
             f"{work}, two threads",
             partial(call, threads=2),
