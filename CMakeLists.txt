@@ -43,8 +43,9 @@ target_compile_definitions(settings INTERFACE EIGEN_MPL2_ONLY)
 if(MSVC)
   target_compile_options(settings INTERFACE /W3 /bigobj /utf-8 $<$<BOOL:${WINDCM_WERROR}>:/WX>)
 else()
-  # Without errno, square roots vectorize. No result changes.
-  target_compile_options(settings INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+  # Without errno and traps, loops with square roots and comparisons vectorize. No result changes.
+  target_compile_options(settings INTERFACE -Wall -Wextra -Wpedantic -Wshadow
+                                            -fno-math-errno -fno-trapping-math
                                             $<$<BOOL:${WINDCM_WERROR}>:-Werror>)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -89,6 +90,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 # The bindings hold no vector code, so all modules share one build of them.
 add_library(bindings OBJECT
+  cpp/bindings/curves.cpp
   cpp/bindings/dictionary.cpp
   cpp/bindings/envelope.cpp
   cpp/bindings/module.cpp
@@ -109,9 +111,11 @@ foreach(isa IN LISTS WINDCM_ISAS)
     cpp/windcm/fft.cpp
     cpp/windcm/isa.cpp
     cpp/windcm/local_projection.cpp
+    cpp/windcm/medians.cpp
     cpp/windcm/pursuit.cpp
     cpp/windcm/reservoir.cpp
     cpp/windcm/spectrum.cpp
+    cpp/windcm/spline.cpp
     cpp/windcm/update.cpp)
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})
   target_link_libraries(_${isa} PRIVATE settings bindings)

@@ -37,7 +37,7 @@ bench: .venv/installed .venv/tools
 
 # The kernels' tests on NEON, under qemu. Needs Debian's g++-aarch64-linux-gnu and qemu-user.
 arm: .venv/installed .venv/tools
-	$(call PROJECT,p['build-system']['requires']) | $(PIP) --requirement /dev/stdin
+	$(call PROJECT,p['build-system']['requires']) | $(PIP) --no-deps --requirement /dev/stdin
 	tests/arm/check.sh
 
 # The sdist, and the wheel built from it, in dist/.
@@ -47,7 +47,7 @@ dist: | $(BIN)/python
 
 # The kernels' tests under AddressSanitizer and UndefinedBehaviorSanitizer. Needs GCC on Linux.
 sanitize: .venv/tools
-	$(call PROJECT,p['build-system']['requires']) | $(PIP) cmake --requirement /dev/stdin
+	$(call PROJECT,p['build-system']['requires']) | $(PIP) --no-deps cmake --requirement /dev/stdin
 	$(BIN)/cmake -S . -B $(SANITIZED) -DWINDCM_SANITIZE=ON -DPython_EXECUTABLE=$(abspath $(BIN))/python
 	$(BIN)/cmake --build $(SANITIZED) --parallel 2
 	rm -rf $(SANITIZED)/site && mkdir $(SANITIZED)/site && cp -r python/windcm $(SANITIZED)/site

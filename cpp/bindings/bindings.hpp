@@ -62,6 +62,7 @@ Array<T> new_array(std::size_t n) {
   return Array<T>(static_cast<py::ssize_t>(n));
 }
 
+void bind_curves(py::module_& module);
 void bind_dictionary(py::module_& module);
 void bind_envelope(py::module_& module);
 void bind_reservoir(py::module_& module);

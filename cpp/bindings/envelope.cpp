@@ -29,23 +29,21 @@ void call_envelope_spectrum(const Array<T>& rows, Array<T>& result, const Bins& 
                [&](const T* in, T* out) { envelope_spectrum(in, n, band, out); });
 }
 
+// Bins come and go as pairs of real numbers.
 template <class T>
-py::list call_band_envelopes(const Array<T>& signal, const std::vector<Bins>& all_bins) {
-  const std::size_t n = length_of(signal, "signal");
+void call_envelope_bins(const Array<T>& spectrum, Array<T>& result,
+                        const std::vector<Bins>& all_bins, bool squared) {
+  const std::size_t n_bins = length_of(spectrum, "spectrum") / 2;
+  const std::size_t kept = width_of(result, "out") / 2;
+  check_shape(result, all_bins.size(), 2 * kept, "out");
   std::vector<Band> bands;
-  std::vector<T*> outs;
-  py::list result;
-  for (const Bins& bins : all_bins) {
-    auto out = new_array<T>(bands.emplace_back(as_band(bins, n)).size);
-    outs.push_back(out.mutable_data());
-    result.append(out);
+  for (const Bins& bins : all_bins) bands.push_back(as_band(bins, n_bins ? 2 * n_bins - 1 : 0));
+  const T* in = spectrum.data();
+  T* out = result.mutable_data();
+  py::gil_scoped_release release;
+  for (std::size_t i = 0; i < bands.size(); ++i) {
+    envelope_bins(in, bands[i], squared, kept, out + i * 2 * kept);
   }
-  const T* in = signal.data();
-  {
-    py::gil_scoped_release release;
-    band_envelopes(in, n, bands, outs);
-  }
-  return result;
 }
 
 template <class T>
@@ -54,7 +52,8 @@ void bind_envelopes(py::module_& module) {
   module.def("envelope", &call_envelope<T>, arg("rows").noconvert(), arg("out").noconvert());
   module.def("envelope_spectrum", &call_envelope_spectrum<T>, arg("rows").noconvert(),
              arg("out").noconvert(), arg("band"));
-  module.def("band_envelopes", &call_band_envelopes<T>, arg("signal").noconvert(), arg("bands"));
+  module.def("envelope_bins", &call_envelope_bins<T>, arg("spectrum").noconvert(),
+             arg("out").noconvert(), arg("bands"), arg("squared"));
 }
 
 }  // namespace

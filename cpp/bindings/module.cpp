@@ -9,6 +9,7 @@ void bind_all(py::module_& module) {
   module.def("supported_isas", &supported_isas);
   module.def("compiled_isa", &compiled_isa);
   module.def("compiler", &compiler);
+  bind_curves(module);
   bind_dictionary(module);
   bind_envelope(module);
   bind_reservoir(module);

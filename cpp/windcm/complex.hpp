@@ -76,10 +76,62 @@ struct Reversed {
   static constexpr unsigned get(unsigned i, unsigned n) { return n - 1 - i; }
 };
 
-template <class T>
-WINDCM_INLINE ComplexVector<T> reversed(const ComplexVector<T>& z) {
+#if XSIMD_WITH_AVX2 && !XSIMD_WITH_AVX512F
+// AVX2 is slow to move values between a vector's halves, so these read and write memory by halves.
+
+// A vector's worth of pairs, in their order or the opposite one.
+template <bool Backward, class T>
+WINDCM_INLINE ComplexVector<T> unzip(const T* pairs) {
+  const auto at = [=](int quarter) {
+    return pairs + (Backward ? 3 - quarter : quarter) * lanes<T> / 2;
+  };
+  if constexpr (std::is_same_v<T, float>) {
+    const __m256 even = _mm256_loadu2_m128(at(2), at(0)), odd = _mm256_loadu2_m128(at(3), at(1));
+    constexpr int re = Backward ? 0b00'10'00'10 : 0b10'00'10'00, im = re | 0b01'01'01'01;
+    return {_mm256_shuffle_ps(even, odd, re), _mm256_shuffle_ps(even, odd, im)};
+  } else {
+    const __m256d even = _mm256_loadu2_m128d(at(2), at(0)), odd = _mm256_loadu2_m128d(at(3), at(1));
+    return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+  }
+}
+
+template <bool Backward, class T>
+WINDCM_INLINE void zip(const ComplexVector<T>& z, T* pairs) {
+  const auto at = [=](int quarter) {
+    return pairs + (Backward ? 3 - quarter : quarter) * lanes<T> / 2;
+  };
+  if constexpr (std::is_same_v<T, float>) {
+    const auto turned = [](__m256 v) { return Backward ? _mm256_permute_ps(v, 0b01'00'11'10) : v; };
+    _mm256_storeu2_m128(at(2), at(0), turned(_mm256_unpacklo_ps(z.re, z.im)));
+    _mm256_storeu2_m128(at(3), at(1), turned(_mm256_unpackhi_ps(z.re, z.im)));
+  } else {
+    _mm256_storeu2_m128d(at(2), at(0), _mm256_unpacklo_pd(z.re, z.im));
+    _mm256_storeu2_m128d(at(3), at(1), _mm256_unpackhi_pd(z.re, z.im));
+  }
+}
+#else
+template <bool Backward, class T>
+WINDCM_INLINE ComplexVector<T> reversed_if(const ComplexVector<T>& z) {
+  if constexpr (!Backward) return z;
   return {shuffle<Reversed>(z.re, z.re), shuffle<Reversed>(z.im, z.im)};
 }
+
+// A vector's worth of pairs, in their order or the opposite one.
+template <bool Backward, class T>
+WINDCM_INLINE ComplexVector<T> unzip(const T* pairs) {
+  const auto low = Vector<T>::load_unaligned(pairs);
+  const auto high = Vector<T>::load_unaligned(pairs + lanes<T>);
+  return reversed_if<Backward, T>(
+      {shuffle<EveryOther<0>>(low, high), shuffle<EveryOther<1>>(low, high)});
+}
+
+template <bool Backward, class T>
+WINDCM_INLINE void zip(const ComplexVector<T>& z, T* pairs) {
+  const auto [re, im] = reversed_if<Backward, T>(z);
+  shuffle<Zipped<0>>(re, im).store_unaligned(pairs);
+  shuffle<Zipped<1>>(re, im).store_unaligned(pairs + lanes<T>);
+}
+#endif
 
 // Of a square of lanes<T> vectors.
 template <class T>
@@ -108,19 +160,14 @@ WINDCM_INLINE ComplexVector<T> load(const Complex<T>* from, std::size_t left = l
     std::fill(std::copy_n(from, left, padded), padded + lanes<T>, Complex<T>{});
     from = padded;
   }
-  const auto* parts = reinterpret_cast<const T*>(from);
-  const auto low = Vector<T>::load_unaligned(parts);
-  const auto high = Vector<T>::load_unaligned(parts + lanes<T>);
-  return {shuffle<EveryOther<0>>(low, high), shuffle<EveryOther<1>>(low, high)};
+  return unzip<false>(reinterpret_cast<const T*>(from));
 }
 
 // Writes no more values than there is room `left` for.
 template <class T>
 WINDCM_INLINE void store(const ComplexVector<T>& z, Complex<T>* to, std::size_t left = lanes<T>) {
   Complex<T> padded[lanes<T>];
-  auto* parts = reinterpret_cast<T*>(left < lanes<T> ? padded : to);
-  shuffle<Zipped<0>>(z.re, z.im).store_unaligned(parts);
-  shuffle<Zipped<1>>(z.re, z.im).store_unaligned(parts + lanes<T>);
+  zip<false, T>(z, reinterpret_cast<T*>(left < lanes<T> ? padded : to));
   if (left < lanes<T>) std::copy_n(padded, left, to);
 }
 

@@ -26,13 +26,16 @@ Buffer<Complex<T>> scaled_spectrum(const T* signal, std::size_t n, const Scale<T
 
 // Moving the band down to zero frequency leaves the modulus as it is, and needs fewer samples.
 template <class T>
-void demodulate(const Buffer<Complex<T>>& spectrum, const Band& band, T* out) {
+void demodulate(const Complex<T>* spectrum, const Band& band, bool squared, T* out) {
   const std::size_t size = band.size;
   Buffer<Complex<T>> analytic(size);
   Complex<T>* const z = analytic.data();
-  std::copy_n(&spectrum[band.first_bin], band.n_bins, z);
+  std::copy_n(spectrum + band.first_bin, band.n_bins, z);
   (*cached_plan<ComplexFft<T>>(size))(z, z, Direction::backward);
-  for (std::size_t i = 0; i < size; ++i) out[i] = std::sqrt(z[i].re * z[i].re + z[i].im * z[i].im);
+  for (std::size_t i = 0; i < size; ++i) {
+    const T power = z[i].re * z[i].re + z[i].im * z[i].im;
+    out[i] = squared ? power : std::sqrt(power);
+  }
 }
 
 }  // namespace
@@ -61,16 +64,12 @@ void envelope(const T* signal, std::size_t n, T* out) {
 }
 
 template <class T>
-void band_envelopes(const T* signal, std::size_t n, const std::vector<Band>& bands,
-                    const std::vector<T*>& outs) {
-  if (bands.empty()) return;
-  for (const Band& band : bands) check_band(band, n);
-  const Scale<T> scale(signal, n);
-  const auto spectrum = scaled_spectrum(signal, n, scale);
-  for (std::size_t i = 0; i < bands.size(); ++i) {
-    demodulate(spectrum, bands[i], outs.at(i));
-    scale.undo(outs[i], bands[i].size);
-  }
+void envelope_bins(const T* spectrum, const Band& band, bool squared, std::size_t kept, T* out) {
+  Buffer<T> values(band.size);
+  demodulate(reinterpret_cast<const Complex<T>*>(spectrum), band, squared, values.data());
+  Buffer<Complex<T>> bins(std::max(band.size / 2 + 1, kept));
+  cached_plan<RealFft<T>>(band.size)->forward(values.data(), bins.data(), T(1) / T(band.size));
+  std::copy_n(bins.data(), kept, reinterpret_cast<Complex<T>*>(out));
 }
 
 template <class T>
@@ -79,7 +78,7 @@ void envelope_spectrum(const T* signal, std::size_t n, const Band& band, T* out)
   const Scale<T> scale(signal, n);
   const std::size_t size = band.size, last = size / 2;
   Buffer<T> values(size);
-  demodulate(scaled_spectrum(signal, n, scale), band, values.data());
+  demodulate(scaled_spectrum(signal, n, scale).data(), band, false, values.data());
   Buffer<Complex<T>> spectrum(last + 2);  // with one more bin past the last
   Complex<T>* const bins = spectrum.data();
   cached_plan<RealFft<T>>(size)->forward(values.data(), bins, T(2) / T(size));
@@ -98,10 +97,8 @@ void envelope_spectrum(const T* signal, std::size_t n, const Band& band, T* out)
 
 template void envelope(const float*, std::size_t, float*);
 template void envelope(const double*, std::size_t, double*);
-template void band_envelopes(const float*, std::size_t, const std::vector<Band>&,
-                             const std::vector<float*>&);
-template void band_envelopes(const double*, std::size_t, const std::vector<Band>&,
-                             const std::vector<double*>&);
+template void envelope_bins(const float*, const Band&, bool, std::size_t, float*);
+template void envelope_bins(const double*, const Band&, bool, std::size_t, double*);
 template void envelope_spectrum(const float*, std::size_t, const Band&, float*);
 template void envelope_spectrum(const double*, std::size_t, const Band&, double*);
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 namespace windcm {
 
@@ -15,10 +14,11 @@ struct Band {
   std::size_t first_bin, n_bins, size;
 };
 
-// Writes bands[i].size samples, which span the signal's duration, to outs[i].
+// The lowest `kept` bins of the band's envelope, or of its square, divided by band.size and padded
+// with zeros. Both spectra are pairs of a real and an imaginary part; the signal's holds peak
+// amplitudes, which must not be so far from one that their squares leave the range of T.
 template <class T>
-void band_envelopes(const T* signal, std::size_t n, const std::vector<Band>& bands,
-                    const std::vector<T*>& outs);
+void envelope_bins(const T* spectrum, const Band& band, bool squared, std::size_t kept, T* out);
 
 // Writes band.size / 2 + 1 peak amplitudes of the band's envelope, less its mean, under a Hann
 // window.

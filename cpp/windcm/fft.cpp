@@ -208,9 +208,9 @@ void RealFft<T>::untangle(const Complex<T>* in, Complex<T>* out, T factor,
     const std::size_t mirror = half - k - (step - 1);
     const ComplexVector<T> twiddle{-V::load_aligned(sines + k - 1),
                                    V::load_aligned(cosines + k - 1) * V(sign)};
-    const auto [low, high] = mix(load(in + k), reversed<T>(load(in + mirror)), twiddle, V(factor));
+    const auto [low, high] = mix(load(in + k), unzip<true>(&in[mirror].re), twiddle, V(factor));
     store(low, out + k);
-    store(reversed<T>(high), out + mirror);
+    zip<true, T>(high, &out[mirror].re);
   }
   for (; 2 * k <= half; ++k) {
     const auto [low, high] =

@@ -60,12 +60,22 @@ inline std::size_t lowest_set_bit(std::uint64_t bits) {
 
 template <class T>
 WINDCM_INLINE T largest_lane(Vector<T> values) {
+  // On the wide vectors, xsimd's own reduction uses slower, general permutations.
 #if XSIMD_WITH_AVX512F
-  // xsimd's own reduction uses slower, general permutations here.
   if constexpr (std::is_same_v<T, float>) {
     return _mm512_reduce_max_ps(values);
   } else {
     return _mm512_reduce_max_pd(values);
+  }
+#elif XSIMD_WITH_AVX2
+  if constexpr (std::is_same_v<T, float>) {
+    __m128 half = _mm_max_ps(_mm256_castps256_ps128(values), _mm256_extractf128_ps(values, 1));
+    half = _mm_max_ps(half, _mm_movehl_ps(half, half));
+    return _mm_cvtss_f32(_mm_max_ss(half, _mm_movehdup_ps(half)));
+  } else {
+    const __m128d half =
+        _mm_max_pd(_mm256_castpd256_pd128(values), _mm256_extractf128_pd(values, 1));
+    return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
   }
 #else
   return xsimd::reduce_max(values);

@@ -10,13 +10,13 @@ xsimd=$("$python" -c "import importlib.util as u; print(*u.find_spec('pythran').
 mkdir -p build/arm
 if [[ ! -e $program || -n $(find cpp tests/arm/serve.cpp -newer $program) ]]; then
   printf '#include "%s"\n' cpp/windcm/*.cpp tests/arm/serve.cpp |
-    aarch64-linux-gnu-g++ -x c++ - -o $program -static -std=c++17 -O3 -fno-math-errno -DNDEBUG \
-      -DEIGEN_MPL2_ONLY -Wall -Wextra -Wno-psabi -I. -Icpp -isystem third_party/eigen -isystem "$xsimd"
+    aarch64-linux-gnu-g++ -x c++ - -o $program -static -std=c++17 -O3 -DNDEBUG -DEIGEN_MPL2_ONLY \
+      -fno-math-errno -fno-trapping-math -Wall -Wextra -Wno-psabi -I. -Icpp -isystem third_party/eigen -isystem "$xsimd"
 fi
 
 # Each kernel's hot function must multiply and add whole NEON vectors, of both precisions.
 aarch64-linux-gnu-objdump --disassemble --demangle --no-show-raw-insn $program >$program.s
-for kernel in split_by TableFft Correlator pursue Correlations run_reservoir; do
+for kernel in split_by TableFft Correlator pursue Correlations read_of_degree run_reservoir; do
   for form in float:4s double:2d; do
     count=$(awk "/^[0-9a-f]+ </ { inside = /$kernel<([0-9]+ul, )?${form%:*}>/ }
       inside && /fml[as]\tv[0-9]+\.${form#*:}/ { n++ } END { print n + 0 }" $program.s)

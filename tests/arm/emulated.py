@@ -38,7 +38,7 @@ class EmulatedKernels:
 
     def by_rows(self, name, rows, out, *arguments):
         for row, result in zip(rows, out, strict=True):
-            [result[:]] = self.call(name, rows.dtype, row, result.size, *arguments)
+            [result[:]] = self.call(name, row.dtype, row, result.size, *arguments)
 
     def compiled_isa(self):
         return self.call("compiled_isa", float)[0].astype(np.uint8).tobytes().decode()
@@ -58,9 +58,15 @@ class EmulatedKernels:
     def envelope_spectrum(self, rows, out, band):
         self.by_rows("envelope_spectrum", rows, out, *band)
 
-    def band_envelopes(self, signal, bands):
-        replies = (self.call("band_envelope", signal.dtype, signal, b[2], *b) for b in bands)
-        return [values.astype(signal.dtype) for [values] in replies]
+    def envelope_bins(self, spectrum, out, bands, squared):
+        for row, band in zip(out, bands, strict=True):
+            self.by_rows("envelope_bins", [spectrum], [row], *band, squared)
+
+    def window_medians(self, *arguments):
+        self.by_rows("window_medians", *arguments)
+
+    def read_splines(self, *arguments):
+        self.by_rows("read_splines", *arguments)
 
     def standardize(self, segment):
         values, [rms] = self.call("standardize", segment.dtype, segment, segment.size)

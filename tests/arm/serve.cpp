@@ -10,9 +10,11 @@
 #include "windcm/alignment.hpp"
 #include "windcm/envelope.hpp"
 #include "windcm/isa.hpp"
+#include "windcm/medians.hpp"
 #include "windcm/pursuit.hpp"
 #include "windcm/reservoir.hpp"
 #include "windcm/spectrum.hpp"
+#include "windcm/spline.hpp"
 #include "windcm/update.hpp"
 
 namespace {
@@ -136,8 +138,16 @@ Message serve(const std::string& name) {
     envelope(in.data(), in.size(), out.data());
   } else if (name == "envelope_spectrum") {
     envelope_spectrum(in.data(), in.size(), {number(), number(), number()}, out.data());
-  } else if (name == "band_envelope") {
-    band_envelopes(in.data(), in.size(), {{number(), number(), number()}}, std::vector{out.data()});
+  } else if (name == "envelope_bins") {
+    const Band band{number(), number(), number()};
+    envelope_bins(in.data(), band, number() != 0, out.size() / 2, out.data());
+  } else if (name == "window_medians") {
+    const auto width = number();
+    window_medians(in.data(), in.size(), width, number(), out.data());
+  } else if (name == "read_splines") {
+    const auto degree = number();
+    const auto shares = array<double>();
+    read_splines(in.data(), 1, in.size(), degree, shares.data(), shares.size(), out.data());
   } else if (name == "rfft") {
     const auto n = number();
     rfft(in.data(), in.size(), n, number<T>(), out.data());

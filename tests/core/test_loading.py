@@ -62,4 +62,4 @@ def test_the_pursuit_kernel_checks_its_own_arguments(isa, signal, samples, lengt
 @pytest.mark.parametrize("band", [(0, 2, 8), (1, 0, 8), (4, 3, 8), (6, 1, 8), (1, 5, 4)])
 def test_the_envelope_kernel_checks_its_own_bands(isa, band):
     with pytest.raises(ValueError, match="band"):
-        _core.kernels.band_envelopes(np.ones(10), [band])
+        _core.kernels.envelope_bins(np.ones(12), np.empty((1, 2)), [band], False)

@@ -20,6 +20,11 @@ def band_envelope(signal, rate, band, size):
     return np.abs(np.fft.ifft(analytic_bins(signal)[inside], size, norm="forward"))
 
 
+def envelope_bins(signal, rate, band, size, squared, kept):
+    values = band_envelope(signal, rate, band, size)
+    return np.pad(np.fft.rfft(values**2 if squared else values) / size, (0, kept))[:kept]
+
+
 def envelope_spectrum(signal, rate, band, size):
     values = band_envelope(signal, rate, band, size)
     window = 1 - np.cos(np.arange(size, dtype=signal.dtype) * (2 * np.pi / size))

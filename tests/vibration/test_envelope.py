@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import hilbert, periodogram
 
 from reference import envelope as twin
-from windcm.vibration.envelope import band_envelopes, envelope, envelope_spectrum
+from windcm import _core
+from windcm.vibration.envelope import band_bins, envelope, envelope_spectrum
 
 pytestmark = pytest.mark.usefixtures("isa")
 both_dtypes = pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -47,15 +48,26 @@ def test_envelope_equals_its_twin_along_the_last_axis(n):
 
 
 @both_dtypes
-@given(n=st.integers(40, 3000), low=st.integers(0, 3000), width=st.integers(201, 4000))
-def test_bands_equal_their_twins(dtype, n, low, width):
+@given(
+    n=st.integers(40, 3000),
+    low=st.integers(0, 3000),
+    width=st.integers(201, 4000),
+    kept=st.integers(1, 400),
+)
+def test_bands_equal_their_twins(dtype, n, low, width, kept):
     signal, band = noise(n, dtype), (low, min(low + width, RATE / 2))
-    [(values, _)] = band_envelopes(signal, RATE, [band])
     amplitudes = envelope_spectrum(signal, RATE, band).amplitudes
-    assert values.dtype == amplitudes.dtype == dtype
-    arguments = signal.astype(float), RATE, band, values.size
-    assert_allclose(values, twin.band_envelope(*arguments), atol=tolerance(dtype))
+    assert amplitudes.dtype == dtype
+    bins = band_bins(band, n, RATE)
+    arguments = signal.astype(float), RATE, band, bins[2]
     assert_allclose(amplitudes, twin.envelope_spectrum(*arguments), atol=tolerance(dtype))
+
+    spectrum = twin.analytic_bins(signal.astype(float)).view(float).astype(dtype)
+    for squared in (False, True):
+        low_bins = np.empty((2, 2 * kept), dtype)
+        _core.kernels.envelope_bins(spectrum, low_bins, [bins, bins], squared)
+        expected = twin.envelope_bins(*arguments, squared, kept).view(float)
+        assert_allclose(low_bins, [expected, expected], atol=tolerance(dtype))
 
 
 @pytest.mark.parametrize("n", [2, 3, 1000, 1001])
@@ -77,13 +89,6 @@ def test_spectrum_shows_the_modulation_at_its_depth():
     assert frequencies[-1] >= 1000
 
 
-def test_each_band_envelope_follows_its_own_carrier_in_time():
-    (high, high_rate), (low, low_rate) = band_envelopes(modulated(), RATE, [(2463, 2537), (0, 900)])
-    assert (high.size / high_rate, low.size / low_rate) == (1, 1)
-    assert_allclose(high, modulation(np.arange(high.size) / high_rate), atol=1e-9)
-    assert_allclose(low, 9, atol=1e-9)
-
-
 def test_the_small_inverse_transform_aliases_little():
     signal, band = noise(RATE), (1000, 1500)
     exact = twin.envelope_spectrum(signal, RATE, band, 8 * RATE)[:500]
@@ -100,7 +105,6 @@ def test_the_small_inverse_transform_aliases_little():
     [
         envelope,
         lambda x: envelope_spectrum(x, RATE, (100, 900)).amplitudes,
-        lambda x: band_envelopes(x, RATE, [(100, 900)])[0][0],
     ],
 )
 def test_results_scale_with_the_signal_down_to_silence(dtype, scale, call):

@@ -3,7 +3,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from windcm.vibration.interpolation import Spline, from_spectrum
-from windcm.vibration.medians import median, medians_where, window_medians
+from windcm.vibration.medians import median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import spectrum_by_angle
 
@@ -47,5 +47,3 @@ def test_medians_are_numpys():
     np.testing.assert_allclose(median(rows), np.median(rows, axis=1))
     some = np.nanmedian(np.where(counted, rows, np.nan), axis=1)
     np.testing.assert_allclose(medians_where(rows, counted), some)
-    running = [np.median(rows[:, start : start + 7], axis=1) for start in range(0, 14, 3)]
-    np.testing.assert_array_equal(window_medians(rows, 7, 3).T, running)

@@ -107,15 +107,13 @@ def _taper(size: int) -> Floats:
     return (np.sin(np.pi / 2 * ramp.clip(max=1)) ** 2).astype(np.float32)
 
 
-def _cut_tones(signal: Floats) -> Floats:
+def _cut_tones(spectrum: NDArray[np.complexfloating]) -> None:
     """Pre-whiten the tones alone. Flattening the resonances too would hide early faults."""
-    spectrum = rfft(signal)
     magnitude = np.abs(spectrum)
     width = min(max(64, len(magnitude) // 128), len(magnitude))
     limit = _TONE_RATIO * _running_median(magnitude[None], width, width)[0]
     tones = np.flatnonzero(magnitude > limit)
     spectrum[tones] *= limit[tones] / magnitude[tones]
-    return irfft(spectrum, len(signal))
 
 
 @lru_cache(maxsize=8)
@@ -134,12 +132,13 @@ def _envelope_bins(
         (first, width, min(size, roomy_size(max(width, kept) + kept)))
         for first, width, size in whole
     ]
-    envelopes = _core.kernels.band_envelopes(_cut_tones(signal), whole)
-    envelopes += [envelope**2 for envelope in _core.kernels.band_envelopes(signal, short)]
-    low = np.zeros((len(envelopes), kept), np.complex64)
-    for row, envelope in zip(low, envelopes, strict=True):
-        spectrum = rfft(envelope, norm="forward")[:kept]
-        row[: len(spectrum)] = spectrum
+    spectrum = rfft(signal, norm="forward")
+    spectrum[1 : (len(signal) + 1) // 2] *= 2
+    low = np.empty((2 * len(bands), kept), np.complex64)
+    parts, out = spectrum.view(np.float32), low.view(np.float32)
+    _core.kernels.envelope_bins(parts, out[len(bands) :], short, True)
+    _cut_tones(spectrum)
+    _core.kernels.envelope_bins(parts, out[: len(bands)], whole, False)
     return low
 
 

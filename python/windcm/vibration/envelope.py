@@ -1,7 +1,7 @@
-"""The envelope of a signal or of its bands, and the envelope's spectrum."""
+"""The envelope of a signal, and the spectrum of a band's envelope."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -60,21 +60,6 @@ def envelope_spectrum(
     amplitudes = _by_rows(kernel, samples, bins[2] // 2 + 1, threads)
     frequencies = np.arange(amplitudes.shape[-1], dtype=np.float64) * (rate / n)
     return EnvelopeSpectrum(frequencies.astype(samples.dtype, copy=False), amplitudes)
-
-
-def band_envelopes(
-    signal: ArrayLike, rate: float, bands: Iterable[Sequence[float]]
-) -> list[tuple[Floats, float]]:
-    """For each band `(low, high)` Hz, its envelope and that envelope's own sample rate.
-
-    An envelope is in the signal's unit, starts at time zero and spans the signal's duration. Its
-    rate is about three times the band's width. The signal's mean is part of no band.
-    """
-    samples = as_signal(signal)
-    rate = positive(rate, "rate")
-    bins = [band_bins(band, samples.size, rate) for band in bands]
-    envelopes = _core.kernels.band_envelopes(samples, bins)
-    return [(values, rate * values.size / samples.size) for values in envelopes]
 
 
 def _by_rows(

@@ -1,6 +1,5 @@
 """Values between samples: of a smooth curve, and of a signal that is known by its spectrum."""
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from operator import methodcaller
@@ -8,6 +7,7 @@ from operator import methodcaller
 import numpy as np
 from numpy.typing import NDArray
 
+from windcm import _core
 from windcm._checks import Floats
 from windcm._core.fft import irfft
 
@@ -69,29 +69,32 @@ def _slopes(widths: Floats, chords: Floats) -> Floats:
 
 def straight_lines(values: Floats, hop: int, offset: float = 0.0) -> Floats:
     """Along the last axis, `hop` points from each value to the next, the first at `offset`."""
-    ramp = np.arange(offset, hop, dtype=values.dtype) / hop
-    before = values[..., :-1, None]
-    return (before + (values[..., 1:, None] - before) * ramp).reshape(*values.shape[:-1], -1)
+    # As one matrix product: NumPy broadcasts slowly over so short an axis.
+    lines = np.empty((*values.shape[:-1], values.shape[-1] - 1, 2), values.dtype)
+    lines[..., 0], lines[..., 1] = values[..., :-1], values[..., 1:]
+    points = lines.reshape(-1, 2) @ _ramps(hop, offset, values.dtype)
+    return points.reshape(*values.shape[:-1], -1)
+
+
+@lru_cache(maxsize=16)
+def _ramps(hop: int, offset: float, dtype: np.dtype) -> Floats:
+    rising = np.arange(offset, hop) / hop
+    return np.array([1 - rising, rising], dtype)
 
 
 def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int) -> Floats:
     """A periodic signal at `shares` of its period, from the low `bins` of its forward-scaled rfft.
 
-    It is read from a B-spline of odd `degree` with at least four knots to the shortest wave. That
-    wave comes out with an error of 3 ** -(degree + 1) at most, and longer ones with far less.
+    It is read from a B-spline of `degree` 3 or 5 with at least four knots to the shortest wave.
+    That wave comes out with an error of 3 ** -(degree + 1) at most, and longer ones with far less.
     """
     size = roomy_size(4 * bins.shape[-1])
     gains = _spline_gains(size, degree)[: bins.shape[-1]]
     knots = irfft(bins * gains, size, norm="forward")
-    places = shares * size
-    before = np.floor(places)
-    powers = np.empty((degree + 1, len(places)), knots.dtype)
-    powers[0], powers[1] = 1, places - before
-    for power in range(2, degree + 1):
-        np.multiply(powers[power - 1], powers[1], out=powers[power])
-    weights = _spline_pieces(degree).astype(knots.dtype) @ powers
-    around = before.astype(np.intp) + np.arange(-(degree // 2), degree // 2 + 2)[:, None]
-    return np.einsum("...kn,kn->...n", knots.take(around, axis=-1, mode="wrap"), weights)
+    rows = knots.reshape(-1, size)
+    values = np.empty((len(rows), len(shares)), knots.dtype)
+    _core.kernels.read_splines(rows, values, degree, shares)
+    return values.reshape(*knots.shape[:-1], -1)
 
 
 def roomy_size(size: int) -> int:
@@ -105,15 +108,3 @@ def roomy_size(size: int) -> int:
 def _spline_gains(size: int, degree: int) -> Floats:
     """What makes up for the spline's smoothing, at each bin."""
     return (np.sinc(np.arange(size // 4 + 1) / size) ** -(degree + 1)).astype(np.float32)
-
-
-@lru_cache
-def _spline_pieces(degree: int) -> Floats:
-    """(knot, power): each knot's weight, as a polynomial in the way from one knot to the next."""
-    pieces = np.zeros((degree + 1, degree + 1))
-    for knot, power in np.ndindex(pieces.shape):
-        pieces[knot, power] = math.comb(degree, power) * sum(
-            (-1) ** k * math.comb(degree + 1, k) * (degree - knot - k) ** (degree - power)
-            for k in range(degree - knot + 1)
-        )
-    return pieces / math.factorial(degree)

@@ -144,8 +144,9 @@ def search_lines(
     return lines, spectra
 
 
-def _decibels(power: Floats) -> Floats:
-    return 10 * np.log10(np.maximum(power, 1e-3))
+def _decibels(power: Floats, least: float = 1e-3) -> Floats:
+    # Unlike `log10`, `log` has vector code on every x86 processor with AVX2.
+    return np.log(np.maximum(power, least)) * (10 / math.log(10))
 
 
 def _in_decibels(power: float) -> float:
@@ -233,7 +234,7 @@ class _Search:
             return
         speeds = self.candidates(shaft, len(_SHAFT_HARMONICS))
         teeth = self.points(_SHAFT_HARMONICS[:, None] * speeds)
-        heights = 10 * np.log10(np.maximum(self.contrast.take(teeth, axis=0), 1))
+        heights = _decibels(self.contrast.take(teeth, axis=0), least=1)
         # The low harmonics decide: higher ones mingle with a bearing's sidebands.
         best = (_SHAFT_WEIGHTS @ heights.sum(axis=(2, 3))).argmax()
         if np.sort(heights[:, best], axis=0)[len(_SHAFT_HARMONICS) // 2 - 1].max() < _STANDING_DB:

@@ -3,23 +3,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from windcm import _core
 from windcm._checks import Floats
 
 
 def median(values: Floats) -> Floats:
     """Along the last axis."""
-    ordered, size = np.sort(values), values.shape[-1]
-    return (ordered[..., (size - 1) // 2] + ordered[..., size // 2]) / 2
+    size = values.shape[-1]
+    parted = np.partition(values, size // 2)
+    return (parted[..., : (size + 1) // 2].max(axis=-1) + parted[..., size // 2]) / 2
 
 
 def window_medians(rows: Floats, width: int, hop: int) -> Floats:
-    """Of a window at every `hop` along the last axis; the upper of two middle values."""
-    rows = np.ascontiguousarray(rows)
-    shape = (*rows.shape[:-1], (rows.shape[-1] - width) // hop + 1, width)
-    strides = (*rows.strides[:-1], hop * rows.itemsize, rows.itemsize)
-    windows = np.ndarray(shape, rows.dtype, rows, 0, strides).copy()
-    windows.sort()
-    return windows[..., width // 2]
+    """Of the magnitudes in a window at every `hop` along the last axis; the upper middle one."""
+    flat = np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])
+    medians = np.empty((len(flat), (rows.shape[-1] - width) // hop + 1), rows.dtype)
+    _core.kernels.window_medians(flat, medians, width, hop)
+    return medians.reshape(*rows.shape[:-1], -1)
 
 
 def medians_where(rows: Floats, counted: NDArray[np.bool_]) -> Floats:

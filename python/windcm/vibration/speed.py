@@ -181,22 +181,25 @@ def _match_lines(
     # Search wider than asked, so that a speed just outside wins over a chance fit inside.
     steps = math.ceil(2 * tolerance / _MATCH_SHARE)
     turns = stated * np.linspace(1 - 2 * tolerance, 1 + 2 * tolerance, 2 * steps + 1)
-    wanted = np.outer(turns, expected)
+    wanted = np.outer(expected, turns)
     nearest = _nearest(peaks.lines, wanted)
-    width = _match_width(wanted)
-    miss = np.abs(peaks.lines[nearest] - wanted) / width
-    hit = miss < 1
-    hit[:, is_mesh] &= ~_is_bearing_harmonic(peaks.lines, stated)[nearest[:, is_mesh]]
+    off, width = np.abs(peaks.lines.take(nearest) - wanted), _match_width(wanted)
+    hit = off < width
+    hit[is_mesh] &= ~_is_bearing_harmonic(peaks.lines, stated).take(nearest[is_mesh])
     # One peak is one piece of evidence, however many orders fall on it.
-    hit[:, 1:] &= ~(hit[:, :-1] & (nearest[:, 1:] == nearest[:, :-1]))
+    hit[1:] &= ~(hit[:-1] & (nearest[1:] == nearest[:-1]))
     shows = _FIRST_SHOWS * _NEXT_SHOWS ** (harmonic - 1)
-    odds = shows * 2 * (1 - miss) / (2 * width * chance[nearest])
-    evidence = np.log(1 - shows + np.where(hit, odds, 0)) * (wanted < len(samples) / 2)
+    evidence = np.log(1 - shows)[:, None].repeat(len(turns), axis=1)
+    at = np.flatnonzero(hit)
+    share, width = shows[at // len(turns)], width.take(at)
+    odds = share * (1 - off.take(at) / width) / (width * chance[nearest.take(at)])
+    evidence.put(at, np.log(1 - share + odds))
+    evidence[wanted >= len(samples) / 2] = 0
 
-    total = evidence @ is_mesh + _shaft_evidence(evidence, harmonic, is_mesh)
+    total = is_mesh @ evidence + _shaft_evidence(evidence, harmonic, is_mesh)
     best = int(total.argmax())
     rival = total[np.abs(turns / turns[best] - 1) > _SAME_SPEED].max(initial=0)
-    matched, found = expected[hit[best]], nearest[best, hit[best]]
+    matched, found = expected[hit[:, best]], nearest[hit[:, best], best]
     if len(found) < 2 or total[best] < max(_LEAST_EVIDENCE, rival + _LEAST_LEAD):
         return None
     if len(found) == 2 and (peaks.heights[found].min() < _STRONG_LINE or len(chance) > _FEW_PEAKS):
@@ -287,10 +290,10 @@ def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool
 
     A bearing line near order n matches those alone.
     """
-    total = evidence @ ~is_mesh
-    for n in (2, 3, 5):
-        rest = evidence @ (~is_mesh & (harmonic % n != 0))
-        total = np.minimum(total, 2 * np.maximum(rest, 0))
+    # No harmonic is a multiple of infinity, so the first row holds them all.
+    counted = ~is_mesh & (harmonic % np.array([[np.inf], [2], [3], [5]]) != 0)
+    total, *rests = counted @ evidence
+    total = np.minimum(total, 2 * np.min(rests, axis=0))
     # A well-balanced shaft shows none at all, which is nothing against its mesh.
     return np.maximum(total, 0)
 

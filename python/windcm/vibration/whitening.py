@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcm._checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
@@ -39,8 +39,9 @@ def over_background(amplitudes: Floats, half_width: int) -> Floats:
     half = max(1, min(half_width, (size - 1) // 3))
     if size < 4 or not amplitudes.any():
         return np.ones_like(amplitudes)
-    near = _near_lines(half)
-    low = [np.sort(amplitudes[line - line // 2 : line + line // 2 + 1])[line // 2] for line in near]
+    near, windows = _near_windows(half)
+    padded = np.concatenate([amplitudes[: 3 * half], [0, np.inf]], dtype=amplitudes.dtype)
+    low = window_medians(padded.take(windows), 2 * half + 1, 2 * half + 1)
     rest = window_medians(amplitudes[half:], 2 * half + 1, half)
     # Below rounding error there is no background to measure.
     least = np.finfo(amplitudes.dtype).eps * amplitudes.max()
@@ -53,7 +54,12 @@ def over_background(amplitudes: Floats, half_width: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _near_lines(half: int) -> tuple[int, ...]:
-    """Where the shrinking windows are centered."""
-    lines = np.geomspace(1, 2 * half, 4 * half.bit_length(), endpoint=False)
-    return tuple(sorted(set(lines.astype(int).tolist())))
+def _near_windows(half: int) -> tuple[list[int], NDArray[np.intp]]:
+    """Where the shrinking windows are centered, and their lines end to end.
+
+    Each is filled up to the full width with as many -2 as -1, which stand for zero and infinity.
+    """
+    centers = np.geomspace(1, 2 * half, 4 * half.bit_length(), endpoint=False)
+    near, away = np.unique(centers.astype(int))[:, None], np.arange(-half, half + 1)
+    lines = np.where(abs(away) <= near // 2, near + away, np.where(away < 0, -2, -1))
+    return near.ravel().tolist(), lines.ravel()
