@@ -1,6 +1,7 @@
 """What the calls of the kernels share: cheap checks of their input, and threads for batches."""
 
 import os
+from collections import deque
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -13,8 +14,8 @@ Result = TypeVar("Result")
 
 # Starting a thread, and making its plans, takes about as long as the envelope of this many samples.
 _SAMPLES_PER_THREAD = 2**17
-# Several parts to a thread even out the load, and let an interrupt through.
-_PARTS_PER_THREAD = 16
+# An error or an interrupt waits for the parts that are under way.
+_SAMPLES_PER_PART = 2**21
 
 
 def kernel_signal(values: ArrayLike, name: str = "signal", *, batch: bool = False) -> Floats:
@@ -51,9 +52,33 @@ def map_parts(
 
     from concurrent.futures import ThreadPoolExecutor
 
-    step = -(-n_segments // (_PARTS_PER_THREAD * wanted))
-    with ThreadPoolExecutor(wanted) as pool:
-        return list(pool.map(work, (slice(at, at + step) for at in range(0, n_segments, step))))
+    # Parts shrink towards the end, so that the threads finish together.
+    parts, at = deque[slice](), 0
+    largest = max(1, _SAMPLES_PER_PART * n_segments // n_samples)
+    while at < n_segments:
+        size = max(1, min(largest, (n_segments - at) // (2 * wanted)))
+        parts.append(slice(at, at + size))
+        at += size
+    results: dict[int, Result] = {}
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    part = parts.popleft()
+                except IndexError:
+                    return
+                results[part.start] = work(part)
+        finally:
+            parts.clear()  # After an error or an interrupt, the others stop too.
+
+    # The caller works too: it is running already, and has its plans.
+    with ThreadPoolExecutor(wanted - 1) as pool:
+        helpers = [pool.submit(drain) for _ in range(wanted - 1)]
+        drain()
+    for helper in helpers:
+        helper.result()
+    return [results[start] for start in sorted(results)]
 
 
 def usable_cores() -> int:

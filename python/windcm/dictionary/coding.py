@@ -1,7 +1,7 @@
 """Sparse coding: a signal as a sum of events, each one atom at one position, and a residual."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -61,7 +61,7 @@ def encode(
     check_method(method)
     longest = max(dictionary.lengths)
     if several := _is_several(signal):
-        segments = as_segments(signal, longest)
+        segments = as_segments(signal, longest, kernel_signal)
     else:
         segments = [kernel_signal(signal)]
     shortest = min(map(len, segments))
@@ -86,8 +86,8 @@ def encode(
             threads,
         )
     except ValueError:
-        if not several:
-            as_signal(signal)  # If a value is not finite, this says which.
+        # If a value is not finite, this says which.
+        as_segments(signal, longest) if several else as_signal(signal)
         raise
     return list(chain.from_iterable(parts)) if several else parts[0][0]
 
@@ -115,7 +115,9 @@ def _is_several(signal: object) -> bool:
     return getattr(signal, "ndim", None) == 2
 
 
-def as_segments(segments: Any, min_length: int) -> list[Floats]:
+def as_segments(
+    segments: Any, min_length: int, check: Callable[[Any, str], Floats] = as_signal
+) -> list[Floats]:
     """The rows of an array or table, the items of a list, or one segment alone."""
     if hasattr(segments, "__array__"):
         segments = np.asanyarray(segments)
@@ -130,7 +132,7 @@ def as_segments(segments: Any, min_length: int) -> list[Floats]:
         raise ValueError("segments is empty")
     if np.isscalar(listed[0]):
         listed = [listed]
-    checked = [as_signal(item, f"segment {index}") for index, item in enumerate(listed)]
+    checked = [check(item, f"segment {index}") for index, item in enumerate(listed)]
     for index, segment in enumerate(checked):
         if segment.size < min_length:
             raise ValueError(
