@@ -116,7 +116,8 @@ foreach(isa IN LISTS WINDCM_ISAS)
     cpp/windcm/reservoir.cpp
     cpp/windcm/spectrum.cpp
     cpp/windcm/spline.cpp
-    cpp/windcm/update.cpp)
+    cpp/windcm/update.cpp
+    cpp/windcm/windowed_pursuit.cpp)
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})
   target_link_libraries(_${isa} PRIVATE settings bindings)
   install(TARGETS _${isa} LIBRARY DESTINATION windcm/_core)

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "windcm/atoms.hpp"
@@ -14,29 +15,42 @@
 
 namespace windcm {
 
+// What all correlations with one dictionary share.
+template <class T>
+struct AtomTables {
+  static constexpr std::size_t block = 128;  // correlations that share one peak
+
+  explicit AtomTables(const Atoms& all) : atoms(all), correlate(all), gram(all, correlate, block) {}
+
+  const Atoms& atoms;
+  Correlator<T> correlate;
+  Gram<T> gram;
+};
+
 // Values lie at [position * atoms + atom], so an event changes one contiguous run of them whatever
 // the number of atoms. The run is updated in aligned blocks, whose peaks go into a tree.
 template <class T>
 class Correlations {
  public:
-  // `signal` has n samples and then correlate.slack() zeros. `storage` is used until destruction.
-  Correlations(const T* signal, std::size_t n, const Atoms& atoms, const Correlator<T>& correlate,
-               Workspace<T>& storage)
-      : atoms_(atoms),
-        n_atoms_(atoms.size()),
+  // `signal` has n samples, and then correlate.slack() more: zeros, or the rest of a longer one.
+  // `tables` and `storage` are used until destruction.
+  Correlations(const T* signal, std::size_t n, const AtomTables<T>& tables, Workspace<T>& storage)
+      : atoms_(tables.atoms),
+        n_atoms_(atoms_.size()),
         per_atom_(1 / double(n_atoms_)),
-        gram_(atoms, correlate, block),
-        n_blocks_(divide_up((n - atoms.shortest() + 1) * n_atoms_, block)),
-        first_edge_block_((n - atoms.longest() + 1) * n_atoms_ / block),
+        gram_(tables.gram),
+        n_blocks_(divide_up((n - atoms_.shortest() + 1) * n_atoms_, block)),
+        first_edge_block_((n - atoms_.longest() + 1) * n_atoms_ / block),
         fits_((n_blocks_ - first_edge_block_) * block),
         peaks_(n_blocks_) {
     for (std::size_t m = 0; m < n_atoms_; ++m) {
       const std::size_t edge = first_edge_block_ * block;
-      for (std::size_t p = edge / n_atoms_; p + atoms.length(m) <= n; ++p) {
+      for (std::size_t p = edge / n_atoms_; p + atoms_.length(m) <= n; ++p) {
         if (p * n_atoms_ + m >= edge) fits_[p * n_atoms_ + m - edge] = 1;
       }
     }
-    const std::size_t positions = n - atoms.shortest() + 1;
+    const Correlator<T>& correlate = tables.correlate;
+    const std::size_t positions = n - atoms_.shortest() + 1;
     values_ = storage.reserve((positions + correlate.slack()) * n_atoms_ + block);
     // Peaks are taken slab by slab, while the values are still in the cache.
     std::size_t done = 0;
@@ -51,10 +65,13 @@ class Correlations {
     }
     std::fill(values_ + positions * n_atoms_, values_ + n_blocks_ * block, T(0));
     take_peaks(n_blocks_);
+    floor_ = peak() * floor_in_roundings * std::numeric_limits<T>::epsilon();
   }
 
   const Gram<T>& gram() const { return gram_; }
   T peak() const { return peaks_.largest(); }
+  // A peak no higher than this is rounding noise.
+  T floor() const { return floor_; }
   T at(const Event<T>& event) const { return values_[event.position * n_atoms_ + event.atom]; }
 
   // The event that matches best; of equals, the earliest. The peak must be above zero.
@@ -91,7 +108,9 @@ class Correlations {
   }
 
  private:
-  static constexpr std::size_t block = 128;
+  static constexpr std::size_t block = AtomTables<T>::block;
+  // Updated correlations are off by a few roundings of the first peak.
+  static constexpr int floor_in_roundings = 16;
   static constexpr std::size_t part_vectors = 8;  // held in registers at a time
   static constexpr std::size_t slab_values = 1 << 16;
 
@@ -155,12 +174,13 @@ class Correlations {
   const Atoms& atoms_;
   std::size_t n_atoms_;
   double per_atom_;
-  Gram<T> gram_;
+  const Gram<T>& gram_;
   std::size_t n_blocks_;
   std::size_t first_edge_block_;  // from here on some events would reach past the signal's end
   Buffer<T> fits_;                // for those blocks: one where the event fits, else zero
   MaxTree<T> peaks_;
   T* values_;
+  T floor_;
   std::vector<Run> runs_;
 };
 

@@ -8,20 +8,17 @@
 #include <stdexcept>
 
 #include "windcm/correlations.hpp"
-#include "windcm/correlator.hpp"
 #include "windcm/local_projection.hpp"
 #include "windcm/scale.hpp"
 #include "windcm/simd.hpp"
+#include "windcm/windowed_pursuit.hpp"
 #include "windcm/workspace.hpp"
 
 namespace windcm {
 namespace {
 
-// Updated correlations are off by a few roundings of the first peak. Below this many they are
-// noise.
-constexpr int floor_in_roundings = 16;
-
 // Fresh pages for the correlations would cost as much as the pursuit, so a thread keeps this many.
+// More would not stay in a cache either.
 constexpr std::size_t max_kept_bytes = std::size_t{16} << 20;
 
 // The loop needs only correlations. The residual is made from the events when it is asked for.
@@ -124,20 +121,28 @@ class FidelityTarget {
 };
 
 template <class T>
-std::vector<Event<T>> pick_events(const T* signal, std::size_t n, const Atoms& atoms,
-                                  const PursuitSettings& settings, Correlations<T>& correlations,
-                                  Residual<T>& residual) {
+std::vector<Event<T>> pick_events(const T* signal, std::size_t n, const AtomTables<T>& tables,
+                                  const PursuitSettings& settings, Residual<T>& residual) {
+  const Atoms& atoms = tables.atoms;
+  thread_local Workspace<T> kept;
+  Workspace<T> once;
+  const bool small = (n + tables.correlate.slack()) * atoms.size() * sizeof(T) <= max_kept_bytes;
+  if (!small && !settings.orthogonal && !std::isfinite(settings.target_fidelity)) {
+    auto events = pursue_in_windows(signal, n, tables, settings.max_events, kept);
+    if (events) return *std::move(events);
+  }
+
+  Correlations<T> correlations(signal, n, tables, small ? kept : once);
   std::optional<LocalProjection<T>> project;
   if (settings.orthogonal) project.emplace(atoms, n);
   std::optional<FidelityTarget<T>> target;
   if (std::isfinite(settings.target_fidelity)) {
     target.emplace(settings.target_fidelity, signal, n, atoms);
   }
-  const T floor = correlations.peak() * floor_in_roundings * std::numeric_limits<T>::epsilon();
 
   std::vector<Event<T>> events;
   events.reserve(std::min(settings.max_events, n));
-  while (events.size() < settings.max_events && correlations.peak() > floor) {
+  while (events.size() < settings.max_events && correlations.peak() > correlations.floor()) {
     const Event<T> event = correlations.best();
     events.push_back(event);
     double removed;
@@ -163,17 +168,15 @@ SparseCode<T> pursue(const T* signal, std::size_t n, const Atoms& atoms,
                      const PursuitSettings& settings, T* residual_samples) {
   if (n < atoms.longest()) throw std::invalid_argument("the signal is shorter than an atom");
   const Scale<T> scale(signal, n);
-  const Correlator<T> correlate(atoms);
-  Buffer<T> scaled(n + correlate.slack());
-  scale.apply(signal, n, scaled.data());
-
+  const AtomTables<T> tables(atoms);
+  const std::size_t padded = n + tables.correlate.slack();
   thread_local Workspace<T> kept;
   Workspace<T> once;
-  const bool small = (n + correlate.slack()) * atoms.size() * sizeof(T) <= max_kept_bytes;
-  Correlations<T> correlations(scaled.data(), n, atoms, correlate, small ? kept : once);
-  Residual<T> residual(scaled.data(), n, atoms, residual_samples);
-
-  auto events = pick_events(scaled.data(), n, atoms, settings, correlations, residual);
+  T* const scaled = (padded * sizeof(T) <= max_kept_bytes ? kept : once).reserve(padded);
+  scale.apply(signal, n, scaled);
+  std::fill(scaled + n, scaled + padded, T(0));
+  Residual<T> residual(scaled, n, atoms, residual_samples);
+  auto events = pick_events(scaled, n, tables, settings, residual);
   residual.rebuild(events);
   scale.undo(residual_samples, n);
   for (auto& event : events) scale.undo(&event.amplitude, 1);
