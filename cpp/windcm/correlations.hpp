@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -38,6 +40,7 @@ class Correlations {
       : atoms_(tables.atoms),
         n_atoms_(atoms_.size()),
         per_atom_(1 / double(n_atoms_)),
+        scaled_per_atom_(static_cast<std::uint64_t>(std::ldexp(per_atom_, 32)) + 1),
         gram_(tables.gram),
         n_blocks_(divide_up((n - atoms_.shortest() + 1) * n_atoms_, block)),
         first_edge_block_((n - atoms_.longest() + 1) * n_atoms_ / block),
@@ -77,11 +80,14 @@ class Correlations {
   // The event that matches best; of equals, the earliest. The peak must be above zero.
   WINDCM_INLINE Event<T> best() const {
     const std::size_t start = peaks_.find_largest() * block;
-    const std::size_t index = start + find_magnitude<block>(values_ + start, peak());
-    // Faster than dividing, and exact: the half keeps the quotient clear of a whole number.
+    const std::size_t within = find_magnitude<block>(values_ + start, peak());
+    // The long division runs beside the search, and leaves a short one. Both are exact products:
+    // the half keeps the quotient clear of a whole number.
     const auto position = static_cast<std::size_t>(
-        static_cast<std::int64_t>((double(static_cast<std::int64_t>(index)) + 0.5) * per_atom_));
-    return {index - position * n_atoms_, position, values_[index]};
+        static_cast<std::int64_t>((double(static_cast<std::int64_t>(start)) + 0.5) * per_atom_));
+    const std::size_t rest = start - position * n_atoms_ + within;
+    const auto further = static_cast<std::size_t>(rest * scaled_per_atom_ >> 32);
+    return {rest - further * n_atoms_, position + further, values_[start + within]};
   }
 
   WINDCM_INLINE void subtract(const Event<T>& event) {
@@ -174,6 +180,7 @@ class Correlations {
   const Atoms& atoms_;
   std::size_t n_atoms_;
   double per_atom_;
+  std::uint64_t scaled_per_atom_;  // times 2^32, rounded up
   const Gram<T>& gram_;
   std::size_t n_blocks_;
   std::size_t first_edge_block_;  // from here on some events would reach past the signal's end

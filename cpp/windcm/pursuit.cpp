@@ -144,7 +144,9 @@ std::vector<Event<T>> pick_events(const T* signal, std::size_t n, const AtomTabl
   events.reserve(std::min(settings.max_events, n));
   while (events.size() < settings.max_events && correlations.peak() > correlations.floor()) {
     const Event<T> event = correlations.best();
-    events.push_back(event);
+    // Field by field: a copy of the whole would wait for the stores of its parts.
+    Event<T>& added = events.emplace_back();
+    added.atom = event.atom, added.position = event.position, added.amplitude = event.amplitude;
     double removed;
     if (project) {
       removed = (*project)(events, correlations);

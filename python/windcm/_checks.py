@@ -15,7 +15,7 @@ def as_signal(values: ArrayLike, name: str = "signal", *, batch: bool = False) -
 
     It must have one axis; with `batch`, one or more.
     """
-    if np.ma.is_masked(values):
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked values; fill or remove them")
     try:
         array = np.asarray(values)
@@ -42,7 +42,7 @@ def as_signal(values: ArrayLike, name: str = "signal", *, batch: bool = False) -
 
 def positive(value: object, name: str) -> float:
     """A finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, float | Real):
         raise TypeError(f"{name} must be a number, got {value!r}")
     if not (math.isfinite(value) and float(value) > 0):
         raise ValueError(f"{name} must be finite and above zero, got {value}")
@@ -51,7 +51,7 @@ def positive(value: object, name: str) -> float:
 
 def count(value: object, name: str, minimum: int = 1) -> int:
     """A whole number of at least `minimum`."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool) or not isinstance(value, int | Integral):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     if int(value) < minimum:
         raise ValueError(f"{name} must be at least {minimum}, got {value}")

@@ -34,8 +34,8 @@ def problems(draw, shortest=2):
 def assert_same_code(code, expected, tolerance):
     assert_array_equal(code.atom, expected.atom)
     assert_array_equal(code.position, expected.position)
-    assert_allclose(code.amplitude, expected.amplitude, atol=tolerance)
-    assert_allclose(code.residual, expected.residual, atol=tolerance)
+    assert_allclose(code.amplitude, expected.amplitude, rtol=0, atol=tolerance)
+    assert_allclose(code.residual, expected.residual, rtol=0, atol=tolerance)
 
 
 @given(problems())
@@ -51,6 +51,36 @@ def test_omp_picks_the_same_events_as_its_twin(case):
 @pytest.mark.parametrize(("n", "length"), [(16384, 70), (16384, 256), (40000, 30)])
 def test_mp_agrees_with_its_twin_at_full_size(n, length):
     case = *problem(n, [length] * 8), 1600
+    assert_same_code(encode(*case), twin.matching_pursuit(*case), 1e-11)
+
+
+LONG_SIGNALS = {
+    "noise": lambda t, noise: noise,
+    "gusts": lambda t, noise: noise * (1 + 0.3 * np.sin(t / 9000)),
+    "one burst": lambda t, noise: noise * (1 + 30 * (abs(t - 50_000) < 3000)),
+    "half silent": lambda t, noise: noise * (t > 70_000),
+    "few spikes": lambda t, noise: t % 30_000 == 0,
+    "repeating": lambda t, noise: noise[t % 374],
+    # Down a slope each event sets the place of the next, however far the window's end.
+    "one slope": lambda t, noise: 1 - t / 1e6,
+    "short slopes": lambda t, noise: 1 - t % 1000 / 1e4,
+    "a slope in noise": lambda t, noise: np.where(abs(t - 25_000) < 2000, 2 - t / 1e5, noise),
+}
+
+
+@pytest.mark.parametrize(("dtype", "longest"), [(np.float32, 70), (np.float64, 24)])
+@pytest.mark.parametrize("kind", LONG_SIGNALS)
+def test_a_long_signal_gives_the_same_code_in_windows_as_whole(dtype, longest, kind):
+    noise, atoms = problem(140_001, [longest, 9, 20, longest - 1] * 8)
+    atoms[0] = np.ones(longest)
+    signal = LONG_SIGNALS[kind](np.arange(len(noise)), noise).astype(dtype)
+    # With a target, even one out of reach, there are no windows.
+    whole = encode(signal, atoms, 6000, target_fidelity=1000)
+    assert_same_code(encode(signal, atoms, 6000), whole, 0)
+
+
+def test_mp_in_windows_agrees_with_its_twin():
+    case = *problem(70_000, [30] * 32), 3000
     assert_same_code(encode(*case), twin.matching_pursuit(*case), 1e-11)
 
 
