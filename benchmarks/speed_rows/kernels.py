@@ -6,12 +6,14 @@ import numpy as np
 from scipy import fft as scipy_fft
 from scipy import signal as scipy_signal
 
+from reference import curves as curves_twin
 from reference import distance as distance_twin
 from reference import envelope as envelope_twin
 from reference import pursuit as pursuit_twin
 from reference import reservoir as reservoir_twin
 from reference import update as update_twin
 from speed_rows.timing import N_EVENTS, N_SAMPLES, Case, noise
+from windcm import _core
 from windcm._core import fft
 from windcm.behavior.echo_state import EchoStateNetwork
 from windcm.dictionary.atoms import Dictionary
@@ -19,10 +21,11 @@ from windcm.dictionary.coding import encode
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.vibration.envelope import envelope, envelope_spectrum
+from windcm.vibration.medians import window_medians
 
 SHORT, LONG = Dictionary.random(8, 70, random_state=1), Dictionary.random(8, 256, random_state=2)
 RATE, BAND = 20480, (3000, 6000)  # Hz
-N_STEPS = 18_955
+N_STEPS, MEDIAN_WIDTH = 18_955, 80
 TWIN = "NumPy twin"
 
 
@@ -87,6 +90,25 @@ def envelopes(small: bool) -> list[Case]:
         Case("Band envelope spectrum", spectrum, "SciPy", scipy_spectrum, at_least=8),
         Case("Band envelope spectrum", spectrum, TWIN, spectrum_twin),
         Case("Real FFT", partial(fft.rfft, signal), "SciPy", partial(scipy_fft.rfft, signal)),
+    ]
+
+
+def curve_calls() -> tuple[partial, partial]:
+    """The noise floor and the order tracking of 16 spectra, as the line search has them."""
+    rows = noise(16, N_SAMPLES // 16)
+    shares = np.linspace(0, 1, rows.shape[1]) ** 1.1
+
+    def splines(rows: np.ndarray, degree: int, shares: np.ndarray) -> None:
+        _core.kernels.read_splines(rows, np.empty_like(rows), degree, shares)
+
+    return partial(window_medians, rows, MEDIAN_WIDTH, 20), partial(splines, rows, 3, shares)
+
+
+def curves(small: bool) -> list[Case]:
+    medians, splines = curve_calls()
+    return [
+        Case("Running medians", medians, TWIN, partial(curves_twin.window_medians, *medians.args)),
+        Case("Splines", splines, TWIN, partial(curves_twin.read_splines, *splines.args)),
     ]
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from speed_rows.kernels import BAND, LONG, RATE, SHORT, series
+from speed_rows.kernels import BAND, LONG, MEDIAN_WIDTH, RATE, SHORT, curve_calls, series
 from speed_rows.timing import N_EVENTS, N_SAMPLES, Call, Timer, cells, figure, noise
 from windcm import _core
+from windcm._core.fft import rfft
 from windcm.behavior.echo_state import EchoStateNetwork
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.coding import encode
@@ -21,6 +22,7 @@ from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.vibration.envelope import envelope, envelope_spectrum
 
+MEDIAN_PASSES = 12  # about so many over each window, with a comparison and a sum for each value
 TANH_OPERATIONS = 29  # in the kernel's formula for float64
 
 
@@ -45,7 +47,7 @@ def correlation_operations(n: int, atoms: Dictionary) -> float:
     return n / (0.75 * window) * each
 
 
-def pursuit(name: str, n: int, atoms: Dictionary, method: str = "mp", store: str = "cache") -> Work:
+def pursuit(name: str, n: int, atoms: Dictionary, method: str = "mp") -> Work:
     call = partial(encode, noise(n), atoms, n * N_EVENTS // N_SAMPLES, method)
     position, length = call().position, atoms.lengths[0]
     # The events that each step subtracts, and the correlations that one of them changes.
@@ -54,8 +56,8 @@ def pursuit(name: str, n: int, atoms: Dictionary, method: str = "mp", store: str
         fitted = np.tril(abs(position - position[:, None]) < length).sum(axis=1)
     operations = correlation_operations(n, atoms) + (run * (2 * fitted + 1) + fitted**3 / 3).sum()
     # Each run is read from the Gram table or the correlations, and the latter are written back.
-    runs = 2 * len(position) + (fitted.sum() if store == "cache" else 0)
-    return Work(name, call, operations, "float32", 4 * (n * len(atoms) + runs * run), store)
+    runs = 2 * len(position) + fitted.sum()
+    return Work(name, call, operations, "float32", 4 * (n * len(atoms) + runs * run))
 
 
 def works(small: bool) -> list[Work]:
@@ -63,6 +65,7 @@ def works(small: bool) -> list[Work]:
     signal, long = noise(n), n if small else 100 * n
     code, spectrum = encode(signal, SHORT), partial(envelope_spectrum, signal, RATE, BAND)
     band_size = 2 * spectrum().frequencies.size
+    medians, splines = curve_calls()
     X, y = series(small)
     network = EchoStateNetwork(random_state=0).fit(X, y)
     units, weights = network.n_units, len(network.model_.reservoir.weights)
@@ -70,7 +73,7 @@ def works(small: bool) -> list[Work]:
     return [
         pursuit("MP, 8 atoms of 70", n, SHORT),
         pursuit("MP, 8 atoms of 256", n, LONG),
-        pursuit(f"MP, {long:,} samples", long, SHORT, store="memory"),
+        pursuit(f"MP, {long:,} samples", long, SHORT),
         pursuit("Local OMP, 8 atoms of 70", n, SHORT, "omp"),
         Work(
             "Atom update",
@@ -96,6 +99,15 @@ def works(small: bool) -> list[Work]:
             "float32",
             4 * n + 2 * band_size,
         ),
+        Work("Real FFT", partial(rfft, signal), fft_operations(n), "float32", 8 * n),
+        Work(
+            "Running medians",
+            medians,
+            MEDIAN_PASSES * 2 * MEDIAN_WIDTH * medians().size,
+            "float32",
+            4 * N_SAMPLES,
+        ),
+        Work("Splines", splines, 2 * 4 * N_SAMPLES, "float32", 8 * N_SAMPLES),
         Work(
             "Reservoir states, float64",
             partial(network.transform, X),
@@ -114,7 +126,7 @@ def peaks(timer: Timer) -> dict[str, float]:
         matrix = np.ones((side, side), dtype)
         product = partial(np.matmul, matrix, matrix.copy(), out=matrix.copy())
         rates[dtype] = 2 * side**3 / timer.best(product)[0]
-    # As large as the correlations of the usual segment, and of one 100 times as long.
+    # As large as the correlations of the usual segment, and as the reservoir's states.
     for store, size in (("cache", 8 * N_SAMPLES), ("memory", 800 * N_SAMPLES)):
         values = np.ones(1000 if timer.small else size, np.float32)
         rates[store] = (

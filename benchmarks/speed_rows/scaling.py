@@ -63,7 +63,7 @@ def growth(small: bool) -> list[Case]:
         )
 
     base = 100 if small else N_SAMPLES
-    # The second pair shows the growth once the correlations have left the caches.
+    # Both of the second pair are coded in windows.
     return [case(100 * base, base), case(400 * base, 100 * base)]
 
 

@@ -23,5 +23,5 @@ def b_spline(x, degree):
 
 def read_splines(rows, degree, shares):
     places = shares * rows.shape[-1]
-    knots = np.floor(places).astype(int) + np.arange(-degree, degree + 1)[:, None]
+    knots = np.floor(places).astype(int) + np.arange(-(degree // 2), degree // 2 + 2)[:, None]
     return (rows.take(knots, axis=-1, mode="wrap") * b_spline(places - knots, degree)).sum(axis=-2)
