@@ -18,7 +18,7 @@ import windcm
 from windcm.alarms.fusion import judge
 from windcm.alarms.scores import DAY
 from windcm.alarms.time_left import days_left
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
 from windcm.readers.recording import read_contents
 from windcm.simulation.degradation import degradation
 

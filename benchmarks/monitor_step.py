@@ -23,10 +23,10 @@ from threadpoolctl import threadpool_limits
 
 from windcm.alarms.scores import Status
 from windcm.dictionary.atoms import Dictionary
-from windcm.monitoring.farm import Farm
 from windcm.monitoring.run import Run
-from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Workers
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import Store
+from windcm.monitoring.workers.tasks import Workers
 from windcm.simulation.drivetrain import Casing, record
 from windcm.simulation.farm import PULSES_PER_REV, RATE, SAMPLES, STAGE, START
 from windcm.simulation.operation import RATED_RPM

@@ -28,7 +28,7 @@ from unittest.mock import patch
 import numpy as np
 
 from windcm import job
-from windcm.monitoring.tasks import Workers
+from windcm.monitoring.workers.tasks import Workers
 from windcm.simulation.farm import Fault, date_of, write_farm
 
 PARTS = ("history", "night", "turbines", "jobs", "sizing")

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from windcm.alarms.scores import EARLIEST, HOUR, LATEST
 from windcm.monitoring.condition import conditions
-from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_stage import watched_series
-from windcm.monitoring.store import FILE_NAME, Store
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import FILE_NAME, Store
 from windcm.report.page import write_report
 
 

@@ -22,10 +22,10 @@ import typer
 import windcm
 from rig import Rig
 from windcm.cli import app
-from windcm.monitoring.detectors import DETECTORS
-from windcm.monitoring.detectors.dictionary import DictionaryFit
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.vibration_step import vibration_step
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.vibration.detectors import DETECTORS
+from windcm.monitoring.vibration.detectors.dictionary import DictionaryFit
+from windcm.monitoring.vibration.step import vibration_step
 from windcm.simulation.farm import Fault, write_farm
 
 ROOT = Path(__file__).parents[1]

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windcm.alarms.scores import DAY, EARLIEST, LATEST
-from windcm.monitoring.store import Store
-from windcm.monitoring.store_file import explained
+from windcm.monitoring.store.file import explained
+from windcm.monitoring.store.store import Store
 from windcm.readers.contents import did_you_mean
 from windcm.report import tables
 

@@ -14,12 +14,12 @@ import pandas as pd
 from windcm._checks import count
 from windcm.alarms.scores import SECOND
 from windcm.monitoring.condition import conditions
-from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_stage import watched_series
 from windcm.monitoring.run import Run
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.store_file import explained, sole_writer
-from windcm.monitoring.tasks import Workers
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.file import explained, sole_writer
+from windcm.monitoring.store.store import Series, Store
+from windcm.monitoring.workers.tasks import Workers
 from windcm.readers.contents import did_you_mean
 from windcm.report import tables
 from windcm.report.page import write_report
@@ -86,13 +86,13 @@ def monitor(
 def _workers(jobs: int, client: Any, progress: bool) -> AbstractContextManager[Workers]:
     jobs = count(jobs, "jobs")
     if client is not None:
-        from windcm.monitoring.cluster import cluster
+        from windcm.monitoring.workers.cluster import cluster
 
         if jobs > 1:
             raise ValueError("give either jobs or a scheduler; a cluster's workers set its size")
         return cluster(client, lambda text: print(text, file=sys.stderr) if progress else None)
     if jobs > 1:
-        from windcm.monitoring.processes import processes
+        from windcm.monitoring.workers.processes import processes
 
         return processes(jobs)
     return nullcontext(Workers())

@@ -8,7 +8,7 @@ import pytest
 
 from rig import Rig, time_of
 from windcm import acknowledge, export, exporting
-from windcm.monitoring.store import Store, sole_writer
+from windcm.monitoring.store.store import Store, sole_writer
 
 TOP = "baseline_recordings = 10"
 MISSING = 12

@@ -13,8 +13,8 @@ from windcm.learning.examples import Sample
 from windcm.learning.fitting import segments_for
 from windcm.learning.labels import Labeler, Stage, failures_of
 from windcm.learning.scoring import hold_out
-from windcm.monitoring.farm import Farm, microseconds
-from windcm.monitoring.measurement import Measurement
+from windcm.monitoring.settings.farm import Farm, microseconds
+from windcm.monitoring.vibration.measurement import Measurement
 
 pytest.importorskip("torch")
 HEADER = "turbine,component,failed\n"

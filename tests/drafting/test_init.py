@@ -15,7 +15,7 @@ from windcm.cli.init import init
 from windcm.drafting import sources, survey
 from windcm.drafting.vocabulary import roles
 from windcm.monitoring.discovery import files_of, turbines_with_files
-from windcm.monitoring.farm import Farm
+from windcm.monitoring.settings.farm import Farm
 
 NOISE = np.random.default_rng(0).standard_normal(2048).astype(np.float32)
 DAYS = ("2024-01-12", "2024-01-13", "2024-02-14")

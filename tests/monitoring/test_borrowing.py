@@ -6,7 +6,7 @@ import pytest
 from rig import Rig, damage, number_of, same, signal
 from windcm import Dictionary, save_baseline
 from windcm.evaluation.plain_limits import gauges
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
 
 SISTER = 'baseline_recordings = 20\nbaseline_from = "T2"'
 QUICK_SISTER = SISTER.replace("20", "10")

@@ -7,7 +7,7 @@ from scipy.io import savemat
 
 from rig import number_of, scada_table, signal, time_of
 from windcm.alarms.scores import EARLIEST, LATEST
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
 
 ROLLING = """[components.bearing]
 [scada]

@@ -4,7 +4,7 @@ import pytest
 
 from windcm.alarms.scores import LATEST
 from windcm.monitoring.discovery import files_of, turbines_with_files
-from windcm.monitoring.farm import Farm, microseconds
+from windcm.monitoring.settings.farm import Farm, microseconds
 
 SENSOR = '[[vibration]]\nfiles = "{turbine}/*.npy"\ncomponents = ["b"]\n'
 PLAIN = f"[components.b]\n{SENSOR}"

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from rig import same, scada_table, signal, time_of
-from windcm.monitoring import farm_stage, scada_rows, vibration_history
-from windcm.monitoring.store import Store
+from windcm.monitoring import farm_stage, vibration_history
+from windcm.monitoring.scada import rows as scada_rows
+from windcm.monitoring.store.store import Store
 
 SCADA = '[scada]\nfiles = "{turbine}/*.csv"\nspeed = "speed"\n'
 LONG = "baseline_recordings = 999"  # Nothing is fitted, which keeps these tests quick.

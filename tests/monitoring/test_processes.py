@@ -9,8 +9,8 @@ import time
 import psutil
 import pytest
 
-from windcm.monitoring.processes import processes
-from windcm.monitoring.tasks import WorkerDied, call
+from windcm.monitoring.workers.processes import processes
+from windcm.monitoring.workers.tasks import WorkerDied, call
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
 
@@ -38,8 +38,8 @@ def test_a_dead_workers_step_is_tried_again_and_no_other_step_suffers(tmp_path):
 
 PARENT = """
 import os, signal, time
-from windcm.monitoring.processes import processes
-from windcm.monitoring.tasks import call
+from windcm.monitoring.workers.processes import processes
+from windcm.monitoring.workers.tasks import call
 
 # A shell starts background jobs with Ctrl-C ignored.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -79,9 +79,9 @@ def test_workers_end_with_their_parent_in_the_middle_of_a_step(how):
 
 
 def test_a_worker_that_was_started_again_after_a_rest_is_missed_if_it_dies(monkeypatch):
-    monkeypatch.setattr("windcm.monitoring.processes._LINGER", 0.1)
-    monkeypatch.setattr("windcm.monitoring.processes._idle", [])
-    monkeypatch.setattr("windcm.monitoring.processes._ATTEMPTS", 1)
+    monkeypatch.setattr("windcm.monitoring.workers.processes._LINGER", 0.1)
+    monkeypatch.setattr("windcm.monitoring.workers.processes._idle", [])
+    monkeypatch.setattr("windcm.monitoring.workers.processes._ATTEMPTS", 1)
 
     def chain():
         first = psutil.Process((yield call(os.getpid)))

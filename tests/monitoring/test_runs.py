@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from rig import same, signal, time_of
-from windcm.monitoring.store import sole_writer
+from windcm.monitoring.store.store import sole_writer
 
 
 def test_many_runs_give_what_one_gives_and_read_only_what_is_new(rig):
@@ -151,7 +151,7 @@ def test_an_interrupted_run_is_finished_by_the_next(rig, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("windcm.monitoring.store.Store.put_alarms", interrupt)
+        patch.setattr("windcm.monitoring.store.store.Store.put_alarms", interrupt)
         rig.run()
     same(rig.run(), rig.run(rig.folder / "once"))
 
@@ -193,7 +193,9 @@ def test_rates_that_differ_by_rounding_and_a_tacho_called_t(rig):
 
 
 def test_a_recording_that_one_detector_cannot_use_still_feeds_the_others(rig, monkeypatch):
-    monkeypatch.setattr("windcm.monitoring.detectors.gear_mesh.mesh_levels", lambda *_: int("x"))
+    monkeypatch.setattr(
+        "windcm.monitoring.vibration.detectors.gear_mesh.mesh_levels", lambda *_: int("x")
+    )
     rig.write(0, signal(0), t=np.arange(0, 1, 1 / 30))
     result = rig.describe(
         'channel = "x"\ntacho = { channel = "t" }', component="teeth = 23", suffix="mat"

@@ -12,8 +12,8 @@ import pytest
 from distributed import Client
 
 from rig import Rig, damage, growing, same, scada_table, signal
-from windcm.monitoring import cluster
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
+from windcm.monitoring.workers import cluster
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="kills processes by signal")
 SCADA = """
@@ -73,7 +73,8 @@ KILLER = """
 import os, random, signal, sys, time
 import psutil
 from windcm import monitor
-from windcm.monitoring import store, vibration_history
+from windcm.monitoring import vibration_history
+from windcm.monitoring.store import store
 
 vibration_history._BATCH = 5
 
@@ -205,5 +206,5 @@ def test_a_cluster_needs_the_extra_and_a_client_and_excludes_jobs(farm, tmp_path
 
 
 def test_a_worker_without_windcm_says_so(monkeypatch):
-    monkeypatch.setitem(sys.modules, "windcm.monitoring.cluster", None)
+    monkeypatch.setitem(sys.modules, "windcm.monitoring.workers.cluster", None)
     assert "install it on every worker" in cluster._envoy()("0.1", [], b"")

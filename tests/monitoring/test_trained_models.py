@@ -10,9 +10,9 @@ from failing_fleet import RECORDINGS, trained, write_turbine
 from rig import RATE, number_of, signal
 from windcm.alarms.fusion import judge
 from windcm.alarms.scores import DAY, Family, Indicator, Layout, Reading, Scores, Status
-from windcm.monitoring.detectors.dictionary import DictionaryFit
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.model_inputs import Spectrum
+from windcm.monitoring.learned.model_inputs import Spectrum
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.vibration.detectors.dictionary import DictionaryFit
 from windcm.supervised.history_data import SpectrumHistory
 from windcm.supervised.lstm import LSTMClassifier
 from windcm.supervised.spectrum_history import SpectrumHistoryClassifier

@@ -12,7 +12,7 @@ from rig import ORDERS, RATE, Rig, damage, growing, signal
 from windcm.alarms.fleet_evidence import FLEET_INDICATORS
 from windcm.alarms.scores import EARLIEST, LATEST, Indicator
 from windcm.dictionary.atoms import Dictionary
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
 from windcm.report import figures
 from windcm.report.history import Trace
 from windcm.report.notebook import plot_alarm, plot_indicator

@@ -8,7 +8,7 @@ import pytest
 
 from large_farm import enlarge, report
 from windcm.alarms.alarm import Alarm
-from windcm.monitoring.store import Store
+from windcm.monitoring.store.store import Store
 from windcm.report import overview, page, recordings, trend_plots
 from windcm.report.summary import by_urgency, headline
 

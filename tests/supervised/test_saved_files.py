@@ -7,7 +7,7 @@ import pytest
 
 import windcm
 from rig import RATE, damage, signal
-from windcm.monitoring.trained_model import read_model
+from windcm.monitoring.learned.trained_model import read_model
 
 pytest.importorskip("torch")
 

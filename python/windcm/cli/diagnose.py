@@ -42,7 +42,7 @@ def diagnose(
 ) -> None:
     """Name the bearing fault in one recording, or none, and plot its envelope spectrum."""
     from windcm.drivetrain.bearings import BearingOrders, bearing_orders
-    from windcm.monitoring.measurement import tacho_pulses
+    from windcm.monitoring.vibration.measurement import tacho_pulses
     from windcm.readers.recording import read_contents, sample_rate, waveform
     from windcm.report.page import write_diagnosis
     from windcm.vibration import diagnosis

@@ -91,7 +91,7 @@ def warn_of_problems(result: "MonitorResult") -> None:
 def say_alarms(result: "MonitorResult") -> None:
     from windcm.alarms.scores import SEVERITIES
     from windcm.monitoring.condition import HEALTHY
-    from windcm.monitoring.store import Store
+    from windcm.monitoring.store.store import Store
     from windcm.report.summary import by_urgency, headline
 
     with Store(result.out) as store:

@@ -11,8 +11,8 @@ from windcm.drafting.sensors import label_of, sensors_of, slug, unwatched, write
 from windcm.drafting.sources import Source, find_sources
 from windcm.drafting.toml_text import Lines, toml_key
 from windcm.drafting.vocabulary import meanings
-from windcm.monitoring.farm import SINGLE_TURBINE
-from windcm.monitoring.unfilled import FILL_IN, unfilled_keys
+from windcm.monitoring.settings.farm import SINGLE_TURBINE
+from windcm.monitoring.settings.unfilled import FILL_IN, unfilled_keys
 from windcm.readers.contents import listed
 
 _MOST_LEFT_OUT = 20

@@ -11,7 +11,7 @@ from windcm.drafting.probe import long_channels
 from windcm.drafting.sources import Source
 from windcm.drafting.toml_text import Lines
 from windcm.drafting.vocabulary import component_of, meanings, names_sensor, words
-from windcm.monitoring.unfilled import FILL_IN
+from windcm.monitoring.settings.unfilled import FILL_IN
 from windcm.readers.contents import Contents, listed
 from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.metadata import positive_number, speed_names

@@ -12,8 +12,8 @@ from windcm.alarms import settings
 from windcm.alarms.fusion import Repair
 from windcm.alarms.scores import EARLIEST, HOUR, LATEST, Family, Scores, Status
 from windcm.evaluation.matching import Episode
-from windcm.monitoring.scada_hours import POSSIBLE_TEMPERATURES, Hours
-from windcm.monitoring.store import Series, Store
+from windcm.monitoring.scada.hours import POSSIBLE_TEMPERATURES, Hours
+from windcm.monitoring.store.store import Series, Store
 
 # A limit is set above the level at full load, which is about this quantile of the baseline.
 _LEVEL_QUANTILE = 0.95

@@ -19,10 +19,10 @@ from windcm.evaluation.matching import NEAR, Episode, Failure, Outcome, failures
 from windcm.evaluation.plain_limits import LIMITS, gauges
 from windcm.evaluation.replay import FUSED, LONGEST_GAP, Watch, alone, episodes_of, replay, without
 from windcm.monitoring.farm_stage import Judged
-from windcm.monitoring.processes import processes
-from windcm.monitoring.store import Store
-from windcm.monitoring.store_file import explained
-from windcm.monitoring.tasks import Chain, Workers, call
+from windcm.monitoring.store.file import explained
+from windcm.monitoring.store.store import Store
+from windcm.monitoring.workers.processes import processes
+from windcm.monitoring.workers.tasks import Chain, Workers, call
 from windcm.readers.contents import listed
 from windcm.readers.failures import read_failures
 from windcm.report import tables

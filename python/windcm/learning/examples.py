@@ -15,18 +15,18 @@ import numpy as np
 from windcm._checks import Floats
 from windcm.alarms.scores import Family, Indicator
 from windcm.learning.labels import Labeler, Stage
-from windcm.monitoring.detectors.detector import Detector, decibels
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.farm_file import Vibration
-from windcm.monitoring.measurement import Measurement
-from windcm.monitoring.model_inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
+from windcm.monitoring.learned.model_inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
 from windcm.monitoring.scada_history import ScadaFiles
-from windcm.monitoring.standstill import Usual
-from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Workers
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.settings.farm_file import Vibration
+from windcm.monitoring.settings.watched import Sensor
+from windcm.monitoring.store.store import Store
+from windcm.monitoring.vibration.detectors.detector import Detector, decibels
+from windcm.monitoring.vibration.measurement import Measurement
+from windcm.monitoring.vibration.standstill import Usual
+from windcm.monitoring.vibration.step import vibration_step
 from windcm.monitoring.vibration_history import SensorHistory
-from windcm.monitoring.vibration_step import vibration_step
-from windcm.monitoring.watched import Sensor
+from windcm.monitoring.workers.tasks import Workers
 from windcm.readers.recording import same_rate
 
 # Histories are kept or dropped in stretches of this many windows, so that most windows stay whole.

@@ -12,11 +12,11 @@ from windcm._checks import Floats
 from windcm.alarms.scores import DAY
 from windcm.learning.examples import Sample
 from windcm.learning.labels import Stage
-from windcm.monitoring.measurement import Measurement
-from windcm.monitoring.model_inputs import Segments, Spectra, Spectrum
-from windcm.monitoring.model_use import HEALTHY
-from windcm.monitoring.trained_model import as_history
-from windcm.monitoring.watched import Component
+from windcm.monitoring.learned.model_inputs import Segments, Spectra, Spectrum
+from windcm.monitoring.learned.trained_model import as_history
+from windcm.monitoring.settings.model_use import HEALTHY
+from windcm.monitoring.settings.watched import Component
+from windcm.monitoring.vibration.measurement import Measurement
 from windcm.supervised.lstm import LSTMClassifier
 from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
 

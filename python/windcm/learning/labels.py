@@ -7,7 +7,7 @@ from enum import Enum
 import pandas as pd
 
 from windcm.alarms.scores import DAY, EARLIEST, LATEST
-from windcm.monitoring.farm import Farm, microseconds
+from windcm.monitoring.settings.farm import Farm, microseconds
 
 
 class Stage(Enum):

@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from windcm.alarms import settings
 from windcm.learning.examples import Sample
-from windcm.monitoring.trained_model import TrainedModel
+from windcm.monitoring.learned.trained_model import TrainedModel
 
 _HELD_OUT_SHARE = 1 / 3
 

@@ -21,10 +21,10 @@ from windcm.learning.fitting import fit_history, fit_lstm, segments_for, spectra
 from windcm.learning.labels import Failure, Labeler, Stage, failures_of
 from windcm.learning.scoring import hold_out, score
 from windcm.learning.subject import Subject, find_subject, require_turbines
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.measurement import Measurement
-from windcm.monitoring.model_inputs import Segments, Spectra
-from windcm.monitoring.trained_model import KIND, TrainedModel
+from windcm.monitoring.learned.model_inputs import Segments, Spectra
+from windcm.monitoring.learned.trained_model import KIND, TrainedModel
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.vibration.measurement import Measurement
 from windcm.readers.contents import did_you_mean, listed
 from windcm.readers.failures import read_failures
 from windcm.readers.recording import same_rate

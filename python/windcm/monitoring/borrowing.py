@@ -7,11 +7,11 @@ from pathlib import Path
 
 from windcm._archive import write_whole
 from windcm.alarms.scores import EARLIEST
-from windcm.monitoring.loan import Loan, pack_loans, unpack_loans
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.store_file import explained
-from windcm.monitoring.vibration_step import loan_from
-from windcm.monitoring.watched import Sensor
+from windcm.monitoring.learned.loan import Loan, pack_loans, unpack_loans
+from windcm.monitoring.settings.watched import Sensor
+from windcm.monitoring.store.file import explained
+from windcm.monitoring.store.store import Series, Store
+from windcm.monitoring.vibration.step import loan_from
 from windcm.readers.contents import did_you_mean, listed
 
 

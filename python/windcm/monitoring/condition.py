@@ -6,9 +6,9 @@ import numpy as np
 
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, LATEST, SEVERITIES, Scores, Status
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.watched import Lender
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.settings.watched import Lender
+from windcm.monitoring.store.store import Series, Store
 
 HEALTHY, NO_DATA = "no alarm", "no recent data"
 TOO_SHORT = "recording too short for this component"

@@ -8,9 +8,9 @@ from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures, peers_of
 from windcm.alarms.fusion import Repair, judge
 from windcm.alarms.scores import EARLIEST, LATEST, Scores
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.tasks import Chain, Workers, call
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import Series, Store
+from windcm.monitoring.workers.tasks import Chain, Workers, call
 
 # A long history is judged this many readings of a sensor at a time.
 _BATCH = 1000

@@ -9,13 +9,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from windcm.monitoring.discovery import folder_of, turbines_with_files
-from windcm.monitoring.farm import SINGLE_TURBINE, Farm
-from windcm.monitoring.farm_file import Vibration
 from windcm.monitoring.farm_stage import judge_farm
 from windcm.monitoring.scada_history import ScadaFiles, update_column
-from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Chain, WorkerDied, Workers
+from windcm.monitoring.settings.farm import SINGLE_TURBINE, Farm
+from windcm.monitoring.settings.farm_file import Vibration
+from windcm.monitoring.store.store import Store
 from windcm.monitoring.vibration_history import SensorHistory
+from windcm.monitoring.workers.tasks import Chain, WorkerDied, Workers
 from windcm.readers.contents import did_you_mean
 
 

@@ -8,22 +8,22 @@ import numpy as np
 
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, LATEST
 from windcm.monitoring.discovery import File, Survey, survey, turbines_with_files
-from windcm.monitoring.farm import SINGLE_TURBINE, Farm
-from windcm.monitoring.farm_file import Scada
 from windcm.monitoring.fingerprint import fingerprint
 from windcm.monitoring.records import StepResult
-from windcm.monitoring.scada_rows import (
+from windcm.monitoring.scada.rows import (
     Export,
     ScadaRows,
     read_scada_file,
     reading_settings,
     wanted_columns,
 )
-from windcm.monitoring.scada_vibration_step import scada_vibration_step
-from windcm.monitoring.store import Store
-from windcm.monitoring.tasks import Chain, Workers, call
-from windcm.monitoring.temperature_step import temperature_step
-from windcm.monitoring.watched import Column
+from windcm.monitoring.scada.temperature_step import temperature_step
+from windcm.monitoring.scada.vibration_step import scada_vibration_step
+from windcm.monitoring.settings.farm import SINGLE_TURBINE, Farm
+from windcm.monitoring.settings.farm_file import Scada
+from windcm.monitoring.settings.watched import Column
+from windcm.monitoring.store.store import Store
+from windcm.monitoring.workers.tasks import Chain, Workers, call
 
 _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
 # A long history is scored this much at a time.

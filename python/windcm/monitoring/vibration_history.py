@@ -10,13 +10,13 @@ import numpy as np
 from windcm.alarms.scores import DAY, EARLIEST, HOUR
 from windcm.monitoring.borrowing import misjudged, with_loan
 from windcm.monitoring.discovery import File, Survey, survey
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.measurement import digest, recording_time
 from windcm.monitoring.records import FileRecord, StepResult, describe
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.tasks import Call, Chain, call
-from windcm.monitoring.vibration_step import OTHER_RATE, NewRecording, vibration_step
-from windcm.monitoring.watched import Sensor
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.settings.watched import Sensor
+from windcm.monitoring.store.store import Series, Store
+from windcm.monitoring.vibration.measurement import digest, recording_time
+from windcm.monitoring.vibration.step import OTHER_RATE, NewRecording, vibration_step
+from windcm.monitoring.workers.tasks import Call, Chain, call
 from windcm.readers.recording import same_rate
 
 # Recordings in one step, and so in one transaction: the most that a killed run does again.

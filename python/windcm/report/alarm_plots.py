@@ -10,10 +10,10 @@ from windcm.alarms import settings
 from windcm.alarms.common_mode import peers_of
 from windcm.alarms.scores import DAY, LATEST, Status
 from windcm.alarms.time_left import days_left
-from windcm.monitoring.detectors.detector import band_name
-from windcm.monitoring.detectors.dictionary import DictionaryFit
-from windcm.monitoring.store import Series
-from windcm.monitoring.vibration_step import stored_detectors
+from windcm.monitoring.store.store import Series
+from windcm.monitoring.vibration.detectors.detector import band_name
+from windcm.monitoring.vibration.detectors.dictionary import DictionaryFit
+from windcm.monitoring.vibration.step import stored_detectors
 from windcm.readers.recording import read_contents
 from windcm.report import figures, trend_plots
 from windcm.report.figures import GRAY, TIME, NoPlot, Spec, dates

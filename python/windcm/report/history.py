@@ -12,7 +12,7 @@ from windcm.alarms.evidence import Evidence
 from windcm.alarms.fusion import gather_evidence
 from windcm.alarms.scores import EARLIEST, LATEST, Indicator, Scores
 from windcm.monitoring.farm_stage import Judged
-from windcm.monitoring.store import Series, Store
+from windcm.monitoring.store.store import Series, Store
 from windcm.report.figures import NoPlot
 
 MOST_READINGS = 1000

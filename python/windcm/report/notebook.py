@@ -7,9 +7,9 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from windcm.alarms.scores import LATEST
-from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_stage import Judged
-from windcm.monitoring.store import Store
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import Store
 from windcm.readers.contents import did_you_mean
 from windcm.report import figures
 from windcm.report.alarm_plots import alarm_plots

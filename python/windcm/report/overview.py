@@ -10,9 +10,9 @@ from typing import NamedTuple
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import LATEST, SEVERITIES, Status
 from windcm.monitoring.condition import HEALTHY, NO_DATA, PRECEDENCE, Condition
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.production import POWER_GATE
-from windcm.monitoring.store import Series, Store
+from windcm.monitoring.scada.production import POWER_GATE
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import Series, Store
 from windcm.report.summary import when
 
 # From what most needs a look to what needs none.

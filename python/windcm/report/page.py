@@ -16,9 +16,9 @@ from windcm._archive import write_whole
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, LATEST, SECOND, SEVERITIES
 from windcm.monitoring.condition import NO_DATA, Condition
-from windcm.monitoring.farm import Farm
 from windcm.monitoring.farm_stage import Judged
-from windcm.monitoring.store import Series, Store
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.store.store import Series, Store
 from windcm.report import overview
 from windcm.report.alarm_plots import alarm_plots
 from windcm.report.figures import Spec, packed

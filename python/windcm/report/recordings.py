@@ -11,11 +11,16 @@ from scipy import fft
 
 from windcm._checks import Floats
 from windcm.alarms.scores import Scores
-from windcm.monitoring.farm import Farm
-from windcm.monitoring.measurement import Measurement, digest, read_measurement, with_refined_speed
 from windcm.monitoring.records import describe
-from windcm.monitoring.store import Series, Store
-from windcm.monitoring.watched import Sensor
+from windcm.monitoring.settings.farm import Farm
+from windcm.monitoring.settings.watched import Sensor
+from windcm.monitoring.store.store import Series, Store
+from windcm.monitoring.vibration.measurement import (
+    Measurement,
+    digest,
+    read_measurement,
+    with_refined_speed,
+)
 from windcm.report.figures import NoPlot
 from windcm.vibration.angular_speed import angular_speed_spectrum
 from windcm.vibration.band_spectra import Band, band_spectra

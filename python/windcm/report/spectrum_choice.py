@@ -10,8 +10,8 @@ from windcm.alarms import settings
 from windcm.alarms.location import context_name
 from windcm.alarms.scores import EARLIEST, Family
 from windcm.drivetrain.gears import Wheel
-from windcm.monitoring.detectors.detector import band_name
-from windcm.monitoring.watched import Component, Sensor
+from windcm.monitoring.settings.watched import Component, Sensor
+from windcm.monitoring.vibration.detectors.detector import band_name
 from windcm.report.figures import NoPlot, Spec
 from windcm.report.history import Case, sampled
 from windcm.report.recordings import Kind, Recordings, Shot, Spectrum, View

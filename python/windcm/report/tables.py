@@ -10,7 +10,7 @@ from windcm._archive import write_whole
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import SEVERITIES, Scores, Status
 from windcm.monitoring.condition import Condition
-from windcm.monitoring.store_alarms import Acknowledgment
+from windcm.monitoring.store.alarms import Acknowledgment
 
 _ALARM_COLUMNS = (
     *("id", "turbine", "component", "sensor", "fault", "severity", "current_severity"),

@@ -1,0 +1,1 @@
+"""The turbine stage for SCADA columns: temperatures and slow vibration."""

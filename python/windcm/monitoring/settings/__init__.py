@@ -1,0 +1,1 @@
+"""The farm file, and the settings that follow from it for each turbine, sensor and column."""

@@ -1,0 +1,1 @@
+"""The turbine stage for recordings: waveforms, stored spectra and encoders."""

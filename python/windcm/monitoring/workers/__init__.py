@@ -1,0 +1,1 @@
+"""Where steps run: in the caller, in other processes or on Dask."""
