@@ -44,6 +44,19 @@ WINDCM_INLINE ComplexVector<T> spread(const Complex<T>* spectra, std::size_t siz
   }
 }
 
+// Stores the lanes of each copy of the group, `distance` values apart.
+template <class T>
+WINDCM_INLINE void store_copies(Vector<T> values, T* to, [[maybe_unused]] std::size_t distance) {
+  if constexpr (group_copies<T> == 1) {
+    values.store_unaligned(to);
+  } else {
+    alignas(cache_line) T all[lanes<T>];
+    values.store_aligned(all);
+    std::memcpy(to, all, sizeof(all) / 2);
+    std::memcpy(to + distance, all + group_size<T>, sizeof(all) / 2);
+  }
+}
+
 }  // namespace
 
 template <class T>
@@ -137,11 +150,12 @@ void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) co
   const std::size_t n_atoms = n_atoms_, window = window_, step = step_;
   const auto fft = cached_plan<TableFft<T>>(window);
   const auto column_fft = cached_plan<ColumnFft<T>>(window);
-  const std::size_t* const places = column_fft->places();
   Buffer<Complex<T>> window_spectra(copies * window);
-  Buffer<ComplexVector<T>> product(window);
+  Buffer<ComplexVector<T>> room(window);
+  Buffer<T> one_period(period_ * group);
   Complex<T>* const windows = window_spectra.data();
-  ComplexVector<T>* const rows = product.data();
+  ComplexVector<T>* const rows = room.data();
+  T* const spare = one_period.data();
 
   for (std::size_t first = 0; first < positions; first += period_) {
     // Windows past the end are transformed as repeats of the first, and then dropped.
@@ -159,23 +173,24 @@ void Correlator<T>::apply_fft(const T* signal, std::size_t positions, T* out) co
     }
     for (std::size_t m = 0; m < n_atoms; m += group) {
       const ComplexVector<T>* const atoms = &spectra_[m / group * window];
-      for (std::size_t k = 0; k < window; ++k) {
-        rows[k] = atoms[k] * spread(windows, window, k);
-      }
-      (*column_fft)(rows);
-      for (std::size_t part = 0; part < 2; ++part) {
-        for (std::size_t copy = 0; copy < copies && start(copy, part) < positions; ++copy) {
-          const T* const from = reinterpret_cast<const T*>(rows) + part * lanes<T> + copy * group;
-          T* to = out + start(copy, part) * n_atoms + m;
-          const std::size_t n = std::min(step, positions - start(copy, part));
-          for (std::size_t p = 0; p < n; ++p, to += n_atoms) {
-            const T* values = from + places[p] * 2 * lanes<T>;
-            if (m + group <= n_atoms) {
-              std::memcpy(to, values, group * sizeof(T));
-            } else {
-              for (std::size_t i = 0; i < group && m + i < n_atoms; ++i) to[i] = values[i];
-            }
-          }
+      const std::size_t width = std::min(group, n_atoms - m);
+      const std::size_t wanted = std::min(period_, positions - first);
+      T* const place = out + first * n_atoms + m;
+      // The transform writes a whole period of a whole group. Where less is wanted, it is copied.
+      const bool whole = width == group && wanted == period_;
+      T* const to = whole ? place : spare;
+      const std::size_t stride = whole ? n_atoms : group;
+      const auto product = [=](std::size_t k) WINDCM_INLINE_LAMBDA {
+        return atoms[k] * spread(windows, window, k);
+      };
+      (*column_fft)(product, rows, [=](std::size_t p, ComplexVector<T> bin) WINDCM_INLINE_LAMBDA {
+        if (p >= step) return;  // It has wrapped round the window.
+        store_copies(bin.re, to + p * stride, 2 * step * stride);
+        store_copies(bin.im, to + (step + p) * stride, 2 * step * stride);
+      });
+      for (std::size_t p = 0; !whole && p < wanted; ++p) {
+        for (std::size_t i = 0; i < group && i < width; ++i) {
+          place[p * n_atoms + i] = spare[p * group + i];
         }
       }
     }

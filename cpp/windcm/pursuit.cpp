@@ -51,8 +51,9 @@ class Residual {
       T* to = model + event.position;
       const std::size_t length = atoms_.length(event.atom);
       const V amplitude(event.amplitude);
+      const std::size_t in_vectors = std::min(length, (n_ - event.position) / lanes<T> * lanes<T>);
       std::size_t k = 0;
-      for (; k < length && event.position + k + lanes<T> <= n_; k += lanes<T>) {
+      for (; k < in_vectors; k += lanes<T>) {
         xsimd::fma(amplitude, V::load_aligned(atom + k), V::load_unaligned(to + k))
             .store_unaligned(to + k);
       }
