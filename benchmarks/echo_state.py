@@ -5,13 +5,16 @@ acceleration of one FEMTO bearing, a row for each record.
 """
 
 import argparse
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
 from windcm.behavior.echo_state import EchoStateNetwork
-from windcm.behavior.forecast_baselines import forecast_last, forecast_nar
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from reference.forecast_baselines import forecast_last, forecast_nar
 
 N_RECORDS, N_TRAINING, SMOOTHING = 1400, 1000, 5
 

@@ -98,7 +98,7 @@ def recordings(
     options: argparse.Namespace, path: Path, since: datetime | None, until: datetime | None
 ) -> Iterator[tuple[datetime, np.ndarray]]:
     latest = None
-    rows = windcm.read_lulea(path, options.start, since=since, until=until)
+    rows = windcm.read_lulea(path, options.start, since=since, before=until)
     for recording in islice(rows, 0, None, options.every):
         if latest and recording.time <= latest:
             print(f"{path}: left out {recording.time}, which is out of order", file=sys.stderr)

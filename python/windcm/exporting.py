@@ -12,10 +12,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from windcm._names import did_you_mean
 from windcm.alarms.scores import DAY, EARLIEST, LATEST
 from windcm.monitoring.store.file import explained
 from windcm.monitoring.store.store import Store
-from windcm.readers.contents import did_you_mean
 from windcm.report import tables
 
 FORMATS = ("parquet", "csv")
@@ -45,9 +45,10 @@ def export(
 ) -> list[Path]:
     """Write the indicators, alarms and acknowledgments of the results in `out`; return the paths.
 
-    They go to the folder `to`, by default `out/export`, as "parquet" or "csv". `since` and `until`
-    bound the indicators' times, and keep the alarms that were open in between. They are ISO 8601,
-    in UTC unless they say otherwise; a date as `until` takes in that whole day.
+    They go to the folder `to`, by default `out/export`, as "parquet" or "csv". `turbines` keeps
+    only those. `since` and `until` bound the indicators' times, and keep the alarms that were open
+    in between. They are ISO 8601, in UTC unless they say otherwise; a date as `until` takes in that
+    whole day.
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {FORMATS}, got {format!r}")

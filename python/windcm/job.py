@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from windcm._checks import count
+from windcm._names import did_you_mean
 from windcm.alarms.scores import SECOND
 from windcm.monitoring.condition import conditions
 from windcm.monitoring.farm_stage import watched_series
@@ -20,7 +21,6 @@ from windcm.monitoring.settings.farm import Farm
 from windcm.monitoring.store.file import explained, sole_writer
 from windcm.monitoring.store.store import Series, Store
 from windcm.monitoring.workers.tasks import Workers
-from windcm.readers.contents import did_you_mean
 from windcm.report import tables
 from windcm.report.page import write_report
 
@@ -75,6 +75,7 @@ def monitor(
         with sole_writer(folder), Store(folder, create=True) as store:
             with store.transaction():
                 store.set_farm_path(settings.path)
+                store.set_timezone(settings.file.timezone)
                 for name in ("alarms.csv", "report.html"):  # What a killed run was writing.
                     for partial in folder.glob(f".{name}.*.partial"):
                         partial.unlink(missing_ok=True)

@@ -10,8 +10,8 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from real_data import require
+from reference.forecast_baselines import forecast_last, forecast_nar
 from windcm.behavior.echo_state import EchoStateNetwork
-from windcm.behavior.forecast_baselines import forecast_last, forecast_nar
 
 SHOCKS = np.random.default_rng(0).normal(size=3001)
 # An autoregression: no forecast can do better than to miss by the next shock.

@@ -121,6 +121,7 @@ def test_a_comment_outlives_its_alarm_and_this_is_said_once(rig, alarm):
     assert not rig.run().warnings
     kept = pd.read_parquet(export(rig.out)[2]).iloc[0]
     assert (kept.id, kept.original_id, kept.comment) == ("", alarm.id, "smells of oil")
+    assert (kept.turbine, kept.component, kept.sensor) == ("T1", "bearing", "")
 
 
 def test_an_acknowledged_alarm_counts_again_once_its_severity_rises(windcm, rig, alarm):

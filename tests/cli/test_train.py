@@ -59,6 +59,14 @@ def test_a_log_with_other_names_trains_without_standstill_and_bad_recordings(tra
     )
     assert code == 0, err
     result = json.loads(out)
+    assert set(result) >= {"model", "kind", "sensor", "tested_on", "trained_until", "notes"}
+    assert set(result["scores"][0]) >= {
+        "component",
+        "auc",
+        "rms_auc",
+        "damaged_flagged",
+        "healthy_flagged",
+    }
     # 15 to 21 are damaged, 13 and 14 excluded, and three of 0 to 12 are of no use.
     assert (result["scores"][0]["damaged"], result["scores"][0]["healthy"]) == (7, 10)
     assert (len(result["trained_on"]), result["line"]) == (5, 'models = ["new/m.model"]')

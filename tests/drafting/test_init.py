@@ -14,7 +14,7 @@ from windcm import monitor
 from windcm.cli.init import init
 from windcm.drafting import sources, survey
 from windcm.drafting.vocabulary import roles
-from windcm.monitoring.discovery import files_of, turbines_with_files
+from windcm.monitoring import discovery
 from windcm.monitoring.settings.farm import Farm
 
 NOISE = np.random.default_rng(0).standard_normal(2048).astype(np.float32)
@@ -85,9 +85,12 @@ def test_each_table_finds_exactly_one_sensors_files(tmp_path, draft, layout, tur
             wave(tmp_path / name)
     told, farm = draft()
     found = [
-        (turbine, [file.name for file in files_of(tmp_path, table["files"], turbine)])
+        (
+            turbine,
+            [file.name for file in discovery.survey(tmp_path, table["files"], turbine).unfamiliar],
+        )
         for table in farm["vibration"]
-        for turbine in turbines_with_files(tmp_path, table["files"], "turbine")
+        for turbine in discovery.turbines_with_files(tmp_path, table["files"], "turbine")
     ]
     assert sorted(found) == expected
     assert (told["turbines"], told["fill_in"]) == (turbines, [])
@@ -323,7 +326,8 @@ def test_the_edp_files_need_nothing(tmp_path, draft):
     for key in ("power", "speed", "inputs", "temperatures"):
         assert table[key] == reference[key]
     assert len(told["left_out"]) == 2  # The failure logs and the power curve.
-    assert len(files_of(tmp_path, Farm(tmp_path / "farm.toml").scada[0][1].files, "11")) == 2
+    pattern = Farm(tmp_path / "farm.toml").scada[0][1].files
+    assert len(discovery.survey(tmp_path, pattern, "11").unfamiliar) == 2
 
 
 def test_kelmarsh_runs_as_drafted(tmp_path, draft):
@@ -333,3 +337,10 @@ def test_kelmarsh_runs_as_drafted(tmp_path, draft):
     assert told["scada"] == ["RearBearingTemp", "GeneratorBearingFrontTemp"]
     assert (farm["scada"][0]["power"], farm["scada"][0]["speed"]) == ("power", "GeneratorSpeed")
     assert monitor(tmp_path / "farm.toml", tmp_path / "out").files_read == 1
+
+
+def test_a_garbled_number_does_not_hide_an_export(tmp_path, draft):
+    scada(code=["E12 b", *map(str, range(199))]).to_csv(tmp_path / "T1.csv")
+    told, farm = draft()
+    assert (told["left_out"], len(told["scada"])) == ([], 1)
+    assert "gen_bearing_temp" in str(farm["scada"])

@@ -139,6 +139,21 @@ def test_the_command_reads_a_log_like_edps(run, tmp_path):
     assert (failure["failed"], failure["outcome"]) == ("2024-01-23T00:00:00Z", "caught")
 
 
+def test_a_log_without_a_zone_is_in_the_farms(tmp_path):
+    rig = Rig(tmp_path).describe(top='timezone = "Asia/Tokyo"')
+    rig.write_failing(range(2))
+    rig.run()
+    (path := tmp_path / "log.csv").write_text(
+        "turbine,component,failed\nT1,bearing,2024-01-02 12:00"
+    )
+    assert evaluate(rig.out, path).failures.failed[0] == pd.Timestamp("2024-01-02T03:00Z")
+    app = typer.Typer()
+    app.command()(command)
+    for options, clock in (([], "03:00"), (["--timezone", "Europe/Berlin"], "11:00")):
+        said = CliRunner().invoke(app, [str(rig.out), "--failures", str(path), "--json", *options])
+        assert json.loads(said.stdout)["failures"][0]["failed"] == f"2024-01-02T{clock}:00Z"
+
+
 def test_a_folder_without_a_store_is_refused(tmp_path):
     with pytest.raises(ValueError, match="give the --out folder"):
         evaluate(tmp_path, log())

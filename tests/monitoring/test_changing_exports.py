@@ -79,3 +79,15 @@ def test_results_beside_the_data_are_not_taken_for_a_turbine(rig):
     for name in ("evaluation-summary.csv", "evaluation-warning-days.csv"):
         (rig.out / name).write_text("method,caught\nfused,0\n")
     assert rig.run().skipped.empty
+
+
+@pytest.mark.parametrize("cells", [["E12 b", "7"], ["1.25", "1,25"]])
+def test_a_damaged_number_matters_only_in_a_column_that_is_used(rig, cells):
+    table = scada_table(2).rename(columns={"bearing": "Bearing (°C)"})
+    damaged = [*cells, *map(str, range(len(table) - 2))]
+    assert export(rig, T1=table.assign(code=damaged)) == [48, 0]
+
+    table.assign(**{"Bearing (°C)": damaged, "turbine": "T2"}).to_csv(rig.folder / "latest.csv")
+    (reason,) = rig.run(may_fail=True).skipped.reason
+    assert f"{cells[0]!r} in column 'Bearing (°C)'" in reason
+    assert '"text"' not in reason  # The farm file has no such key.

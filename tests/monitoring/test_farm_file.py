@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from windcm.alarms.scores import LATEST
-from windcm.monitoring.discovery import files_of, turbines_with_files
+from windcm.monitoring.discovery import survey, turbines_with_files
 from windcm.monitoring.settings.farm import Farm, microseconds
 
 SENSOR = '[[vibration]]\nfiles = "{turbine}/*.npy"\ncomponents = ["b"]\n'
@@ -108,7 +108,9 @@ def test_each_turbine_gets_its_own_files(tmp_path, pattern, names):
         (tmp_path / name).touch()
     turbines = turbines_with_files(tmp_path, pattern, "")
     assert turbines == ["T1", "T10", "T[2]"]
-    assert [file.name for each in turbines for file in files_of(tmp_path, pattern, each)] == names
+    assert [
+        file.name for each in turbines for file in survey(tmp_path, pattern, each).unfamiliar
+    ] == names
 
 
 def test_a_turbines_number_stays_with_its_name(tmp_path):

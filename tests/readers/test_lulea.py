@@ -35,7 +35,7 @@ def test_rows_become_recordings_at_years_from_the_start(file):
     for each in found:
         assert (each.rate, each.unit, each.rpm) == (12800, "g", 1210.5)
         np.testing.assert_array_equal(each.samples, SAMPLES.astype(np.float32), strict=True)
-    (second,) = read_lulea(path, "2011-01-01", since=found[1].time, until="2015-01-01")
+    (second,) = read_lulea(path, "2011-01-01", since=found[1].time, before="2015-01-01")
     assert second.time == found[1].time
 
 
@@ -64,7 +64,7 @@ def test_a_broken_row_is_named_after_the_sound_ones_are_read(file, broken, messa
 def test_bad_arguments_and_an_empty_file_are_refused(file, tmp_path):
     with pytest.raises(ValueError, match="start must be a date"):
         read_lulea(file(""), "spring")
-    with pytest.raises(ValueError, match="no such file"):
+    with pytest.raises(FileNotFoundError):
         read_lulea(tmp_path / "none.csv", "2011-01-01")
     with pytest.raises(ValueError, match="the file is empty"):
         list(read_lulea(file("\n"), "2011-01-01"))

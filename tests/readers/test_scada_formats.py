@@ -131,8 +131,8 @@ def test_small_files_that_claim_much_are_refused(path, monkeypatch):
             read(path, data)
 
 
-def test_missing_file_is_a_value_error(tmp_path):
-    with pytest.raises(ValueError, match=r"absent\.csv: cannot be opened"):
+def test_missing_file_is_named(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
         read_scada(tmp_path / "absent.csv")
 
 

@@ -40,11 +40,6 @@ class DynamicThreshold(BaseEstimator):
         closing the limits so far that no later block is accepted.
     static : bool
         Take the limits from all training residuals and never move them: the baseline method.
-
-    Attributes
-    ----------
-    limits_ : MovingLimits
-        Where `fit` or the latest `update` ended. Its `lower` and `upper` are in force.
     """
 
     limits_: MovingLimits

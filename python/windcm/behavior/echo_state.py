@@ -53,13 +53,6 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         The first steps of each series, which are not fitted on.
     random_state : int, NumPy generator or None
         The same whole number gives the same network.
-
-    Attributes
-    ----------
-    model_ : EchoStateModel
-        The weights and the scaling.
-    state_ : ReservoirState
-        Where `fit`, or the latest call with `carry_state=True`, ended.
     """
 
     n_features_in_: int
@@ -111,8 +104,9 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         """The output at each step, in the precision of `X`; a list for a list of series.
 
         Each series starts from rest, so its first `washout` outputs are less accurate. With
-        `carry_state` it goes on from `state_` instead, and moves that on. A network with feedback
-        is fed the measured `y`, a step late, where there is one, and otherwise its own output.
+        `carry_state` it goes on from where `fit` or the last such call ended. A network with
+        feedback is fed the measured `y`, a step late, where there is one, and otherwise its own
+        output.
         """
         check_is_fitted(self, "model_")
         results = self._run(self.model_.predict, X, y, carry_state)

@@ -44,9 +44,6 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     Attributes
     ----------
-    models_ : dict
-        The model of each regime, keyed by the tuple of its values; by `()` without regimes.
-        A regime with fewer than 10 rows gets none, and stays unknown.
     n_outputs_ : int
         The number of indicators.
     """

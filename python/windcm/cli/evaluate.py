@@ -35,7 +35,10 @@ def evaluate(
     turbine: failure_log.TurbineFlag = None,
     component: failure_log.ComponentFlag = None,
     dayfirst: failure_log.DayFirstFlag = None,
-    timezone: Annotated[str, typer.Option(help="For times in the log that carry none.")] = "UTC",
+    timezone: Annotated[
+        str | None,
+        typer.Option(help="For times in the log that carry none; by default the farm's."),
+    ] = None,
     jobs: Annotated[int, typer.Option(min=1, help="Turbines to work on at once.")] = 1,
     as_json: JsonFlag = False,
 ) -> None:
@@ -49,7 +52,7 @@ def evaluate(
         logs = [
             read_failures(
                 path,
-                timezone,
+                timezone or run.farm_timezone(results.absolute()),
                 columns=failure_log.pairs(column, "--column"),
                 turbines=failure_log.pairs(turbine, "--turbine"),
                 components=failure_log.pairs(component, "--component"),

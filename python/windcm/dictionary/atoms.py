@@ -48,13 +48,14 @@ class Dictionary:
     def random(
         cls,
         n_atoms: int = 8,
-        length: int = 70,
+        atom_length: int = 70,
         *,
         random_state: int | np.random.Generator | None = 0,
         rate: float | None = None,
     ) -> Self:
-        """The start of learning: Gaussian atoms, whose `length` includes 10 zeros at each end."""
-        shape = count(n_atoms, "n_atoms"), count(length, "atom_length", 2 * GROWTH + 1) - 2 * GROWTH
+        """The start of learning: Gaussian atoms, whose length includes 10 zeros at each end."""
+        inner = count(atom_length, "atom_length", 2 * GROWTH + 1) - 2 * GROWTH
+        shape = count(n_atoms, "n_atoms"), inner
         noise = np.random.default_rng(random_state).standard_normal(shape)
         return cls(np.pad(noise, ((0, 0), (GROWTH, GROWTH))), rate)
 

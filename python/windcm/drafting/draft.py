@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from windcm._names import listed
 from windcm.drafting.layout import TURBINE, literal
 from windcm.drafting.probe import Export
 from windcm.drafting.sensors import label_of, sensors_of, slug, unwatched, write_sensor
@@ -13,7 +14,6 @@ from windcm.drafting.toml_text import Lines, toml_key
 from windcm.drafting.vocabulary import meanings
 from windcm.monitoring.settings.farm import SINGLE_TURBINE
 from windcm.monitoring.settings.unfilled import FILL_IN, unfilled_keys
-from windcm.readers.contents import listed
 
 _MOST_LEFT_OUT = 20
 _BASELINE_ADVICE = (

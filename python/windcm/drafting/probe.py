@@ -141,13 +141,13 @@ def _read_head(path: Path) -> tuple[Any, dict[str, str]]:
 
 
 def _read_table(path: Path) -> tuple[Any, dict[str, str]]:
-    from windcm.readers.scada import read_scada
+    from windcm.readers.scada import read_export
 
     complaints: dict[str, str] = {}
     while True:
         try:
             settings: dict[str, Any] = {key: _TRIALS[key] for key in complaints}
-            return read_scada(path, **settings), complaints
+            return read_export(path, **settings, needed=()), complaints
         except ValueError as error:
             message = str(error).removeprefix(f"{path}: ")
             asked = [key for key in re.findall(r'"(\w+)"', message) if key in _TRIALS]

@@ -6,13 +6,14 @@ from datetime import datetime
 
 import numpy as np
 
+from windcm._names import listed
 from windcm.drafting.layout import TURBINE
 from windcm.drafting.probe import long_channels
 from windcm.drafting.sources import Source
 from windcm.drafting.toml_text import Lines
 from windcm.drafting.vocabulary import component_of, meanings, names_sensor, words
 from windcm.monitoring.settings.unfilled import FILL_IN
-from windcm.readers.contents import Contents, listed
+from windcm.readers.contents import Contents
 from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.metadata import positive_number, speed_names
 from windcm.readers.recording import spectrum_reason

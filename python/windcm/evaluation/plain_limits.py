@@ -13,11 +13,11 @@ from windcm.alarms.fusion import Repair
 from windcm.alarms.scores import EARLIEST, HOUR, LATEST, Family, Scores, Status
 from windcm.evaluation.matching import Episode
 from windcm.monitoring.scada.hours import POSSIBLE_TEMPERATURES, Hours
+from windcm.monitoring.scada.temperature_step import PERIOD_HOURS
 from windcm.monitoring.store.store import Series, Store
 
 # A limit is set above the level at full load, which is about this quantile of the baseline.
 _LEVEL_QUANTILE = 0.95
-_TEMPERATURE_HOURS = 6  # Between two readings of a temperature.
 
 
 @dataclass(frozen=True)
@@ -112,8 +112,8 @@ def _hottest_hours(store: Store, series: Series, scores: Scores) -> Floats:
             names: list[str | None] = [name, *sorted(rows.columns.keys() - {name})]
             possible = np.array([POSSIBLE_TEMPERATURES] + [(-np.inf, np.inf)] * (len(names) - 1))
             hours = Hours.of(rows, names, possible)
-            means = np.r_[np.full(_TEMPERATURE_HOURS, np.nan), hours.means[:, 0]]
-            hottest = np.fmax.reduce(sliding_window_view(means, _TEMPERATURE_HOURS), axis=1)
+            means = np.r_[np.full(PERIOD_HOURS, np.nan), hours.means[:, 0]]
+            hottest = np.fmax.reduce(sliding_window_view(means, PERIOD_HOURS), axis=1)
             at = scores.time // HOUR - hours.first
             inside = (at >= 0) & (at < len(hottest))
             values[inside] = np.fmax(values[inside], hottest[at[inside]])

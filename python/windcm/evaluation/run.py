@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from windcm._checks import count, positive
+from windcm._names import listed
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, EARLIEST, Status
 from windcm.evaluation.counts import Method, Tally, alarm_row, matched_margin, set_at, tally
@@ -23,7 +24,6 @@ from windcm.monitoring.store.file import explained
 from windcm.monitoring.store.store import Store
 from windcm.monitoring.workers.processes import processes
 from windcm.monitoring.workers.tasks import Chain, Workers, call
-from windcm.readers.contents import listed
 from windcm.readers.failures import read_failures
 from windcm.report import tables
 from windcm.report.evaluation_page import write_evaluation
@@ -74,19 +74,26 @@ def evaluate(
     out
         The folder of a `monitor` run. Only its store is read.
     failures
-        A failure log, or a table such as `read_failures` returns.
+        A failure log, whose times are in the farm's zone unless they state one; or a table such
+        as `read_failures` returns.
     horizon_days
         An alarm that opened longer before a failure than this is false.
     margin_days
         Where the log gives a `first_sign`, the limit is this long before that instead.
     leave_out
         Also judge without each detector in turn, which shows what it adds.
+    jobs
+        Turbines to work on at once.
     """
     folder, jobs = Path(out).absolute(), count(jobs, "jobs")
     horizon_days = positive(horizon_days, "horizon_days")
     if not 0 <= margin_days < 1e5 or horizon_days >= 1e5:
         raise ValueError("the horizon and the margin must lie between 0 and 100,000 days")
-    log = failures if isinstance(failures, pd.DataFrame) else read_failures(failures)
+    log = (
+        failures
+        if isinstance(failures, pd.DataFrame)
+        else read_failures(failures, farm_timezone(folder))
+    )
     sharing = processes(jobs) if jobs > 1 else nullcontext(Workers())
     with explained(folder), Store(folder) as store, sharing as pool:
         judged = Judged.of(store)
@@ -119,6 +126,11 @@ def evaluate(
         tables.write_csv(table, folder / f"evaluation-{name.replace('_', '-')}.csv")
     write_evaluation(folder / "evaluation.html", found, notes, horizon_days, margin_days)
     return result
+
+
+def farm_timezone(folder: Path) -> str:
+    with explained(folder), Store(folder) as store:
+        return store.timezone()
 
 
 def _components(judged: Judged, turbine: str) -> set[str]:

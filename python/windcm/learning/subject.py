@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from windcm._names import did_you_mean, listed
 from windcm.monitoring.discovery import turbines_with_files
 from windcm.monitoring.settings.farm import SINGLE_TURBINE, Farm
 from windcm.monitoring.settings.farm_file import Vibration
-from windcm.readers.contents import did_you_mean, listed
 
 # One to learn a failure from, one to test on, and one more to show that turbines differ in health.
 FEWEST_TURBINES = 3

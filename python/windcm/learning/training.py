@@ -14,6 +14,7 @@ import pandas as pd
 
 from windcm import _archive
 from windcm._checks import count, positive
+from windcm._names import did_you_mean, listed
 from windcm._training import require_torch
 from windcm.alarms.scores import DAY, LATEST
 from windcm.learning.examples import Sample, epochs_of, fill, scratch_store
@@ -25,7 +26,6 @@ from windcm.monitoring.learned.model_inputs import Segments, Spectra
 from windcm.monitoring.learned.trained_model import KIND, TrainedModel
 from windcm.monitoring.settings.farm import Farm
 from windcm.monitoring.vibration.measurement import Measurement
-from windcm.readers.contents import did_you_mean, listed
 from windcm.readers.failures import read_failures
 from windcm.readers.recording import same_rate
 
@@ -81,6 +81,8 @@ def train(
     ----------
     out
         The model file; by default "SENSOR-KIND.model" beside the farm file.
+    kind, sensor
+        "lstm" or "spectrum-history", and the sensor; by default the one that heard most failures.
     warning_days, excluded_days
         How long before a failure without a `first_sign` the damage is taken to show, and the
         stretch before that which counts as neither healthy nor damaged.
@@ -88,6 +90,8 @@ def train(
         How far back a spectrum-history model looks.
     test_turbines, refit
         The turbines to hold out (by default a third), and whether to learn from all afterwards.
+    epochs, random_state, progress
+        Passes of training, the seed for split and training, and whether to tell standard error.
     columns, turbines, components, dayfirst
         As for `read_failures`. With `ignore_unknown`, names that the farm lacks are no error.
     """

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from windcm._archive import write_whole
+from windcm._names import did_you_mean, listed
 from windcm.alarms.scores import EARLIEST
 from windcm.monitoring.learned.loan import Loan, pack_loans, unpack_loans
 from windcm.monitoring.settings.watched import Sensor
 from windcm.monitoring.store.file import explained
 from windcm.monitoring.store.store import Series, Store
 from windcm.monitoring.vibration.step import loan_from
-from windcm.readers.contents import did_you_mean, listed
 
 
 def with_loan(store: Store, sensor: Sensor) -> tuple[Sensor, str]:

@@ -59,10 +59,6 @@ def folder_of(root: Path, pattern: str, turbine: str) -> Path | None:
     return None
 
 
-def files_of(root: Path, pattern: str, turbine: str) -> list[File]:
-    return survey(root, pattern, turbine).unfamiliar
-
-
 @dataclass(frozen=True)
 class Survey:
     unfamiliar: list[File]  # By name.

@@ -8,6 +8,7 @@ from itertools import groupby
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from windcm._names import did_you_mean
 from windcm.monitoring.discovery import folder_of, turbines_with_files
 from windcm.monitoring.farm_stage import judge_farm
 from windcm.monitoring.scada_history import ScadaFiles, update_column
@@ -16,7 +17,6 @@ from windcm.monitoring.settings.farm_file import Vibration
 from windcm.monitoring.store.store import Store
 from windcm.monitoring.vibration_history import SensorHistory
 from windcm.monitoring.workers.tasks import Chain, WorkerDied, Workers
-from windcm.readers.contents import did_you_mean
 
 
 class Run:

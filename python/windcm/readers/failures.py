@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from windcm._names import did_you_mean, listed
 from windcm.readers.column_names import names_clock, names_time, names_turbine
-from windcm.readers.contents import did_you_mean, listed
 from windcm.readers.local_time import in_utc, skipped_time, stated_zone
 from windcm.readers.stamps import parse_stamps
 from windcm.readers.table import Table, as_text, folded, mask

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from stat import S_ISREG
 
 import numpy as np
 import pyarrow as pa
@@ -30,21 +31,21 @@ def read_lulea(
     start: str | date,
     *,
     since: str | date | None = None,
-    until: str | date | None = None,
+    before: str | date | None = None,
 ) -> Iterator[Recording]:
     """Yield the file's recordings in its own order, holding one row in memory at a time.
 
     Each has `samples` (float32, in g), `rate`, `unit`, `time` and `rpm`. The file counts years of
-    365.25 days from `start`, which it does not state. Rows before `since`, or from `until` on, are
-    passed over without parsing their samples. Times without a zone are UTC.
+    365.25 days from `start`, which it does not state. Only rows from `since` on and earlier
+    than `before` have their samples parsed, and are given. Times without a zone are UTC.
 
     A short or broken row raises a ValueError that names it, once the rows before it are yielded.
     """
     origin = _moment(start, "start")
     first = datetime.min.replace(tzinfo=UTC) if since is None else _moment(since, "since")
-    end = datetime.max.replace(tzinfo=UTC) if until is None else _moment(until, "until")
-    if not Path(path).is_file():
-        raise ValueError(f"{os.fspath(path)}: no such file")
+    end = datetime.max.replace(tzinfo=UTC) if before is None else _moment(before, "before")
+    if not S_ISREG(Path(path).stat().st_mode):
+        raise ValueError(f"{os.fspath(path)}: is not a file")
     return _recordings(Path(path), origin, first, end)
 
 

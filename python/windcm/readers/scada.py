@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from windcm._names import listed
 from windcm.readers.column_names import names_turbine
-from windcm.readers.contents import listed
+from windcm.readers.contents import resolve_name
 from windcm.readers.local_time import in_utc, lacks_am_pm, skipped_time, stated_zone
 from windcm.readers.stamps import DAY, HOUR, parse_stamps
 from windcm.readers.table import Table, as_text, is_text
@@ -69,6 +71,33 @@ def read_scada(
     ValueError
         Starts with the path, and names the cause and the remedy.
     """
+    return read_export(
+        path,
+        timezone,
+        time=time,
+        time_format=time_format,
+        dayfirst=dayfirst,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        text=text,
+    )
+
+
+def read_export(
+    path: str | os.PathLike[str],
+    timezone: str = "UTC",
+    *,
+    time: str | Sequence[str] | None = None,
+    time_format: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    text: str | Sequence[str] = (),
+    needed: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """`read_scada`; with `needed`, a damaged number matters only in those columns."""
     with errors_naming(path):
         if decimal not in (None, ".", ","):
             raise ValueError(f'"decimal" must be "." or ",", got {decimal!r}')
@@ -88,7 +117,8 @@ def read_scada(
                 'set "time_format" if it has one'
             )
         signals = replace(table, columns=_signals(table, names))
-        columns, number_notes = read_columns(signals, decimal, labels)
+        needed = None if needed is None else _present(needed, signals)
+        columns, number_notes = read_columns(signals, decimal, labels, needed)
 
         label = " ".join(f"{name} {table.units.get(name, '')}" for name in names)
         zone = stated_zone(label, table.preamble, zone)
@@ -115,6 +145,15 @@ def read_scada(
         "notes": [*table.notes, *number_notes, *time_notes],
     }
     return frame
+
+
+def _present(names: Sequence[str], table: Table) -> list[str]:
+    """The table's columns for those of the names that it has."""
+    found = []
+    for name in names:
+        with suppress(ValueError):
+            found.append(resolve_name(name, table.columns, "column"))
+    return found
 
 
 def _is_turbine_column(table: Table, name: str) -> bool:

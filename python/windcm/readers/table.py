@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcm.readers.contents import did_you_mean
+from windcm._names import did_you_mean
 
 _NO_VALUE_WORDS = ("n/a", "na", "n.a.", "nan", "-nan", "nat", "null", "none", "<na>", "\\N")
 _SPREADSHEET_ERRORS = ("#N/A", "#NV", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!")

@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcm.readers.contents import listed
+from windcm._names import listed
 from windcm.readers.decoding import decode
 from windcm.readers.delimited import read_delimited
 from windcm.readers.table import Table, unique_names
@@ -53,14 +53,11 @@ def errors_naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def read_table(path: str | os.PathLike[str], settings: FileSettings) -> Table:
     file = Path(path)
-    try:
-        if file.exists() and not file.is_file():
-            raise ValueError("is not a file")
-        if file.stat().st_size > MAX_BYTES:
-            raise ValueError(f"is over the limit of {MAX_BYTES:,} bytes; export shorter periods")
-        data = file.read_bytes()
-    except OSError as error:
-        raise ValueError(f"cannot be opened: {error.strerror}") from None
+    if file.exists() and not file.is_file():
+        raise ValueError("is not a file")
+    if file.stat().st_size > MAX_BYTES:
+        raise ValueError(f"is over the limit of {MAX_BYTES:,} bytes; export shorter periods")
+    data = file.read_bytes()
     return _from_bytes(data, settings, len(data), unpacked=False)
 
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcm.readers.contents import listed
+from windcm._names import listed
 from windcm.readers.table import Table, as_text, is_text, mask, sample
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
@@ -16,6 +17,7 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}$")  # 1.234: about one, or ove
 _FLAGS = {"true": "1", "false": "0"}
 # A column in which more cells than this mix digits and letters holds codes, not damaged numbers.
 _CODE_SHARE = 0.1
+TEXT_ADVICE = ', or set "text" if the column holds no signal'
 
 
 def _pattern(decimal: str) -> str:
@@ -30,9 +32,23 @@ _ANY_NUMBER = "|".join(_NUMBER.values())
 
 
 def read_columns(
-    table: Table, decimal: str | None, text: Collection[str]
+    table: Table, decimal: str | None, text: Collection[str], needed: Collection[str] | None = None
 ) -> tuple[dict[str, np.ndarray | pa.Array], list[str]]:
-    """Each column as float64 or as text, and notes on the words that were taken for no value."""
+    """Each column as float64 or as text, and notes on the words that were taken for no value.
+
+    If only some columns are `needed`, a damaged number in another is no error.
+    """
+    spare = set(table.columns).difference(table.columns if needed is None else needed)
+
+    @contextmanager
+    def forgiving(name: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError:
+            if name not in spare:
+                raise
+            columns[name] = as_text(table.columns[name])
+
     columns: dict[str, np.ndarray | pa.Array] = {}
     notes: list[str] = []
     undecided: dict[str, pa.Array] = {}
@@ -45,15 +61,19 @@ def read_columns(
         elif plain := _plain(cells, decimal, marks):
             columns[name] = plain[0]
             marks.update(plain[1])
-        elif (numbers := _number_cells(table, name, notes)) is None:
+        elif (numbers := _number_cells(table, name, notes, name in spare)) is None:
             columns[name] = as_text(cells)
         else:
             columns[name] = undecided[name] = numbers
-    own = {name: decimal or _own_mark(table, name, cells) for name, cells in undecided.items()}
-    marks.update(mark for mark in own.values() if mark)
+    own: dict[str, str | None] = {}
     for name, cells in undecided.items():
-        mark = own[name] or _borrowed_mark(table, name, cells, marks)
-        columns[name] = _convert(table, name, cells, mark)
+        with forgiving(name):
+            own[name] = decimal or _own_mark(table, name, cells)
+    marks.update(mark for mark in own.values() if mark)
+    for name, mark in own.items():
+        mark = mark or _borrowed_mark(table, name, undecided[name], marks)
+        with forgiving(name):
+            columns[name] = _convert(table, name, undecided[name], mark)
     return columns, notes
 
 
@@ -95,7 +115,7 @@ def _has_leading_zeros(cells: pa.Array) -> bool:
     return bool(pc.match_substring_regex(pc.unique(cells), r"^\s*0\d+\s*$").true_count)
 
 
-def _number_cells(table: Table, name: str, notes: list[str]) -> pa.Array | None:
+def _number_cells(table: Table, name: str, notes: list[str], spare: bool) -> pa.Array | None:
     """The cells that are numbers, with null for the others. None for a column of text."""
     encoded = as_text(table.columns[name]).dictionary_encode()
     values = encoded.dictionary
@@ -121,11 +141,10 @@ def _number_cells(table: Table, name: str, notes: list[str]) -> pa.Array | None:
         if counts[garbled].sum() > max(1, _CODE_SHARE * counts.sum()):
             notes.append(f"{name!r} mixes numbers with other text, and is kept as text")
             return None
-        if garbled.any():
+        if garbled.any() and not spare:
             row = int(mask(pa.array(garbled).take(encoded.indices)).argmax())
             raise ValueError(
-                f"{_cell(table, name, row)} is not a number; correct or empty the cell, "
-                'or set "text" if the column holds no signal'
+                f"{_cell(table, name, row)} is not a number; correct or empty the cell{TEXT_ADVICE}"
             )
         words = listed(values.filter(pa.array(~is_number)).to_pylist(), 3)
         notes.append(f"{name!r}: {words} read as no value, in {counts[~is_number].sum()} rows")

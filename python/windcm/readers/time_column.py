@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from windcm._names import listed
 from windcm.readers.column_names import names_clock, names_time
-from windcm.readers.contents import listed
 from windcm.readers.stamps import date_part, from_numbers, looks_like_clock, looks_like_date
 from windcm.readers.table import Table, as_text, folded, is_text, mask, sample
 

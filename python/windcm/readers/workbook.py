@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from windcm.readers.contents import did_you_mean, listed
+from windcm._names import did_you_mean, listed
 from windcm.readers.stamps import looks_like_date
 from windcm.readers.table import NO_VALUE, Table
 from windcm.readers.table_header import find_header

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import plotly.graph_objects as go
 
+from windcm._names import did_you_mean
 from windcm.alarms.scores import LATEST
 from windcm.monitoring.farm_stage import Judged
 from windcm.monitoring.settings.farm import Farm
 from windcm.monitoring.store.store import Store
-from windcm.readers.contents import did_you_mean
 from windcm.report import figures
 from windcm.report.alarm_plots import alarm_plots
 from windcm.report.history import Case, Trace, between, epochs_of, evidence_of

@@ -61,7 +61,8 @@ def acknowledgment_table(placed: Sequence[tuple[str | None, Acknowledgment]]) ->
         "id": [alarm_id or "" for alarm_id, _ in placed],
         "original_id": [entry.alarm for entry in entries],
         "turbine": [entry.turbine for entry in entries],
-        "subject": [entry.subject for entry in entries],
+        "component": [entry.about("component") for entry in entries],
+        "sensor": [entry.about("sensor") for entry in entries],
         "severity": [SEVERITIES[entry.severity - 1] for entry in entries],
         "comment": [entry.comment for entry in entries],
     }

@@ -10,10 +10,10 @@ import numpy as np
 
 from windcm import _archive
 from windcm._checks import Floats
+from windcm._names import listed
 from windcm._training import require_torch
 from windcm.alarms.scores import DAY
 from windcm.monitoring.learned.model_inputs import Segments, Spectra, Spectrum
-from windcm.readers.contents import listed
 from windcm.readers.recording import same_rate
 from windcm.supervised.history_data import SpectrumHistory
 from windcm.supervised.lstm import LSTMClassifier

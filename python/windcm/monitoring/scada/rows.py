@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -173,10 +174,12 @@ def read_scada_file(
 def _read(
     table: Scada, timezone: str, path: Path, file: File, content: str, turbine: str
 ) -> Export:
-    from windcm.readers.scada import read_scada
+    from windcm.readers.scada import read_export
+    from windcm.readers.table_numbers import TEXT_ADVICE
 
     try:
-        frame = read_scada(path, **reading_settings(table, timezone))  # type: ignore[arg-type]
+        settings: dict[str, Any] = reading_settings(table, timezone)
+        frame = read_export(path, **settings, needed=wanted_columns(table))
         columns, problems = {}, []
         for name in wanted_columns(table):
             try:
@@ -193,7 +196,7 @@ def _read(
             _refuse_several_turbines(time)
             groups = {turbine: slice(None)}
     except (ValueError, OSError, MemoryError) as error:
-        problem = describe(error).removeprefix(f"{path}: ")
+        problem = describe(error).removeprefix(f"{path}: ").removesuffix(TEXT_ADVICE)
         return Export(FileRecord(file, None, content, problem, used=False), {})
     rows = ScadaRows(time, columns)
     by_turbine = {str(name).strip(): _thinned(rows.rows(own)) for name, own in groups.items()}

@@ -30,7 +30,7 @@ _LEAST_Z = 5.0
 # A model for each share of rated power. The low gate sees through calm weeks; at high load,
 # friction heat is greatest and cooling fans run steadily, so that model errs least.
 _GATES = {"temperature": POWER_GATE, "temperature at high load": 0.5}
-_PERIOD_HOURS = 6  # One reading for each.
+PERIOD_HOURS = 6  # One reading for each.
 # All that a reading depends on lies within this span before it.
 _REACH = 16 * DAY
 _FEWEST_BASELINE_HOURS = 150
@@ -64,9 +64,9 @@ def temperature_step(column: Column, state: bytes | None, rows: ScadaRows) -> St
     """Score what is new in `rows`, which reach back to the last step's `needs_from`."""
     kept = _State(**_archive.unpack(state, _KIND, _VERSION, column.name)) if state else _State()
     # A period is complete at the first row of a later one, and its reading bears that row's time.
-    periods = rows.time // (_PERIOD_HOURS * HOUR)
+    periods = rows.time // (PERIOD_HOURS * HOUR)
     firsts = np.flatnonzero(np.diff(periods)) + 1
-    due = [(int(rows.time[i]), int(periods[i - 1] + 1) * _PERIOD_HOURS) for i in firsts]
+    due = [(int(rows.time[i]), int(periods[i - 1] + 1) * PERIOD_HOURS) for i in firsts]
     due = [(time, end) for time, end in due if time > kept.done]
     if not due:
         return StepResult(state, None, [])
@@ -136,9 +136,9 @@ def _while_learning(
     stuck = hours.unchanged_for(turning, _STUCK_REACH)[:, 0] >= 2 * _STUCK_HOURS
     readings = []
     for time, end in due:
-        period = slice(max(0, end - hours.first - _PERIOD_HOURS), end - hours.first)
+        period = slice(max(0, end - hours.first - PERIOD_HOURS), end - hours.first)
         note = _STUCK if stuck[period].any() else ""
-        if hours.impossible[period, 0].sum() > _PERIOD_HOURS // 2:
+        if hours.impossible[period, 0].sum() > PERIOD_HOURS // 2:
             note = _IMPOSSIBLE
         status = Status.DEFECT if note else Status.LEARNING
         readings.append(Reading(time, status, _BLANK, _BLANK, _BLANK, note=note))
@@ -239,7 +239,7 @@ class _Scorer:
 
     def read(self, time: int, end: int) -> Reading:
         stop = end - self.hours.first
-        period, hour = slice(max(0, stop - _PERIOD_HOURS), stop), stop - 1
+        period, hour = slice(max(0, stop - PERIOD_HOURS), stop), stop - 1
 
         def unscored(status: Status, note: str = "", culprit: str | None = None) -> Reading:
             other = "" if culprit == self.column.name else culprit or ""
@@ -248,7 +248,7 @@ class _Scorer:
         offset = self._offset(time, stop)
         producing = self.producing[period]
         for index, name in enumerate(self.names):
-            if self.hours.impossible[period, index].sum() > _PERIOD_HOURS // 2:
+            if self.hours.impossible[period, index].sum() > PERIOD_HOURS // 2:
                 return unscored(Status.DEFECT, _IMPOSSIBLE, name)
             if (self.unchanged[period, index][producing] >= _STUCK_HOURS).any():
                 return unscored(Status.DEFECT, _STUCK, name)

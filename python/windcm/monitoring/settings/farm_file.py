@@ -17,8 +17,8 @@ from pydantic import (
     model_validator,
 )
 
+from windcm._names import did_you_mean
 from windcm.monitoring.settings.unfilled import refuse_unfilled
-from windcm.readers.contents import did_you_mean
 from windcm.readers.decoding import decode
 from windcm.readers.times import parse_time, time_zone
 

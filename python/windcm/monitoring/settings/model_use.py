@@ -7,9 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from windcm._names import listed
 from windcm.alarms.scores import EARLIEST, LATEST
 from windcm.monitoring.settings.farm_file import Vibration
-from windcm.readers.contents import listed
 
 if TYPE_CHECKING:
     from windcm.monitoring.learned.trained_model import TrainedModel

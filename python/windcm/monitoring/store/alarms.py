@@ -25,6 +25,11 @@ class Acknowledgment:
     time: int
     comment: str
 
+    def about(self, kind: str) -> str:
+        """The name of its "component", or for a bad sensor of its "sensor"; else nothing."""
+        own, _, name = self.subject.partition(" ")
+        return name if own == kind else ""
+
 
 def _subject(alarm: Alarm) -> str:
     return f"sensor {alarm.sensor}" if alarm.fault == "sensor" else f"component {alarm.component}"

@@ -136,6 +136,14 @@ class StoreFile:
         if places != self.note("farm"):
             self.set_note("farm", places)
 
+    def set_timezone(self, name: str) -> None:
+        if name != self.timezone():
+            self.set_note("timezone", name)
+
+    def timezone(self) -> str:
+        """The farm's, as of the last run."""
+        return self.note("timezone") or "UTC"
+
     def farm_path(self) -> Path | None:
         """The farm file of the last run, also if it has moved with the results; None if gone."""
         places = (Path(os.path.normpath(self._folder / place)) for place in self.note("farm") or ())
