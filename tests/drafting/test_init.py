@@ -69,6 +69,8 @@ def scada(start="2024-01-01", **more):
         ("[old] {{data}}/{t}/{day}.wav", ["T1", "T2"], [""]),
         ("{t}/{day}/1{n}00.wav", ["T1"], [""]),
         ("{t}/2024-01-01_1{n}.wav", ["T1"], [""]),
+        ("{t}/{day}_{n}-30-00.wav", ["T1", "T2"], [""]),
+        ("{t}/{day}_1{n}80rpm.wav", ["T1", "T2"], [""]),
         ("original/{day}.wav", ["turbine"], [""]),
     ],
 )
@@ -344,3 +346,56 @@ def test_a_garbled_number_does_not_hide_an_export(tmp_path, draft):
     told, farm = draft()
     assert (told["left_out"], len(told["scada"])) == ([], 1)
     assert "gen_bearing_temp" in str(farm["scada"])
+
+
+def test_morning_and_evening_are_one_sensor(tmp_path, draft):
+    for day in DAYS:
+        for half in ("AM", "PM"):
+            wave(tmp_path / "T1" / f"{day} 06-30-00 {half}.wav")
+    assert [table["files"] for table in draft()[1]["vibration"]] == ["{turbine}/*.wav"]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "{t}_{month}_2024.csv",
+        "{t} 2024-{month}.csv",
+        "{t}_{month:.3}2024.csv",
+        "2024/{month}/{t}.csv",
+    ],
+)
+def test_next_months_export_fits_the_pattern(tmp_path, draft, layout):
+    def write(month):
+        for turbine in ("WTG01", "WTG02"):
+            path = tmp_path / layout.format(t=turbine, month=month)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            scada().to_csv(path)
+
+    write("August")
+    (table,) = draft()[1]["scada"]
+    write("September")
+    assert len(discovery.survey(tmp_path, table["files"], "WTG01").unfamiliar) == 2
+
+
+def test_turbines_side_by_side_get_a_table_each(tmp_path, draft):
+    wide = pd.concat([scada().add_prefix(f"{name} ") for name in ("WTG01", "WTG02")], axis=1)
+    wide.assign(ambient_temp=4.5).to_csv(tmp_path / "park.csv")
+    told, farm = draft()
+    assert told["turbines"] == [table["turbine"] for table in farm["scada"]] == ["WTG01", "WTG02"]
+    second = farm["scada"][1]
+    assert (second["power"], second["inputs"]) == ("WTG02 power", ["ambient_temp"])
+    assert second["temperatures"] == {"generator-bearing": "WTG02 gen_bearing_temp"}
+    result = monitor(tmp_path / "farm.toml", tmp_path / "out")
+    assert result.unfinished.empty and list(result.components.turbine) == ["WTG01", "WTG02"]
+
+
+def test_numbered_thermometers_are_not_turbines(tmp_path, draft):
+    scada(**{"Gear bearing temp T1": 60.5, "Gear bearing temp T2": 61.5}).to_csv(tmp_path / "a.csv")
+    assert len(draft()[1]["scada"]) == 1
+
+
+@pytest.mark.parametrize("unit", ["1/min", "U/min", "min-1", "min⁻¹", "tr/min"])
+def test_a_speed_per_minute_is_no_minimum(unit):
+    name = f"Generatordrehzahl [{unit}]"
+    assert roles([f"Generatordrehzahl min [{unit}]", name]).speed == name
+    assert roles([f"Generatordrehzahl min [{unit}]"]).speed is None

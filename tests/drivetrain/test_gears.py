@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage
@@ -42,3 +43,7 @@ def test_orders_can_count_from_the_rotor():
 def test_impossible_gears_are_named(build, cause):
     with pytest.raises(ValueError, match=cause):
         build()
+
+
+def test_small_integer_types_do_not_overflow():
+    assert PlanetaryStage(*np.array([91, 59, 209], np.uint8)).ratio == 91 / 300

@@ -4,7 +4,7 @@ import pytest
 
 from windcm.alarms.fusion import Repair
 from windcm.alarms.scores import DAY
-from windcm.evaluation.counts import Method, poisson_interval, tally
+from windcm.evaluation.counts import Method, alarm_row, poisson_interval, tally
 from windcm.evaluation.matching import Episode, failures_in, match
 from windcm.evaluation.replay import Watch, watched_spans
 
@@ -47,6 +47,15 @@ def test_an_alarm_counts_only_near_a_failure_of_its_component(episode, logged, o
 def test_an_alarm_from_before_one_failure_does_not_catch_the_next():
     first, second = failures(1000, 1050, 1050)
     assert match([alarm(990)], [first, second]) == [("caught", [first])]
+
+
+@pytest.mark.parametrize(
+    ("opened", "repairs", "remark"), [(700, (), "too early"), (950, [998], "a repair or failure")]
+)
+def test_a_false_alarm_that_stood_at_a_failure_says_why(opened, repairs, remark):
+    episode = alarm(opened, 998)
+    ((outcome, stood),) = match([episode], failures(1000, repairs=repairs))
+    assert alarm_row("fused", "T1", episode, outcome, stood)["remark"].startswith(remark)
 
 
 def test_counts_are_those_worked_out_on_paper():

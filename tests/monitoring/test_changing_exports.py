@@ -91,3 +91,21 @@ def test_a_damaged_number_matters_only_in_a_column_that_is_used(rig, cells):
     (reason,) = rig.run(may_fail=True).skipped.reason
     assert f"{cells[0]!r} in column 'Bearing (°C)'" in reason
     assert '"text"' not in reason  # The farm file has no such key.
+
+
+@pytest.mark.parametrize(("first", "second"), [(144, 0), (144, 50), (70, 0)])
+def test_a_half_written_export_keeps_the_rows_that_it_lacks(rig, first, second):
+    table = scada_table(6)
+    export(rig, T1=table, T2=table)
+    assert export(rig, T1=table[:first], T2=table[:second]) == [144, 144]
+    assert "as if half written" in rig.run().skipped.reason[0]
+    assert export(rig, T1=table, T2=table) == [144, 144]
+    assert rig.run().skipped.empty
+
+
+def test_a_shorter_export_with_other_values_or_a_few_rows_less_is_a_correction(rig):
+    table = scada_table(6)
+    export(rig, T1=table, T2=table)
+    assert export(rig, T1=table[:-3], T2=table) == [141, 144]
+    assert export(rig, T1=table[:70] + 1, T2=table[:70]) == [70, 70]
+    assert rig.run().skipped.empty

@@ -36,4 +36,4 @@ def say_json(content: object) -> None:
 def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     from windcm.report.tables import with_iso_times
 
-    return json.loads(with_iso_times(table).to_json(orient="records"))
+    return json.loads(with_iso_times(table).to_json(orient="records", date_format="iso"))

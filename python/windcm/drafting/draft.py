@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from windcm._names import listed
@@ -55,10 +55,13 @@ def draft_farm(folder: Path, farm_file: Path) -> Draft:
     # SCADA first: recordings may take their speed from it.
     for source in sorted(findings.sources, key=lambda s: not isinstance(s.samples[0], Export)):
         try:
-            if isinstance(export := source.samples[0], Export):
-                _add_scada(tables, source, export, _is_one_of_several(source, findings.sources))
-            else:
+            if not isinstance(export := source.samples[0], Export):
                 _add_sensors(tables, source)
+            elif export.side_by_side and not source.turbines:
+                for turbine, roles in export.side_by_side.items():
+                    _add_scada(tables, source, replace(export, roles=roles), turbine=turbine)
+            else:
+                _add_scada(tables, source, export, _is_one_of_several(source, findings.sources))
         except ValueError as error:
             left_out[source.pattern.replace(TURBINE, "*")] = str(error)
     if not tables.lines.lines:
@@ -146,18 +149,23 @@ def _write_files(tables: _Tables, source: Source, pattern: str, only_these: bool
         tables.advice.append(f"files: {pattern!r} also matches {listed(source.strangers, 3)}")
 
 
-def _add_scada(tables: _Tables, source: Source, export: Export, only_these: bool) -> None:
+def _add_scada(
+    tables: _Tables, source: Source, export: Export, only_these: bool = False, turbine: str = ""
+) -> None:
     lines, roles = tables.lines, export.roles
     if not (roles.power or roles.speed) and tables.scada_turbines:
         raise ValueError("has no column for power or speed, which each SCADA table needs")
     exports = [sample for sample in source.samples if isinstance(sample, Export)]
     by_column = export.turbine_column and (not source.turbines or len(export.turbines) > 1)
     turbines = {name for own in exports for name in own.turbines} if by_column else set()
-    turbines = turbines or set(source.turbines or [SINGLE_TURBINE])
+    turbines = turbines or set(source.turbines or [turbine or SINGLE_TURBINE])
     lines.heading("[[scada]]")
     pattern = source.pattern.replace(TURBINE, "*") if by_column else source.pattern
     only_these = only_these and not by_column
     _write_files(tables, source, pattern, only_these)
+    if turbine:
+        lines.set("name", f"{turbine} in {pattern}")
+        lines.set("turbine", turbine)
     if by_column:
         lines.set("turbine_column", export.turbine_column)
     elif export.several_unnamed:

@@ -8,18 +8,27 @@ from fnmatch import translate
 from typing import TypeVar
 
 from windcm.drafting.vocabulary import names_sensor
+from windcm.readers.stamps import MONTHS
+from windcm.readers.times import HALF_DAY, HOUR, NO_CLOCK
 
 _T = TypeVar("_T")
 _K = TypeVar("_K", bound=Hashable)
 
 TURBINE = "{turbine}"
-_CLOCK = r"[0-2]\d(?:[-_.:h]?[0-5]\d){1,2}(?:[.,]\d+(?!\w))?(?:Z|[-+]\d\d:?\d\d)?"
+_CLOCK = (
+    rf"{NO_CLOCK}{HOUR}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:[-_ ]?{HALF_DAY})?"
+    r"(?:Z|[-+]\d\d:?\d\d)?"
+)
+# Without the short names that are also words for a sensor or a kind of data.
+_MONTH = f"(?i:{'|'.join(sorted(MONTHS.keys() - {'gen', 'set', 'out', 'mag'}))}|märz|q[1-4])"
 _TIME = re.compile(
     r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]\d([-_.])[0-3]\d\2(?:19|20)\d\d)"
-    rf"(?:[T_ .-]{{0,3}}{_CLOCK}|[T_ ][0-2]\dh?)?(?!\d)"
+    rf"(?:[T_ .-]{{0,3}}{_CLOCK}|[T_ ]{NO_CLOCK}[0-2]\dh?)?(?!\d)"
+    rf"|(?<![^\W_])(?:{_MONTH}[-_ .]?(?:19|20)\d\d(?![-_.]\d)"
+    rf"|(?:19|20)\d\d[-_ .]?{_MONTH})(?![^\W_])"
     rf"|(?<![^\W_])(?:19|20)\d\d(?:[-_.]?[01]\d)?(?![^\W_])|(?<![^\W_])\d{{8,}}"
 )
-_TURBINE_NAME = re.compile(
+TURBINE_NAME = re.compile(
     r"(?<![^\W_])(?:t|wt|wtg|wea|wec|wka|ag|turbine|turbina|anlage|aero|aerogenerador)"
     r"[-_ ]?\d{1,6}(?![^\W_])",
     re.I,
@@ -83,13 +92,13 @@ def _without_times(text: str) -> str:
 def _masked_folder(folder: str) -> tuple[str, str | None]:
     parts: list[str] = []
     for part in literal(folder).split("/")[:-1]:
-        month_or_day = parts[-1:] == ["*"] and re.fullmatch(r"\d\d?", part)
+        month_or_day = parts[-1:] == ["*"] and re.fullmatch(rf"\d\d?|{_MONTH}", part)
         parts.append("*" if month_or_day else _without_times(part))
     return _with_turbine("".join(f"{part}/" for part in parts), None)
 
 
 def _with_turbine(text: str, turbine: str | None) -> tuple[str, str | None]:
-    turbine = turbine or (match[0] if (match := _TURBINE_NAME.search(text)) else None)
+    turbine = turbine or (match[0] if (match := TURBINE_NAME.search(text)) else None)
     if turbine:
         text = re.sub(rf"(?<![^\W_]){re.escape(turbine)}(?![^\W_])", TURBINE, text)
     return text, turbine

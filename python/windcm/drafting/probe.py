@@ -1,7 +1,7 @@
 """What one file is: a recording, a SCADA export, or neither."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from windcm.drafting.layout import TURBINE_NAME, grouped
 from windcm.drafting.vocabulary import Roles, roles
 from windcm.readers.column_names import names_turbine
 from windcm.readers.contents import Contents
@@ -36,6 +37,9 @@ class Export:
     turbines: list[str]
     several_unnamed: bool  # Its times repeat, and no column says whose each row is.
     open_settings: dict[str, str] = field(default_factory=dict)  # With the reader's complaint.
+    side_by_side: dict[str, Roles] = field(
+        default_factory=dict
+    )  # Turbines with columns of their own.
 
 
 def probe(path: Path) -> Export | Contents:
@@ -93,7 +97,8 @@ def _export(path: Path) -> Export | None:
     if len(times) > 1 and (times[1:] - times[:-1]).median().total_seconds() < _FASTEST_SCADA:
         return None
     numbers = table.select_dtypes("number")
-    found = roles(numbers.columns[numbers.notna().any().to_numpy()], table.attrs["units"])
+    signals = list(numbers.columns[numbers.notna().any().to_numpy()])
+    found = roles(signals, table.attrs["units"])
     if not len(times) or not (found.power or found.speed or found.temperatures):
         if len(table) > 8 * len(times) and len(table) >= FEWEST_SAMPLES and numbers.size:
             return None  # Samples, stamped to the second.
@@ -110,7 +115,22 @@ def _export(path: Path) -> Export | None:
         turbines,
         repeats and not column,
         open_settings,
+        {} if column else _side_by_side(signals, table.attrs["units"]),
     )
+
+
+def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]:
+    """Each turbine has its own power or speed. Otherwise "T1" and "T2" may be two thermometers."""
+    owned = grouped(columns, lambda name: match[0] if (match := TURBINE_NAME.search(name)) else "")
+    shared = owned.pop("", [])
+    running = [name for name, own in owned.items() if (r := roles(own, units)).power or r.speed]
+    if len(running) < 2:
+        return {}
+    found = {}
+    for name in running:
+        own = roles(owned[name], units)
+        found[name] = replace(own, inputs=roles(owned[name] + shared, units).inputs)
+    return found
 
 
 def _export_with_open_time(path: Path, complaint: str) -> Export | None:

@@ -47,11 +47,13 @@ _MEANINGS = {
     r"|horiz|vertical|vertikal|tangential|envelope|spectr|spektr",
     "not vibration": r"current|strom|corriente|torque|moment|\bload\b|pressure|encoder|trigger",
 }
+_PER_MINUTE = re.compile(r"(?<![^\W_])(?:(?:1|u|r|tr|rev) ?/ ?min|min\^?[-⁻][1¹])(?![^\W_])", re.I)
 
 
 @lru_cache(maxsize=4096)
 def meanings(name: str) -> frozenset[str]:
     """The keys of `_MEANINGS` that a name has a word for."""
+    name = _PER_MINUTE.sub("rpm", name)
     first = name.lower().partition("_")[0]
     text = words(_CODES[first] + name[len(first) :] if first in _CODES else name)
     return frozenset(key for key, pattern in _MEANINGS.items() if re.search(pattern, text))

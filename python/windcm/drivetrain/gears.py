@@ -26,6 +26,12 @@ class Wheel:
             positive(getattr(self, field), f"the {self.name}'s {field} order")
 
 
+def _as_counts(stage: object, **names: str) -> None:
+    """Check these fields, and make them Python's integers: NumPy's small ones overflow."""
+    for field, name in names.items():
+        object.__setattr__(stage, field, count(getattr(stage, field), name))
+
+
 @dataclass(frozen=True)
 class ParallelStage:
     """Tooth counts of a `pinion` on the fast shaft and the `wheel` on the slow one."""
@@ -34,7 +40,8 @@ class ParallelStage:
     wheel: int
 
     def __post_init__(self) -> None:
-        if count(self.pinion, "pinion teeth") > count(self.wheel, "wheel teeth"):
+        _as_counts(self, pinion="pinion teeth", wheel="wheel teeth")
+        if self.pinion > self.wheel:
             raise ValueError(
                 f"the pinion ({self.pinion} teeth) must not be larger than the wheel "
                 f"({self.wheel} teeth); are they swapped?"
@@ -65,10 +72,11 @@ class PlanetaryStage:
     planets: int = 3
 
     def __post_init__(self) -> None:
-        count(self.planets, "planets")
-        largest_inside = max(count(self.sun, "sun teeth"), count(self.planet, "planet teeth"))
+        _as_counts(
+            self, planets="planets", sun="sun teeth", planet="planet teeth", ring="ring teeth"
+        )
         # Profile shift lets real rings differ from sun + 2 × planet, so that is not required.
-        if count(self.ring, "ring teeth") <= largest_inside:
+        if self.ring <= max(self.sun, self.planet):
             raise ValueError(
                 f"the ring ({self.ring} teeth) must be larger than the sun ({self.sun}) and the "
                 f"planet ({self.planet}); are they swapped?"

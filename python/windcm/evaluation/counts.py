@@ -75,7 +75,10 @@ def alarm_row(
 ) -> dict[str, Any]:
     remarks = []
     if outcome == Outcome.FALSE:
-        remarks += ["too early for its failure"] * bool(failures)
+        if failures and episode.opened <= failures[0].fitted:
+            remarks.append("a repair or failure lies between it and this failure")
+        elif failures:
+            remarks.append("too early for its failure")
         remarks += ["still open at the end of the data"] * (episode.closed is None)
     return {
         "method": method,

@@ -6,6 +6,7 @@ import numpy as np
 
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.scores import DAY, LATEST, SEVERITIES, Scores, Status
+from windcm.monitoring.misdated import present
 from windcm.monitoring.settings.farm import Farm
 from windcm.monitoring.settings.watched import Lender
 from windcm.monitoring.store.store import Series, Store
@@ -40,8 +41,9 @@ def conditions(
     farm: Farm, store: Store, watched: dict[str, list[Series]], alarms: list[Alarm]
 ) -> list[Condition]:
     """At the time of the farm's latest data."""
-    now = max((series.last for own in watched.values() for series in own), default=0)
-    now = max(now, store.latest_skipped() or now)  # Such as recordings that wait for their speed.
+    times = [series.last for own in watched.values() for series in own]
+    waiting = store.latest_skipped()  # Such as recordings that wait for their speed.
+    now = present(times if waiting is None else [*times, waiting])
     alarmed = {
         (alarm.turbine, alarm.component): alarm
         for alarm in alarms

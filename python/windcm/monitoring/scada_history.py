@@ -30,6 +30,7 @@ _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
 _BATCH = 370 * DAY
 # So few rows, more than a day before the rest of an export, are strays: a clock that was reset.
 _MOST_STRAYS = 12
+_CUT_SHORT = "has lost its last rows, as if half written; they are kept until it changes again"
 
 
 def source_name(table: str) -> str:
@@ -107,6 +108,10 @@ class ScadaFiles:
                 if record.used:
                     record = replace(record, digest=self._asked + record.digest)
                     rows = export.by_turbine if news is None else news
+                    shorter = before and file.size < before.file.size and not anew
+                    if shorter and (tails := self._cut_off(file.name, rows)):
+                        rows = rows | tails
+                        record = replace(record, problem=record.problem or _CUT_SHORT)
                     self._put_export(file.name, rows, export.whole, anew)
                 elif before and before.used:
                     record = replace(before, problem=f"its earlier rows are kept: {record.problem}")
@@ -133,6 +138,28 @@ class ScadaFiles:
                     return None
             news[turbine] = rows.between(last, LATEST)
         return news
+
+    def _cut_off(self, file: str, by_turbine: dict[str, ScadaRows]) -> dict[str, ScadaRows]:
+        """If an export agrees with its stored rows but ends sooner: the rows, with those ends."""
+        spans = self.store.scada_in_file(self.name, file)
+        start = min(map(_start, by_turbine.values()), default=LATEST)
+        completed = {}
+        for turbine in spans.keys() | by_turbine.keys():
+            if not self.farm.applies(self.table, turbine):
+                continue
+            if turbine not in spans:
+                return {}
+            rows = by_turbine.get(turbine)
+            stored = self.store.scada_of_file(turbine, self.name, file, start)
+            if rows:
+                # The last row may itself be cut.
+                shared = _start(rows), min(int(rows.time[-1]) - 1, spans[turbine][1])
+                if len(stored.between(*shared).differences(rows.between(*shared))):
+                    return {}
+            tail = stored.between(int(rows.time[-1]) + 1, LATEST) if rows else stored
+            if len(tail) > _MOST_STRAYS:
+                completed[turbine] = ScadaRows.merged([rows, tail] if rows else [tail])
+        return completed
 
     def _drop_misread(self, file: str, by_turbine: dict[str, ScadaRows]) -> str:
         """Forget rows that were read with other settings, or say why some must stay."""

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from windcm._names import listed
 from windcm.alarms.scores import DAY, EARLIEST, HOUR
 from windcm.monitoring.borrowing import misjudged, with_loan
 from windcm.monitoring.discovery import File, Survey, survey
+from windcm.monitoring.misdated import complaint, is_future, is_misdated
 from windcm.monitoring.records import FileRecord, StepResult, describe
 from windcm.monitoring.settings.farm import Farm
 from windcm.monitoring.settings.watched import Sensor
@@ -184,7 +186,7 @@ class SensorHistory:
             self._put([record for record in probed if record.time is None or record.used], known)
             settled += [record.file for record in probed if record.used]
 
-        new = yield from self._without_twins(new, known)
+        new = yield from self._without_twins(self._without_misdated(new, known), known)
         stored = self._stored()
         queue: list[FileRecord] = []
         late: list[FileRecord] = []
@@ -227,6 +229,21 @@ class SensorHistory:
     def _epoch(self, record: FileRecord) -> Sensor:
         time = record.time or 0
         return next((epoch for epoch in self.epochs if time < epoch.end), self.epochs[-1])
+
+    def _without_misdated(
+        self, new: list[FileRecord], known: dict[str, FileRecord]
+    ) -> list[FileRecord]:
+        before = max((series.last for series in self._stored().values()), default=EARLIEST)
+        sound, refused = [], []
+        for record in sorted(new, key=lambda record: record.time or 0):
+            time = record.time or 0
+            if before > EARLIEST and is_misdated(time, before):
+                refused.append(replace(record, time=None, problem=f"is {complaint(time)}"))
+            else:
+                sound.append(record)
+                before = max(before, time)
+        self._put(refused, known)
+        return sound
 
     def _without_twins(
         self, new: list[FileRecord], known: dict[str, FileRecord]
@@ -318,14 +335,17 @@ class SensorHistory:
 
     def _forget(self, cuts: list[tuple[Series, int]], reason: str) -> Chain:
         """Drop what is stored of each series from a time on, if its files can give it again."""
-        names = [
-            name
+        times = {
+            name: record.time or 0
             for series, start in cuts
-            for name in self.store.used_files(
+            for name, record in self.store.used_files(
                 self.turbine, self.name, max(start, series.layout.start), series.last
-            )
-        ]
-        if gone := (yield from self._gone(names)):
+            ).items()
+        }
+        names = list(times)
+        missing = yield from self._gone(names)
+        # A file that was taken away while its date is still to come was wrong, and not archived.
+        if gone := [name for name in missing if not is_future(times[name])]:
             raise CannotRecompute(
                 f"{reason}, but the history of sensor {self.name!r} cannot be worked out again "
                 f"without {len(gone)} files that are gone, such as {gone[0]}; restore them, or "
@@ -335,6 +355,11 @@ class SensorHistory:
             for series, start in cuts:
                 self.store.cut_series(series, start)
             self.store.forget_files(self.turbine, self.name, names)
+        if missing:
+            self.warnings.append(
+                f"{self.turbine} drops what it read from {listed(missing, 3)}: dated in the "
+                "future, and now gone"
+            )
 
     def _note_repeats(self, records: list[FileRecord]) -> None:
         recent = self.store.used_files(self.turbine, self.name, most=_COMPARED)

@@ -36,7 +36,7 @@ _MONTH_NAMES = (
     "nov november novembre noviembre novembro",
     "dec december dez dezember decembre dic diciembre dezembro dicembre",
 )
-_MONTHS = {name: at for at, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: at for at, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
 # These are read by both Python and RE2.
 _PART = "(?:[0-9]{1,4}|[A-Za-zäçéûÄÉ]{3,10})"
@@ -254,7 +254,7 @@ def _day(text: str, order: str) -> int | None:
         return None
     if month.isdigit() and len(month) > 2:
         return None
-    number = int(month) if month.isdigit() else _MONTHS.get(folded(month), 0)
+    number = int(month) if month.isdigit() else MONTHS.get(folded(month), 0)
     full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 80 else 1900)
     try:
         return (date(full_year, number, int(day)) - _EPOCH).days if full_year in _YEARS else None

@@ -4,13 +4,19 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+# What may follow a date, and is no clock: a speed, a rate or a power, or the next date.
+NO_CLOCK = r"(?!\d+(?i:rpm|upm|k?hz|k?sps|kw)(?![A-Za-z])|(?:19|20)\d\d[-.][01]\d[-.][0-3]\d)"
+HALF_DAY = r"(?i:[ap]m)(?![A-Za-z])"
+# An hour of one digit needs more to show that it is one.
+HOUR = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d| ?{HALF_DAY})|[:h][0-5]\d))"
 # Year first, which no locale reads another way. The clock may stop at hours or minutes.
 _STAMP = re.compile(
     r"(?<!\d)(?P<year>(?:19|20)\d\d)(?P<sep>[-_./]?)(?P<month>[01]\d)(?P=sep)(?P<day>[0-3]\d)"
-    r"(?:(?:[T_ ./-]{1,3}|(?<=\d{8}))(?P<hour>[0-2]\d)(?P<mark>[-_.:h]?)(?P<minute>[0-5]\d)"
-    r"(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    rf"(?:(?:[T_ ./-]{{1,3}}|(?<=\d{{8}})){NO_CLOCK}(?P<hour>{HOUR})(?P<mark>[-_.:h]?)"
+    r"(?P<minute>[0-5]\d)(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    rf"(?:[-_ ]?(?P<half>{HALF_DAY}))?"
     r"(?P<zone>Z(?![a-z])| ?UTC|\+[01]\d(?:[-:]?[0-5]\d)?|-[01]\d:[0-5]\d|-(?:0\d|1[0-2])[03]0)?"
-    r"|[T_ ](?P<only_hour>[0-2]\d)h?(?![-_.:]\d))?(?!\d)"
+    rf"|[T_ ]{NO_CLOCK}(?P<only_hour>[0-2]\d)h?(?![-_.:]\d))?(?!\d)"
 )
 _UNIX_SECONDS = re.compile(r"(?<!\d)1\d{9}(?!\d)")
 
@@ -46,8 +52,10 @@ def time_in_name(name: str, time_format: str | None = None) -> datetime | None:
         return _formatted(name, time_format)
     base = name.rpartition("/")[2]
     for text in (base, name):
-        matches = sorted(_STAMP.finditer(text), key=lambda match: -len(match[0]))
-        for match in matches:
+        # They may overlap: a serial number can look like a date, and the next year like a clock.
+        starts = (digits.start() for digits in re.finditer(r"\d+", text))
+        matches = filter(None, (_STAMP.match(text, start) for start in starts))
+        for match in sorted(matches, key=lambda match: -len(match[0])):
             if time := _from_match(match):
                 return time
         if seconds := _UNIX_SECONDS.search(base):
@@ -74,12 +82,15 @@ def _from_match(match: re.Match[str]) -> datetime | None:
         digits = re.sub(r"\D", "", match["zone"]).ljust(4, "0")
         offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
         zone = timezone(-offset if match["zone"][0] == "-" else offset)
+    hour = int(match["hour"] or match["only_hour"] or 0)
+    if match["half"] and 1 <= hour <= 12:
+        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
     try:
         return datetime(
             int(match["year"]),
             int(match["month"]),
             int(match["day"]),
-            int(match["hour"] or match["only_hour"] or 0),
+            hour,
             int(match["minute"] or 0),
             int(match["second"] or 0),
             int((match["fraction"] or "").ljust(6, "0")[:6]),

@@ -16,8 +16,8 @@ def _days(value: float) -> str:
     return _number(value, ".1f" if value < 10 else ".0f")
 
 
-def _day(time: pd.Timestamp) -> str:
-    return "" if pd.isna(time) else f"{time:%Y-%m-%d}"
+def _time(time: pd.Timestamp) -> str:
+    return "" if pd.isna(time) else f"{time:%Y-%m-%d %H:%M}"
 
 
 def summary_rows(summary: pd.DataFrame) -> Rows:
@@ -39,15 +39,15 @@ def summary_rows(summary: pd.DataFrame) -> Rows:
 
 
 def failure_rows(failures: pd.DataFrame) -> Rows:
-    return [["Turbine", "Component", "Failed", "Outcome", "Days of warning"]] + [
-        [row.turbine, row.component, _day(row.failed), row.outcome, _days(row.warning_days)]
+    return [["Turbine", "Component", "Failed, UTC", "Outcome", "Days of warning"]] + [
+        [row.turbine, row.component, _time(row.failed), row.outcome, _days(row.warning_days)]
         for row in failures.itertuples()
     ]
 
 
 def alarm_rows(alarms: pd.DataFrame) -> Rows:
-    return [["Turbine", "Component", "Opened", "Closed", "Outcome", "Remark"]] + [
-        [row.turbine, row.component, _day(row.opened), _day(row.closed), row.outcome, row.remark]
+    return [["Turbine", "Component", "Opened, UTC", "Closed, UTC", "Outcome", "Remark"]] + [
+        [row.turbine, row.component, _time(row.opened), _time(row.closed), row.outcome, row.remark]
         for row in alarms.itertuples()
     ]
 

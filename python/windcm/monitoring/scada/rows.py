@@ -13,8 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windcm._checks import Floats
-from windcm.alarms.scores import HOUR, SECOND
+from windcm.alarms.scores import DAY, HOUR, SECOND
 from windcm.monitoring.discovery import File
+from windcm.monitoring.misdated import complaint, is_misdated
 from windcm.monitoring.records import FileRecord, describe
 from windcm.monitoring.settings.farm_file import Scada
 from windcm.readers.contents import resolve_name
@@ -200,8 +201,19 @@ def _read(
         return Export(FileRecord(file, None, content, problem, used=False), {})
     rows = ScadaRows(time, columns)
     by_turbine = {str(name).strip(): _thinned(rows.rows(own)) for name, own in groups.items()}
-    record = FileRecord(file, None, content, " ".join(problems), used=True)
+    for name, own in by_turbine.items():
+        if leap := _first_misdated(own.time):
+            by_turbine[name] = own.rows(slice(leap))
+            problems.append(
+                f"a row is left out, and any after it: {complaint(int(own.time[leap]))}"
+            )
+    record = FileRecord(file, None, content, " ".join(dict.fromkeys(problems)), used=True)
     return Export(record, {name: own for name, own in by_turbine.items() if name and len(own)})
+
+
+def _first_misdated(time: NDArray[np.int64]) -> int | None:
+    leaps = np.flatnonzero(np.diff(time) > DAY) + 1
+    return next((int(at) for at in leaps if is_misdated(int(time[at]), int(time[at - 1]))), None)
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:

@@ -1,0 +1,71 @@
+"""Recordings and rows that are dated in the future."""
+
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from rig import same, scada_table, signal, time_of
+from windcm.monitoring import misdated
+
+SCADA = """[components.bearing]
+[scada]
+files = "{turbine}.csv"
+speed = "speed"
+temperatures = { bearing = "bearing" }
+"""
+
+
+@pytest.fixture(autouse=True)
+def today(monkeypatch):
+    """The day of recording 40."""
+    now = int(time_of(40).timestamp()) * 10**9
+    monkeypatch.setattr(misdated, "time", SimpleNamespace(time_ns=lambda: now))
+
+
+def test_a_wrong_year_is_skipped_and_does_no_harm(rig):
+    rig.describe().write_failing(range(22))
+    rig.write_failing(range(22), onset=99, turbine="T2")
+    rig.write(2 * 366 + 22, signal(99))
+    result = rig.run()
+    assert result.skipped.reason.tolist() == [
+        "is dated 2025-01-12, which is in the future; correct the date"
+    ]
+    assert set(result.components.status) == {"no alarm"}
+    rig.path(2 * 366 + 22).unlink()
+    rig.write_failing(range(22, 34))
+    result = rig.run()
+    assert result.skipped.empty and result.alarms.fault.tolist() == ["outer race"]
+
+
+def test_a_wrong_month_is_forgotten_once_its_file_is_taken_away(rig):
+    rig.describe().write_failing(range(22))
+    rig.write_failing(range(22), onset=99, turbine="T2")
+    rig.write(140, signal(99))
+    assert rig.run().components.set_index("turbine").status["T2"] == "no alarm"
+    rig.path(140).unlink()
+    rig.write_failing(range(22, 34))
+    result = rig.run()
+    assert rig.path(140).name in result.warnings[0]
+    same(result, rig.run(rig.folder / "once"))
+
+
+def test_a_history_may_run_on_into_the_future_and_a_long_stop_may_lie_in_the_past(rig):
+    rig.describe().write_failing([*range(38, 48), 300])
+    rig.write(-900, signal(900))
+    rig.write_failing(range(38, 40), turbine="T2")
+    rig.write_failing([299, 300], turbine="T3")
+    result = rig.run()
+    assert result.skipped.empty
+    assert result.components.set_index("turbine").status["T2"] == "no recent data"
+
+
+def test_a_row_with_a_wrong_year_is_left_out(rig):
+    table = scada_table(6)
+    table.to_csv(rig.folder / "T2.csv")
+    stray = table[:1].set_axis(table.index[:1] + pd.Timedelta(days=731))
+    pd.concat([table, stray]).to_csv(rig.folder / "T1.csv")
+    rig.farm.write_text(SCADA)
+    result = rig.run()
+    assert "dated 2026-01-01, which is in the future" in result.skipped.reason[0]
+    assert result.components.last_data.nunique() == 1
