@@ -7,6 +7,7 @@ import pytest
 
 from rig import same, scada_table, signal, time_of
 from windcm.monitoring import misdated
+from windcm.readers import scada
 
 SCADA = """[components.bearing]
 [scada]
@@ -69,3 +70,24 @@ def test_a_row_with_a_wrong_year_is_left_out(rig):
     result = rig.run()
     assert "dated 2026-01-01, which is in the future" in result.skipped.reason[0]
     assert result.components.last_data.nunique() == 1
+
+
+def test_a_long_growing_export_is_read_by_its_ends_until_a_wrong_year_comes(rig, monkeypatch):
+    table, read, sizes = scada_table(400), scada.read_export, []
+
+    def night(rows):
+        sizes.clear()
+        rows.to_csv(rig.folder / "T1.csv")
+        return rig.run()
+
+    def noting(path, **settings):
+        sizes.append(path.stat().st_size)
+        return read(path, **settings)
+
+    monkeypatch.setattr(scada, "read_export", noting)
+    rig.farm.write_text("baseline_days = 999\n" + SCADA)
+    night(table[:-24])
+    (whole,) = sizes
+    assert night(table).skipped.empty and max(sizes) < whole / 2
+    stray = table[-1:].set_axis(table.index[-1:] + pd.Timedelta(days=365))
+    assert "in the future" in night(pd.concat([table, stray])).skipped.reason[0]

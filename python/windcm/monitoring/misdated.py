@@ -4,6 +4,9 @@ import time
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
+from numpy.typing import NDArray
+
 from windcm.alarms.scores import DAY
 
 # Wrong time zones and clocks that run ahead stay within this.
@@ -20,6 +23,12 @@ def is_future(moment: int) -> bool:
 def is_misdated(moment: int, before: int) -> bool:
     """Whether it leaps from the time `before` it into the future."""
     return moment - before > _LEAP and is_future(moment)
+
+
+def first_misdated(times: NDArray[np.int64]) -> int | None:
+    """Its place among times that rise."""
+    leaps = (np.flatnonzero(np.diff(times) > _LEAP) + 1).tolist()
+    return next((at for at in leaps if is_future(int(times[at]))), None)
 
 
 def complaint(moment: int) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, LATEST
 from windcm.monitoring.discovery import File, Survey, survey, turbines_with_files
 from windcm.monitoring.fingerprint import fingerprint
+from windcm.monitoring.misdated import first_misdated
 from windcm.monitoring.records import StepResult
 from windcm.monitoring.scada.rows import (
     Export,
@@ -137,6 +138,8 @@ class ScadaFiles:
                 if len(stored.differences(old.between(*span))):
                     return None
             news[turbine] = rows.between(last, LATEST)
+            if first_misdated(news[turbine].time):
+                return None
         return news
 
     def _cut_off(self, file: str, by_turbine: dict[str, ScadaRows]) -> dict[str, ScadaRows]:

@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windcm._checks import Floats
-from windcm.alarms.scores import DAY, HOUR, SECOND
+from windcm.alarms.scores import HOUR, SECOND
 from windcm.monitoring.discovery import File
-from windcm.monitoring.misdated import complaint, is_misdated
+from windcm.monitoring.misdated import complaint, first_misdated
 from windcm.monitoring.records import FileRecord, describe
 from windcm.monitoring.settings.farm_file import Scada
 from windcm.readers.contents import resolve_name
@@ -169,7 +169,17 @@ def read_scada_file(
                     return replace(export, whole=False)
     except OSError as error:
         return Export(FileRecord(file, None, "", describe(error), used=False), {})
-    return _read(table, timezone, path, file, content, turbine)
+    return _without_misdated(_read(table, timezone, path, file, content, turbine))
+
+
+def _without_misdated(export: Export) -> Export:
+    by_turbine, record = dict(export.by_turbine), export.record
+    for name, rows in export.by_turbine.items():
+        if leap := first_misdated(rows.time):
+            by_turbine[name] = rows.rows(slice(leap))
+            problem = f"its last rows are left out: one is {complaint(int(rows.time[leap]))}"
+            record = replace(record, problem=record.problem or problem)
+    return Export(record, by_turbine)
 
 
 def _read(
@@ -201,19 +211,8 @@ def _read(
         return Export(FileRecord(file, None, content, problem, used=False), {})
     rows = ScadaRows(time, columns)
     by_turbine = {str(name).strip(): _thinned(rows.rows(own)) for name, own in groups.items()}
-    for name, own in by_turbine.items():
-        if leap := _first_misdated(own.time):
-            by_turbine[name] = own.rows(slice(leap))
-            problems.append(
-                f"a row is left out, and any after it: {complaint(int(own.time[leap]))}"
-            )
-    record = FileRecord(file, None, content, " ".join(dict.fromkeys(problems)), used=True)
+    record = FileRecord(file, None, content, " ".join(problems), used=True)
     return Export(record, {name: own for name, own in by_turbine.items() if name and len(own)})
-
-
-def _first_misdated(time: NDArray[np.int64]) -> int | None:
-    leaps = np.flatnonzero(np.diff(time) > DAY) + 1
-    return next((int(at) for at in leaps if is_misdated(int(time[at]), int(time[at - 1]))), None)
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:
