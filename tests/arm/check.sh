@@ -16,7 +16,7 @@ fi
 
 # Each kernel's hot function must multiply and add whole NEON vectors, of both precisions.
 aarch64-linux-gnu-objdump --disassemble --demangle --no-show-raw-insn $program >$program.s
-for kernel in split_by TableFft Correlator pursue Correlations read_of_degree run_reservoir; do
+for kernel in '(ColumnFft|split_by)' TableFft Correlator pursue Correlations read_of_degree run_reservoir; do
   for form in float:4s double:2d; do
     count=$(awk "/^[0-9a-f]+ </ { inside = /$kernel<([0-9]+ul, )?${form%:*}>/ }
       inside && /fml[as]\tv[0-9]+\.${form#*:}/ { n++ } END { print n + 0 }" $program.s)

@@ -2,6 +2,7 @@ import json
 import shutil
 import sys
 import tomllib
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -390,8 +391,17 @@ def test_turbines_side_by_side_get_a_table_each(tmp_path, draft):
 
 
 def test_numbered_thermometers_are_not_turbines(tmp_path, draft):
-    scada(**{"Gear bearing temp T1": 60.5, "Gear bearing temp T2": 61.5}).to_csv(tmp_path / "a.csv")
-    assert len(draft()[1]["scada"]) == 1
+    names = [f"{part} T{n}" for part in ("Gear bearing temp", "Power module") for n in (1, 2)]
+    scada(**dict.fromkeys(names, 60.5)).to_csv(tmp_path / "a.csv")
+    assert [table["power"] for table in draft()[1]["scada"]] == ["power"]
+
+
+def test_a_zip_of_several_tables_asks_which(tmp_path, draft):
+    with zipfile.ZipFile(tmp_path / "T1.zip", "w") as archive:
+        archive.writestr("status.csv", "time,code\n2024-01-01 00:00,3\n")
+        archive.writestr("signals.csv", scada().to_csv())
+    assert draft()[0]["fill_in"] == ["scada.sheet"]
+    assert monitor(fill(tmp_path / "farm.toml", '"signals*"'), tmp_path / "out").files_read == 1
 
 
 @pytest.mark.parametrize("unit", ["1/min", "U/min", "min-1", "min⁻¹", "tr/min"])

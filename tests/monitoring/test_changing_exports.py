@@ -98,9 +98,22 @@ def test_a_half_written_export_keeps_the_rows_that_it_lacks(rig, first, second):
     table = scada_table(6)
     export(rig, T1=table, T2=table)
     assert export(rig, T1=table[:first], T2=table[:second]) == [144, 144]
+    assert export(rig, T1=table[: first + 20], T2=table[: second + 20]) == [144, 144]
     assert "as if half written" in rig.run().skipped.reason[0]
     assert export(rig, T1=table, T2=table) == [144, 144]
     assert rig.run().skipped.empty
+
+
+def test_a_turbine_that_has_left_a_growing_export_is_withdrawn_in_the_end(rig):
+    table = scada_table(6)
+    export(rig, T1=table[:96], T2=table[:96])
+    assert export(rig, T1=table[:120]) == [120, 96]
+    assert export(rig, T1=table) == [144, 0]
+    assert rig.run().skipped.empty
+
+
+def test_a_number_that_reads_two_ways_is_no_error_in_an_unused_column(rig):
+    assert export(rig, T1=scada_table(2).astype(int).assign(spare="1,234")) == [48, 0]
 
 
 def test_a_shorter_export_with_other_values_or_a_few_rows_less_is_a_correction(rig):

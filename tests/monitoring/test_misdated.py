@@ -91,3 +91,21 @@ def test_a_long_growing_export_is_read_by_its_ends_until_a_wrong_year_comes(rig,
     assert night(table).skipped.empty and max(sizes) < whole / 2
     stray = table[-1:].set_axis(table.index[-1:] + pd.Timedelta(days=365))
     assert "in the future" in night(pd.concat([table, stray])).skipped.reason[0]
+
+
+def test_whole_exports_with_a_wrong_year_are_left_out_until_taken_away(rig):
+    table = scada_table(30)
+    (folder := rig.folder / "T1").mkdir()
+    rig.farm.write_text(SCADA.replace("{turbine}", "{turbine}/*"))
+    # By name, those that run on into the future come before the one that leads up to them.
+    table[600:].to_csv(folder / "a.csv")
+    table[:600].to_csv(folder / "b.csv")
+    for name, days in (("c", 366), ("d", 367)):
+        table[-24:].shift(days, "D").to_csv(folder / f"{name}.csv")
+    for _ in range(2):
+        result = rig.run()
+        assert result.skipped.file.tolist() == ["T1/c.csv", "T1/d.csv"]
+        assert result.components.last_data[0] <= table.index[-1]
+    for name in "cd":
+        (folder / f"{name}.csv").unlink()
+    assert rig.run().skipped.empty

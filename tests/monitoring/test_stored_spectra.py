@@ -52,6 +52,22 @@ def test_envelope_spectra_in_hertz_name_a_bearing_fault(rig):
     assert "waterfall" in shown
 
 
+def test_a_half_written_first_spectrum_stops_its_sensor_only_until_it_is_complete(rig):
+    def write(number, lines=800):
+        amplitudes = envelope_spectrum(failing(number), lines)
+        write_table(rig, number, "Frequency (Hz),Amplitude (g)", np.arange(lines), amplitudes)
+
+    for number in range(6):
+        write(number, 800 if number else 300)
+    (reason,) = (
+        describe(rig, 'spectrum = "envelope"\nrpm = 1800').run(may_fail=True).unfinished.reason
+    )
+    assert f"If it is T1/{rig.path(0, suffix='csv').name} that is wrong" in reason
+    write(0)
+    result = rig.run()
+    assert result.skipped.empty and result.indicators.time.nunique() == 6
+
+
 def test_spectra_in_orders_need_no_speed(rig):
     orders = np.arange(1, 600) / 25
     for number in range(38):

@@ -16,11 +16,11 @@ _K = TypeVar("_K", bound=Hashable)
 
 TURBINE = "{turbine}"
 _CLOCK = (
-    rf"{NO_CLOCK}{HOUR}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:[-_ ]?{HALF_DAY})?"
+    rf"{NO_CLOCK}{HOUR}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:{HALF_DAY})?"
     r"(?:Z|[-+]\d\d:?\d\d)?"
 )
 # Without the short names that are also words for a sensor or a kind of data.
-_MONTH = f"(?i:{'|'.join(sorted(MONTHS.keys() - {'gen', 'set', 'out', 'mag'}))}|märz|q[1-4])"
+_MONTH = f"(?i:{'|'.join(sorted(MONTHS.keys() - {'gen', 'set', 'out', 'mag'}))}|märz)"
 _TIME = re.compile(
     r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]\d([-_.])[0-3]\d\2(?:19|20)\d\d)"
     rf"(?:[T_ .-]{{0,3}}{_CLOCK}|[T_ ]{NO_CLOCK}[0-2]\dh?)?(?!\d)"

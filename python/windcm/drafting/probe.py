@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
@@ -37,9 +38,8 @@ class Export:
     turbines: list[str]
     several_unnamed: bool  # Its times repeat, and no column says whose each row is.
     open_settings: dict[str, str] = field(default_factory=dict)  # With the reader's complaint.
-    side_by_side: dict[str, Roles] = field(
-        default_factory=dict
-    )  # Turbines with columns of their own.
+    # Turbines that have columns of their own.
+    side_by_side: dict[str, Roles] = field(default_factory=dict)
 
 
 def probe(path: Path) -> Export | Contents:
@@ -120,10 +120,14 @@ def _export(path: Path) -> Export | None:
 
 
 def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]:
-    """Each turbine has its own power or speed. Otherwise "T1" and "T2" may be two thermometers."""
+    """Each turbine has its own power or speed."""
     owned = grouped(columns, lambda name: match[0] if (match := TURBINE_NAME.search(name)) else "")
     shared = owned.pop("", [])
     running = [name for name, own in owned.items() if (r := roles(own, units)).power or r.speed]
+    # Beside a power or speed of the whole, "T1" and "T2" are two thermometers.
+    whole = roles(shared, units)
+    if whole.power or whole.speed:
+        running = [name for name in running if not re.fullmatch(r"t\W?_?\d+", name, re.I)]
     if len(running) < 2:
         return {}
     found = {}
@@ -167,6 +171,8 @@ def _read_table(path: Path) -> tuple[Any, dict[str, str]]:
     while True:
         try:
             settings: dict[str, Any] = {key: _TRIALS[key] for key in complaints}
+            if "several files" in complaints.get("sheet", ""):
+                settings["sheet"] = _largest_member(path)
             return read_export(path, **settings, needed=()), complaints
         except ValueError as error:
             message = str(error).removeprefix(f"{path}: ")
@@ -174,6 +180,14 @@ def _read_table(path: Path) -> tuple[Any, dict[str, str]]:
             if not asked or asked[0] in complaints:
                 raise ValueError(message) from None
             complaints[asked[0]] = message
+
+
+def _largest_member(path: Path) -> str:
+    try:
+        with ZipFile(path) as archive:
+            return max(archive.infolist(), key=lambda member: member.file_size).filename
+    except BadZipFile:  # It is packed once more.
+        return ""
 
 
 def _turbine_column(table: Any, repeats: bool) -> str | None:

@@ -9,8 +9,8 @@ import numpy as np
 from windcm.alarms.scores import DAY, EARLIEST, HOUR, LATEST
 from windcm.monitoring.discovery import File, Survey, survey, turbines_with_files
 from windcm.monitoring.fingerprint import fingerprint
-from windcm.monitoring.misdated import first_misdated
-from windcm.monitoring.records import StepResult
+from windcm.monitoring.misdated import complaint, first_misdated, is_future, is_misdated
+from windcm.monitoring.records import FileRecord, StepResult
 from windcm.monitoring.scada.rows import (
     Export,
     ScadaRows,
@@ -31,7 +31,7 @@ _STEPS = {"temperature": temperature_step, "vibration": scada_vibration_step}
 _BATCH = 370 * DAY
 # So few rows, more than a day before the rest of an export, are strays: a clock that was reset.
 _MOST_STRAYS = 12
-_CUT_SHORT = "has lost its last rows, as if half written; they are kept until it changes again"
+_CUT_SHORT = "has lost its last rows, as if half written; they are kept for now"
 
 
 def source_name(table: str) -> str:
@@ -67,6 +67,7 @@ class ScadaFiles:
         workers.run(self._list(o) for o in owners if table.turbine_column or farm.applies(table, o))
         self.on_found(len(self._due))
         workers.run(self._read(owner, file) for owner, file in self._due)
+        self._drop_misdated()
 
     def _list(self, owner: str) -> Chain:
         store, key = self.store, (owner, self._source)
@@ -109,8 +110,12 @@ class ScadaFiles:
                 if record.used:
                     record = replace(record, digest=self._asked + record.digest)
                     rows = export.by_turbine if news is None else news
-                    shorter = before and file.size < before.file.size and not anew
-                    if shorter and (tails := self._cut_off(file.name, rows)):
+                    shrunk = bool(before and file.size < before.file.size)
+                    if (
+                        export.whole
+                        and not anew
+                        and (tails := self._cut_off(file.name, rows, shrunk))
+                    ):
                         rows = rows | tails
                         record = replace(record, problem=record.problem or _CUT_SHORT)
                     self._put_export(file.name, rows, export.whole, anew)
@@ -118,6 +123,23 @@ class ScadaFiles:
                     record = replace(before, problem=f"its earlier rows are kept: {record.problem}")
                 store.put_files(*key, [record])
             self.on_done(1)
+
+    def _drop_misdated(self) -> None:
+        """Whole files in a wrong year. What comes before each is known once all are read."""
+        store = self.store
+        ahead = [
+            (first, turbine, owner, file)
+            for owner, file in self._due
+            for turbine, (first, _) in store.scada_in_file(self.name, file.name).items()
+            if is_future(first)
+        ]
+        for first, turbine, owner, file in sorted(ahead, key=lambda entry: entry[0]):
+            before = store.scada_before(turbine, self.name, first)
+            if before is not None and is_misdated(first, before):
+                record = FileRecord(file, None, "", f"its rows are {complaint(first)}", used=False)
+                with self.contained(owner), store.transaction():
+                    self._put_rows(turbine, file.name, None, first)
+                    store.put_files(owner, self._source, [record])
 
     def _appended(self, file: str, ends: dict[str, ScadaRows]) -> dict[str, ScadaRows] | None:
         """The rows from each turbine's last stored one on, if those before it read as they did.
@@ -142,17 +164,22 @@ class ScadaFiles:
                 return None
         return news
 
-    def _cut_off(self, file: str, by_turbine: dict[str, ScadaRows]) -> dict[str, ScadaRows]:
-        """If an export agrees with its stored rows but ends sooner: the rows, with those ends."""
+    def _cut_off(
+        self, file: str, by_turbine: dict[str, ScadaRows], shrunk: bool
+    ) -> dict[str, ScadaRows]:
+        """If an export agrees with its stored rows but ends sooner: the rows, with those ends.
+
+        One that has grown and brings later rows has moved on, and what it lacks is withdrawn.
+        """
         spans = self.store.scada_in_file(self.name, file)
         start = min(map(_start, by_turbine.values()), default=LATEST)
         completed = {}
         for turbine in spans.keys() | by_turbine.keys():
             if not self.farm.applies(self.table, turbine):
                 continue
-            if turbine not in spans:
-                return {}
             rows = by_turbine.get(turbine)
+            if turbine not in spans or (rows and not shrunk and rows.time[-1] > spans[turbine][1]):
+                return {}
             stored = self.store.scada_of_file(turbine, self.name, file, start)
             if rows:
                 # The last row may itself be cut.

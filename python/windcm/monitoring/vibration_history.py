@@ -124,7 +124,8 @@ class SensorHistory:
             if len(other_rate) > len(used):
                 raise ValueError(
                     f"most files of {self.name!r} are skipped; {other_rate[-1].file.name}: "
-                    + other_rate[-1].problem
+                    f"{other_rate[-1].problem}. If it is {min(used, default='the first')} that is "
+                    'wrong, correct it; or take it away, and give the sensor a new "name"'
                 )
 
     def _follow_settings(self) -> Chain:
@@ -310,6 +311,8 @@ class SensorHistory:
             if cuts not in barred:
                 # Only a file that can be read is worth working the history out again.
                 batch, series = self._recordings(sensor, [record]), stored.get(sensor.start)
+                if series and before and before.time == self.store.time_after(series, EARLIEST, 1):
+                    series = None  # Its earlier content set the rate that it would be held to.
                 state = series and self.store.state(series)
                 trial: StepResult = yield call(self.step, sensor, self._root, state, batch)
                 if not trial.files[0].used:

@@ -71,8 +71,10 @@ def read_columns(
             own[name] = decimal or _own_mark(table, name, cells)
     marks.update(mark for mark in own.values() if mark)
     for name, mark in own.items():
-        mark = mark or _borrowed_mark(table, name, undecided[name], marks)
+        if not needed:  # Any column may yet be wanted, and a setting settles this.
+            mark = mark or _borrowed_mark(table, name, undecided[name], marks)
         with forgiving(name):
+            mark = mark or _borrowed_mark(table, name, undecided[name], marks)
             columns[name] = _convert(table, name, undecided[name], mark)
     return columns, notes
 

@@ -5,16 +5,16 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 # What may follow a date, and is no clock: a speed, a rate or a power, or the next date.
-NO_CLOCK = r"(?!\d+(?i:rpm|upm|k?hz|k?sps|kw)(?![A-Za-z])|(?:19|20)\d\d[-.][01]\d[-.][0-3]\d)"
-HALF_DAY = r"(?i:[ap]m)(?![A-Za-z])"
+NO_CLOCK = r"(?!\d+(?i:rpm|upm|k?hz|k?sps|kw)(?![A-Za-z0-9])|(?:19|20)\d\d[-.][01]\d[-.][0-3]\d)"
+HALF_DAY = r"[-_ \u202f]?(?i:[ap]m|[ap]\.m\.?)(?![A-Za-z0-9])"
 # An hour of one digit needs more to show that it is one.
-HOUR = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d| ?{HALF_DAY})|[:h][0-5]\d))"
+HOUR = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d|{HALF_DAY})|[:h][0-5]\d))"
 # Year first, which no locale reads another way. The clock may stop at hours or minutes.
 _STAMP = re.compile(
     r"(?<!\d)(?P<year>(?:19|20)\d\d)(?P<sep>[-_./]?)(?P<month>[01]\d)(?P=sep)(?P<day>[0-3]\d)"
     rf"(?:(?:[T_ ./-]{{1,3}}|(?<=\d{{8}})){NO_CLOCK}(?P<hour>{HOUR})(?P<mark>[-_.:h]?)"
     r"(?P<minute>[0-5]\d)(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
-    rf"(?:[-_ ]?(?P<half>{HALF_DAY}))?"
+    rf"(?P<half>{HALF_DAY})?"
     r"(?P<zone>Z(?![a-z])| ?UTC|\+[01]\d(?:[-:]?[0-5]\d)?|-[01]\d:[0-5]\d|-(?:0\d|1[0-2])[03]0)?"
     rf"|[T_ ]{NO_CLOCK}(?P<only_hour>[0-2]\d)h?(?![-_.:]\d))?(?!\d)"
 )
@@ -83,8 +83,10 @@ def _from_match(match: re.Match[str]) -> datetime | None:
         offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
         zone = timezone(-offset if match["zone"][0] == "-" else offset)
     hour = int(match["hour"] or match["only_hour"] or 0)
-    if match["half"] and 1 <= hour <= 12:
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+    # After a clock without marks, and before further words, "AM" is more likely a label.
+    is_label = not match["mark"] and re.match(r"[-_ ]", match.string[match.end() :])
+    if match["half"] and 1 <= hour <= 12 and not is_label:
+        hour = hour % 12 + 12 * ("p" in match["half"].lower())
     try:
         return datetime(
             int(match["year"]),

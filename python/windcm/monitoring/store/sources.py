@@ -130,6 +130,11 @@ class SourceTables(StoreFile):
         parts.sort(key=lambda part: part[0])
         return ScadaRows.merged([ScadaRows.unpack(data).between(first, last) for _, data in parts])
 
+    def scada_before(self, turbine: str, table: str, time: int) -> int | None:
+        """The end of the last piece that starts before `time`."""
+        query = "SELECT max(last) FROM scada WHERE turbine = ? AND source = ? AND first < ?"
+        return self._run(query, turbine, table, time).fetchone()[0]
+
     def scada_in_file(self, table: str, name: str) -> dict[str, tuple[int, int]]:
         query = (
             "SELECT turbine, min(first), max(last) FROM scada WHERE source = ? AND name = ? "
