@@ -56,7 +56,7 @@ sanitize: .venv/tools
 	PYTHONPATH=$(SANITIZED)/site:$$(echo .venv/lib/python*/site-packages) ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	$(BIN)/python -S -m pytest --capture=sys -k "not ims" tests/core tests/dictionary \
-		tests/vibration/test_envelope.py tests/behavior/test_echo_state.py
+		tests/vibration/test_envelope.py tests/models/echo_state/test_echo_state.py
 
 clean:
 	rm -rf .venv build demo dist

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/lstm.md: `python benchmarks/classifiers.py [TABLE ...] [--quick]`.
+"""The tables of docs/methods/lstm.md: `python benchmarks/classifiers.py [TABLE ...] [--quick]`.
 
 The real data lie under WINDCM_EVALUATION_DATA. Everything runs on one thread.
 """
@@ -17,12 +17,12 @@ from scipy.io import loadmat
 from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
+from windcm.models.segments.cutting import LabeledSegments, cut_recordings
+from windcm.models.segments.feedforward import DCNNClassifier, MLPClassifier, WDCNNClassifier
+from windcm.models.segments.lstm import LSTMClassifier, RNNClassifier
+from windcm.models.segments.studies import evaluate_classifier, small_data_study
+from windcm.models.segments.svm import SVMClassifier
 from windcm.simulation.pitch import simulate_pitch_turbine
-from windcm.supervised.feedforward import DCNNClassifier, MLPClassifier, WDCNNClassifier
-from windcm.supervised.lstm import LSTMClassifier, RNNClassifier
-from windcm.supervised.segments import LabeledSegments, cut_recordings
-from windcm.supervised.studies import evaluate_classifier, small_data_study
-from windcm.supervised.svm import SVMClassifier
 
 DATA = Path(os.environ.get("WINDCM_EVALUATION_DATA", Path(__file__).parents[2] / "shared"))
 LENGTH = 2000

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 import windcm
+from windcm._base.time import DAY
 from windcm.alarms.fusion import judge
-from windcm.alarms.scores import DAY
 from windcm.alarms.time_left import days_left
-from windcm.monitoring.store.store import Store
-from windcm.readers.recording import read_contents
+from windcm.readers.recordings.recording import read_contents
 from windcm.simulation.degradation import degradation
+from windcm.store.store import Store
 
 DATA = Path(sys.argv[1]) if len(sys.argv) > 1 else Path()
 WORK = tempfile.TemporaryDirectory()

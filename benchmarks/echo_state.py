@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from windcm.behavior.echo_state import EchoStateNetwork
+from windcm.models.echo_state.estimator import EchoStateNetwork
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from reference.forecast_baselines import forecast_last, forecast_nar

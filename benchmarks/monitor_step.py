@@ -21,15 +21,15 @@ import numpy as np
 from scipy.io import savemat
 from threadpoolctl import threadpool_limits
 
-from windcm.alarms.scores import Status
+from windcm.detectors.scores import Status
 from windcm.dictionary.atoms import Dictionary
-from windcm.monitoring.run import Run
-from windcm.monitoring.settings.farm import Farm
-from windcm.monitoring.store.store import Store
-from windcm.monitoring.workers.tasks import Workers
+from windcm.farm.farm import Farm
+from windcm.pipeline.run import Run
+from windcm.pipeline.workers.tasks import Workers
 from windcm.simulation.drivetrain import Casing, record
 from windcm.simulation.farm import PULSES_PER_REV, RATE, SAMPLES, STAGE, START
 from windcm.simulation.operation import RATED_RPM
+from windcm.store.store import Store
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from reference.pursuit import matching_pursuit

@@ -15,7 +15,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from threadpoolctl import threadpool_limits
 
-from windcm.behavior.normalizer import ConditionNormalizer
+from windcm.models.normalizer.estimator import ConditionNormalizer
 
 DATA = Path(os.environ.get("WINDCM_EVALUATION_DATA", Path(__file__).parents[2] / "shared"))
 

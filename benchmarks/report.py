@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from windcm.monitoring.store.store import Store
+from windcm.store.store import Store
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from large_farm import enlarge, report

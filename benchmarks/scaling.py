@@ -27,8 +27,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from windcm import job
-from windcm.monitoring.workers.tasks import Workers
+from windcm.commands import monitor as job
+from windcm.pipeline.workers.tasks import Workers
 from windcm.simulation.farm import Fault, date_of, write_farm
 
 PARTS = ("history", "night", "turbines", "jobs", "sizing")

@@ -2,7 +2,7 @@
 
     python benchmarks/spectrum_history.py [--quick] [--seed N]
 
-Prints the tables of docs/spectrum-history.md. Small networks on small maps stand in for the
+Prints the tables of docs/methods/spectrum-history.md. Small networks on small maps stand in for the
 published ones, which are only built and given a few steps.
 """
 
@@ -19,14 +19,20 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
+from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.fitting import fault_patterns
+from windcm.models.spectrum_history.labels import (
+    Task,
+    Windows,
+    candidates_of,
+    draw_windows,
+    faults_of,
+)
+from windcm.models.spectrum_history.maps import row_weights
+from windcm.models.spectrum_history.scores import score_tasks
+from windcm.models.splits import split_by_group
 from windcm.simulation.fleet_spectra import CLASSES, POSITIONS, simulate_fleet
-from windcm.supervised.history_data import DAY, SpectrumHistory
-from windcm.supervised.history_fitting import fault_patterns
-from windcm.supervised.history_labels import Task, Windows, candidates_of, draw_windows, faults_of
-from windcm.supervised.history_maps import row_weights
-from windcm.supervised.history_scores import score_tasks
-from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
-from windcm.supervised.splits import split_by_group
 
 Fleet = Sequence[SpectrumHistory]
 

@@ -18,7 +18,7 @@ from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from windcm.behavior.temperature import TemperatureModel
+from windcm.models.temperature.estimator import TemperatureModel
 
 EDP_TURBINES = (1, 6, 7, 11)
 EDP_INPUTS = [

@@ -5,7 +5,7 @@ import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-from windcm.behavior.normalizer import ConditionNormalizer
+from windcm.models.normalizer.estimator import ConditionNormalizer
 
 
 def healthy(n_points, n_indicators=1):

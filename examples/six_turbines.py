@@ -5,7 +5,7 @@ It runs on files in the layout of Luleå University of Technology's data, or on 
     python six_turbines.py DATA --start 2011-01-01 --failures failures.csv
     python six_turbines.py DATA --simulate 0.2 --blocks 200 --samples 2048 --learning-rate 1e-5
 
-The defaults are the published sizes. See docs/six-turbines.md.
+The defaults are the published sizes. See docs/methods/six-turbines.md.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rig import Rig
 from windcm import _core
 
 # The `isa` fixture holds no state that one example could leave for the next.
@@ -28,3 +29,8 @@ def isa(request, monkeypatch):
     monkeypatch.setattr(_core, "kernels", _core.load(request.param))
     monkeypatch.setattr(_core, "isa", request.param)
     return request.param
+
+
+@pytest.fixture
+def rig(tmp_path):
+    return Rig(tmp_path)

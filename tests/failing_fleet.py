@@ -3,7 +3,7 @@
 from functools import cache
 
 from rig import Rig, damage, signal, time_of
-from windcm.learning.training import train
+from windcm.commands.train.run import train
 
 FAILING, HEALTHY = ("A1", "A2", "A3"), ("B1", "B2")
 RECORDINGS, FIRST_SIGN = 24, 14

@@ -3,12 +3,12 @@
 import shutil
 from dataclasses import replace
 
-from windcm.alarms.scores import EARLIEST, HOUR, LATEST
-from windcm.monitoring.condition import conditions
-from windcm.monitoring.farm_stage import watched_series
-from windcm.monitoring.settings.farm import Farm
-from windcm.monitoring.store.store import FILE_NAME, Store
-from windcm.report.page import write_report
+from windcm._base.time import EARLIEST, HOUR, LATEST
+from windcm.farm.farm import Farm
+from windcm.pipeline.condition import conditions
+from windcm.pipeline.farm_stage import watched_series
+from windcm.report.pages.page import write_report
+from windcm.store.store import FILE_NAME, Store
 
 
 def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):

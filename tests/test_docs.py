@@ -22,14 +22,14 @@ import typer
 import windcm
 from rig import Rig
 from windcm.cli import app
-from windcm.monitoring.settings.farm import Farm
-from windcm.monitoring.vibration.detectors import DETECTORS
-from windcm.monitoring.vibration.detectors.dictionary import DictionaryFit
-from windcm.monitoring.vibration.step import vibration_step
+from windcm.detectors.vibration import DETECTORS
+from windcm.detectors.vibration.dictionary import DictionaryFit
+from windcm.detectors.vibration.step import vibration_step
+from windcm.farm.farm import Farm
 from windcm.simulation.farm import Fault, write_farm
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 DEVELOPMENT = ROOT / "docs" / "development.md"
 COMMANDS = typer.main.get_command(app).commands
 NOT_RUN, NEEDS_THE_DEMO = "not run", "needs the demo"
@@ -89,7 +89,7 @@ def demo(tmp_path_factory):
 def test_the_examples_run(page, request, tmp_path, monkeypatch):
     if any(block.marker == NEEDS_THE_DEMO for block in blocks(page, "python")):
         shutil.copytree(request.getfixturevalue("demo"), tmp_path / "demo")
-    if "windcm[torch]" in read(page).partition("\n## ")[0] and page.parent.name == "docs":
+    if "windcm[torch]" in read(page).partition("\n## ")[0] and page != PAGES[0]:
         pytest.importorskip("torch")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(go.Figure, "show", go.Figure.to_json)
@@ -124,7 +124,7 @@ def test_users_are_shown_only_public_names(page):
     code = "\n".join([*code_spans(page), *(block.text for block in blocks(page, "python"))])
     named = set(re.findall(r"\bwindcm\.(\w+)", code)) - {"sqlite", "__all__"}
     # The page for developers, and the name of the entry-point group.
-    named -= {"monitoring", "alarms"} if page == DEVELOPMENT else {"readers"}
+    named -= {"detectors"} if page == DEVELOPMENT else {"readers"}
     assert named <= set(windcm.__all__)
     assert page == DEVELOPMENT or "from windcm." not in code
 
@@ -197,4 +197,6 @@ def test_links_resolve(page):
 
 
 def test_the_readme_leads_to_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in read(PAGES[0])] == []
+    assert [
+        page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)}" not in read(PAGES[0])
+    ] == []

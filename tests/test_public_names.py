@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 import windcm
 from windcm.cli import app
-from windcm.monitoring.settings.farm_file import FarmFile
+from windcm.farm.farm_file import FarmFile
 from windcm.report import tables
 
 LIST = Path(__file__).with_name("public_names.txt")

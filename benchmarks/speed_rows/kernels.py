@@ -15,11 +15,11 @@ from reference import update as update_twin
 from speed_rows.timing import N_EVENTS, N_SAMPLES, Case, noise
 from windcm import _core
 from windcm._core import fft
-from windcm.behavior.echo_state import EchoStateNetwork
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.coding import encode
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
+from windcm.models.echo_state.estimator import EchoStateNetwork
 from windcm.vibration.envelope import envelope, envelope_spectrum
 from windcm.vibration.medians import window_medians
 

@@ -15,11 +15,11 @@ from speed_rows.kernels import BAND, LONG, MEDIAN_WIDTH, RATE, SHORT, curve_call
 from speed_rows.timing import N_EVENTS, N_SAMPLES, Call, Timer, cells, figure, noise
 from windcm import _core
 from windcm._core.fft import rfft
-from windcm.behavior.echo_state import EchoStateNetwork
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.coding import encode
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
+from windcm.models.echo_state.estimator import EchoStateNetwork
 from windcm.vibration.envelope import envelope, envelope_spectrum
 
 MEDIAN_PASSES = 12  # about so many over each window, with a comparison and a sum for each value

@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from windcm.alarms.fleet import compare_with_fleet as compare_with_fleet
-    from windcm.alarms.thresholds import DynamicThreshold as DynamicThreshold
-    from windcm.behavior.echo_state import EchoStateNetwork as EchoStateNetwork
-    from windcm.behavior.normalizer import ConditionNormalizer as ConditionNormalizer
-    from windcm.behavior.temperature import TemperatureModel as TemperatureModel
+    from windcm.commands.evaluate.lead_time import roc_by_lead_time as roc_by_lead_time
+    from windcm.commands.evaluate.run import Evaluation as Evaluation
+    from windcm.commands.evaluate.run import evaluate as evaluate
+    from windcm.commands.export import export as export
+    from windcm.commands.monitor import MonitorResult as MonitorResult
+    from windcm.commands.monitor import acknowledge as acknowledge
+    from windcm.commands.monitor import monitor as monitor
+    from windcm.commands.train.run import train as train
     from windcm.dictionary.atoms import Dictionary as Dictionary
     from windcm.dictionary.coding import encode as encode
     from windcm.dictionary.distance import adaptation_rate as adaptation_rate
@@ -25,44 +29,40 @@ if TYPE_CHECKING:
     from windcm.drivetrain.gears import GearTrain as GearTrain
     from windcm.drivetrain.gears import ParallelStage as ParallelStage
     from windcm.drivetrain.gears import PlanetaryStage as PlanetaryStage
-    from windcm.evaluation.lead_time import roc_by_lead_time as roc_by_lead_time
-    from windcm.evaluation.run import Evaluation as Evaluation
-    from windcm.evaluation.run import evaluate as evaluate
-    from windcm.exporting import export as export
-    from windcm.job import MonitorResult as MonitorResult
-    from windcm.job import acknowledge as acknowledge
-    from windcm.job import monitor as monitor
-    from windcm.learning.training import train as train
-    from windcm.monitoring.borrowing import save_baseline as save_baseline
-    from windcm.readers.channels import Recording as Recording
-    from windcm.readers.channels import Spectrum as Spectrum
-    from windcm.readers.failures import read_failures as read_failures
-    from windcm.readers.lulea import read_lulea as read_lulea
-    from windcm.readers.recording import read_recording as read_recording
-    from windcm.readers.scada import read_scada as read_scada
-    from windcm.readers.spectrum import read_spectrum as read_spectrum
-    from windcm.report.classifier_plots import plot_confusion as plot_confusion
-    from windcm.report.classifier_plots import plot_embedding as plot_embedding
-    from windcm.report.classifier_plots import plot_hidden_states as plot_hidden_states
-    from windcm.report.classifier_plots import plot_small_data as plot_small_data
-    from windcm.report.history_plots import plot_spectrum_history as plot_spectrum_history
-    from windcm.report.notebook import plot_alarm as plot_alarm
-    from windcm.report.notebook import plot_indicator as plot_indicator
-    from windcm.supervised.feedforward import DCNNClassifier as DCNNClassifier
-    from windcm.supervised.feedforward import MLPClassifier as MLPClassifier
-    from windcm.supervised.feedforward import WDCNNClassifier as WDCNNClassifier
-    from windcm.supervised.history_data import SpectrumHistory as SpectrumHistory
-    from windcm.supervised.lstm import LSTMClassifier as LSTMClassifier
-    from windcm.supervised.lstm import RNNClassifier as RNNClassifier
-    from windcm.supervised.segments import cut_recordings as cut_recordings
-    from windcm.supervised.spectrum_history import (
+    from windcm.models.echo_state.estimator import EchoStateNetwork as EchoStateNetwork
+    from windcm.models.echo_state.thresholds import DynamicThreshold as DynamicThreshold
+    from windcm.models.normalizer.estimator import ConditionNormalizer as ConditionNormalizer
+    from windcm.models.segments.cutting import cut_recordings as cut_recordings
+    from windcm.models.segments.feedforward import DCNNClassifier as DCNNClassifier
+    from windcm.models.segments.feedforward import MLPClassifier as MLPClassifier
+    from windcm.models.segments.feedforward import WDCNNClassifier as WDCNNClassifier
+    from windcm.models.segments.lstm import LSTMClassifier as LSTMClassifier
+    from windcm.models.segments.lstm import RNNClassifier as RNNClassifier
+    from windcm.models.segments.studies import embed_hidden_states as embed_hidden_states
+    from windcm.models.segments.studies import evaluate_classifier as evaluate_classifier
+    from windcm.models.segments.studies import small_data_study as small_data_study
+    from windcm.models.segments.svm import SVMClassifier as SVMClassifier
+    from windcm.models.spectrum_history.classifier import (
         SpectrumHistoryClassifier as SpectrumHistoryClassifier,
     )
-    from windcm.supervised.splits import split_by_group as split_by_group
-    from windcm.supervised.studies import embed_hidden_states as embed_hidden_states
-    from windcm.supervised.studies import evaluate_classifier as evaluate_classifier
-    from windcm.supervised.studies import small_data_study as small_data_study
-    from windcm.supervised.svm import SVMClassifier as SVMClassifier
+    from windcm.models.spectrum_history.data import SpectrumHistory as SpectrumHistory
+    from windcm.models.splits import split_by_group as split_by_group
+    from windcm.models.temperature.estimator import TemperatureModel as TemperatureModel
+    from windcm.pipeline.borrowing import save_baseline as save_baseline
+    from windcm.readers.recordings.channels import Recording as Recording
+    from windcm.readers.recordings.channels import Spectrum as Spectrum
+    from windcm.readers.recordings.lulea import read_lulea as read_lulea
+    from windcm.readers.recordings.recording import read_recording as read_recording
+    from windcm.readers.recordings.spectrum import read_spectrum as read_spectrum
+    from windcm.readers.tables.failures import read_failures as read_failures
+    from windcm.readers.tables.scada import read_scada as read_scada
+    from windcm.report.plots.classifiers import plot_confusion as plot_confusion
+    from windcm.report.plots.classifiers import plot_embedding as plot_embedding
+    from windcm.report.plots.classifiers import plot_hidden_states as plot_hidden_states
+    from windcm.report.plots.classifiers import plot_small_data as plot_small_data
+    from windcm.report.plots.notebook import plot_alarm as plot_alarm
+    from windcm.report.plots.notebook import plot_indicator as plot_indicator
+    from windcm.report.plots.spectrum_history import plot_spectrum_history as plot_spectrum_history
     from windcm.vibration.angular_speed import angular_speed as angular_speed
     from windcm.vibration.angular_speed import angular_speed_indicator as angular_speed_indicator
     from windcm.vibration.angular_speed import angular_speed_spectrum as angular_speed_spectrum
@@ -83,30 +83,30 @@ if TYPE_CHECKING:
     from windcm.vibration.whitening import prewhiten as prewhiten
 
 _HOMES = {
-    "ConditionNormalizer": "behavior.normalizer",
-    "DCNNClassifier": "supervised.feedforward",
+    "ConditionNormalizer": "models.normalizer.estimator",
+    "DCNNClassifier": "models.segments.feedforward",
     "Dictionary": "dictionary.atoms",
     "DictionaryLearner": "dictionary.learning",
-    "DynamicThreshold": "alarms.thresholds",
-    "EchoStateNetwork": "behavior.echo_state",
-    "Evaluation": "evaluation.run",
+    "DynamicThreshold": "models.echo_state.thresholds",
+    "EchoStateNetwork": "models.echo_state.estimator",
+    "Evaluation": "commands.evaluate.run",
     "GearTrain": "drivetrain.gears",
-    "LSTMClassifier": "supervised.lstm",
-    "MLPClassifier": "supervised.feedforward",
-    "MonitorResult": "job",
+    "LSTMClassifier": "models.segments.lstm",
+    "MLPClassifier": "models.segments.feedforward",
+    "MonitorResult": "commands.monitor",
     "ParallelStage": "drivetrain.gears",
     "PlanetaryStage": "drivetrain.gears",
-    "RNNClassifier": "supervised.lstm",
-    "Recording": "readers.channels",
+    "RNNClassifier": "models.segments.lstm",
+    "Recording": "readers.recordings.channels",
     "Rotation": "vibration.rotation",
-    "SVMClassifier": "supervised.svm",
-    "Spectrum": "readers.channels",
-    "SpectrumHistory": "supervised.history_data",
-    "SpectrumHistoryClassifier": "supervised.spectrum_history",
+    "SVMClassifier": "models.segments.svm",
+    "Spectrum": "readers.recordings.channels",
+    "SpectrumHistory": "models.spectrum_history.data",
+    "SpectrumHistoryClassifier": "models.spectrum_history.classifier",
     "StreamEncoder": "dictionary.stream",
-    "TemperatureModel": "behavior.temperature",
-    "WDCNNClassifier": "supervised.feedforward",
-    "acknowledge": "job",
+    "TemperatureModel": "models.temperature.estimator",
+    "WDCNNClassifier": "models.segments.feedforward",
+    "acknowledge": "commands.monitor",
     "adaptation_rate": "dictionary.distance",
     "angular_speed": "vibration.angular_speed",
     "angular_speed_indicator": "vibration.angular_speed",
@@ -114,45 +114,45 @@ _HOMES = {
     "band_rms": "vibration.overall",
     "bearing_orders": "drivetrain.bearings",
     "compare_with_fleet": "alarms.fleet",
-    "cut_recordings": "supervised.segments",
+    "cut_recordings": "models.segments.cutting",
     "diagnose": "vibration.diagnosis",
     "dictionary_distance": "dictionary.distance",
-    "embed_hidden_states": "supervised.studies",
+    "embed_hidden_states": "models.segments.studies",
     "encode": "dictionary.coding",
     "envelope": "vibration.envelope",
     "envelope_spectrum": "vibration.envelope",
-    "evaluate": "evaluation.run",
-    "evaluate_classifier": "supervised.studies",
-    "export": "exporting",
+    "evaluate": "commands.evaluate.run",
+    "evaluate_classifier": "models.segments.studies",
+    "export": "commands.export",
     "follow_speed": "vibration.speed",
     "kurtogram": "vibration.kurtogram",
     "mesh_levels": "vibration.mesh",
-    "monitor": "job",
+    "monitor": "commands.monitor",
     "order_spectrum": "vibration.tracking",
     "order_track": "vibration.tracking",
     "overall_values": "vibration.overall",
     "pair_atoms": "dictionary.distance",
-    "plot_alarm": "report.notebook",
-    "plot_confusion": "report.classifier_plots",
-    "plot_embedding": "report.classifier_plots",
-    "plot_hidden_states": "report.classifier_plots",
-    "plot_indicator": "report.notebook",
-    "plot_small_data": "report.classifier_plots",
-    "plot_spectrum_history": "report.history_plots",
+    "plot_alarm": "report.plots.notebook",
+    "plot_confusion": "report.plots.classifiers",
+    "plot_embedding": "report.plots.classifiers",
+    "plot_hidden_states": "report.plots.classifiers",
+    "plot_indicator": "report.plots.notebook",
+    "plot_small_data": "report.plots.classifiers",
+    "plot_spectrum_history": "report.plots.spectrum_history",
     "prewhiten": "vibration.whitening",
-    "read_failures": "readers.failures",
-    "read_lulea": "readers.lulea",
-    "read_recording": "readers.recording",
-    "read_scada": "readers.scada",
-    "read_spectrum": "readers.spectrum",
+    "read_failures": "readers.tables.failures",
+    "read_lulea": "readers.recordings.lulea",
+    "read_recording": "readers.recordings.recording",
+    "read_scada": "readers.tables.scada",
+    "read_spectrum": "readers.recordings.spectrum",
     "refine_speed": "vibration.speed",
-    "roc_by_lead_time": "evaluation.lead_time",
-    "save_baseline": "monitoring.borrowing",
-    "small_data_study": "supervised.studies",
+    "roc_by_lead_time": "commands.evaluate.lead_time",
+    "save_baseline": "pipeline.borrowing",
+    "small_data_study": "models.segments.studies",
     "smooth_fidelity": "dictionary.smoothing",
-    "split_by_group": "supervised.splits",
+    "split_by_group": "models.splits",
     "synchronous_average": "vibration.tracking",
-    "train": "learning.training",
+    "train": "commands.train.run",
     "velocity_rms": "vibration.overall",
 }
 

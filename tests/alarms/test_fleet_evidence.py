@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from windcm._base.time import DAY
 from windcm.alarms.common_mode import Departures
 from windcm.alarms.fusion import judge
-from windcm.alarms.scores import DAY, DRIFT, Family, Indicator, Layout, Reading, Scores, Status
+from windcm.detectors.scores import DRIFT, Family, Indicator, Layout, Reading, Scores, Status
 
 DAYS = 400
 LAYOUT = Layout("a", -1, ("bearing",), tuple(Indicator(n, Family.CONTEXT, "°") for n in DRIFT))

@@ -5,9 +5,11 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from windcm._base.time import HOUR
 from windcm.alarms.common_mode import Departures, peers_of
-from windcm.alarms.fusion import Repair, judge
-from windcm.alarms.scores import HOUR, Family, Indicator, Layout, Reading, Scores, Status
+from windcm.alarms.fusion import judge
+from windcm.detectors.scores import Family, Indicator, Layout, Reading, Scores, Status
+from windcm.farm.watched import Repair
 
 STEP = 12 * HOUR
 

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from rig import Rig, time_of
-from windcm import acknowledge, export, exporting
-from windcm.monitoring.store.store import Store, sole_writer
+from windcm import acknowledge, export
+from windcm.commands import export as exporting
+from windcm.store.store import Store, sole_writer
 
 TOP = "baseline_recordings = 10"
 MISSING = 12

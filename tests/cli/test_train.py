@@ -8,13 +8,14 @@ import pytest
 
 from failing_fleet import FIRST_SIGN, RECORDINGS, SHORT, fleet, trained, write_fleet
 from rig import RATE, Rig, signal, time_of
+from windcm._base.time import microseconds
 from windcm.cli import main
-from windcm.learning.examples import Sample
-from windcm.learning.fitting import segments_for
-from windcm.learning.labels import Labeler, Stage, failures_of
-from windcm.learning.scoring import hold_out
-from windcm.monitoring.settings.farm import Farm, microseconds
-from windcm.monitoring.vibration.measurement import Measurement
+from windcm.commands.train.examples import Sample
+from windcm.commands.train.fitting import segments_for
+from windcm.commands.train.labels import Labeler, Stage, failures_of
+from windcm.commands.train.scoring import hold_out
+from windcm.farm.farm import Farm
+from windcm.sources.measurement import Measurement
 
 pytest.importorskip("torch")
 HEADER = "turbine,component,failed\n"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from reference import reservoir as twin
-from windcm.behavior.reservoir_weights import ReservoirSettings, draw_reservoir
+from windcm.models.echo_state.reservoir_weights import ReservoirSettings, draw_reservoir
 
 pytestmark = pytest.mark.usefixtures("isa")
 both_precisions = pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from windcm import _archive
+from windcm._base import archive
 from windcm.dictionary.atoms import Dictionary
 
 
@@ -70,7 +70,7 @@ def test_a_file_of_format_1_loads():
 
 
 def test_a_damaged_file_is_named(tmp_path):
-    _archive.save(tmp_path / "bad", "dictionary", 1, {"atoms": [np.zeros(3)], "rate": None})
+    archive.save(tmp_path / "bad", "dictionary", 1, {"atoms": [np.zeros(3)], "rate": None})
     with pytest.raises(ValueError, match="bad: the saved dictionary is damaged"):
         Dictionary.load(tmp_path / "bad")
 

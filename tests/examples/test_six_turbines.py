@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from windcm.readers.lulea import read_lulea
+from windcm.readers.recordings.lulea import read_lulea
 from windcm.simulation.lulea import FAILING
 
 main = runpy.run_path(Path(__file__).parents[2] / "examples/six_turbines.py")["main"]

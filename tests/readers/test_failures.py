@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from real_data import require
-from windcm.readers.failures import read_failures
+from windcm.readers.tables.failures import read_failures
 
 HEADER = "turbine,component,failed,first_sign\n"
 

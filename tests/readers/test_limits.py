@@ -20,9 +20,10 @@ from scipy.io import savemat
 
 from sample_files import SAMPLES, WRITERS
 from windcm import read_recording
-from windcm.readers import recording_limits, table_limits
-from windcm.readers.recording import read_contents, stated_time, waveform
-from windcm.readers.spectrum import spectrum
+from windcm.readers.recordings import limits as recording_limits
+from windcm.readers.recordings.recording import read_contents, stated_time, waveform
+from windcm.readers.recordings.spectrum import spectrum
+from windcm.readers.tables import limits as table_limits
 
 MAT_HEADER = b"MATLAB 5.0".ljust(124) + b"\x00\x01IM"
 MUTATIONS = int(os.environ.get("WINDCM_MUTATIONS", 40))

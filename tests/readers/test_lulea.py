@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
-from windcm.readers.lulea import read_lulea
+from windcm.readers.recordings.lulea import read_lulea
 
 SAMPLES = np.random.default_rng(0).normal(size=16384)
 CELLS = [repr(value) for value in SAMPLES.tolist()]

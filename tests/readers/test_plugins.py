@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from windcm import read_recording
-from windcm.readers.recording import stated_time
-from windcm.readers.spectrum import read_spectrum
+from windcm.readers.recordings.recording import stated_time
+from windcm.readers.recordings.spectrum import read_spectrum
 
 READER = """
 from datetime import datetime
 import numpy as np
-from windcm.readers.channels import Recording, Spectrum
+from windcm.readers.recordings.channels import Recording, Spectrum
 
 def read(path):
     data = path.read_bytes()

@@ -7,8 +7,8 @@ import pytest
 
 import real_data
 from windcm import read_recording
-from windcm.readers.recording import read_contents, stated_time
-from windcm.readers.spectrum import read_spectrum
+from windcm.readers.recordings.recording import read_contents, stated_time
+from windcm.readers.recordings.spectrum import read_spectrum
 
 FOLDER = "data/vibration/formats"
 SPELLINGS = {"m/s²": "m/s2", "m/s^2": "m/s2"}

@@ -5,7 +5,7 @@ import pytest
 from scipy.io import savemat
 
 from windcm import read_recording
-from windcm.readers.times import time_in_name
+from windcm.readers.times.names import time_in_name
 
 X = np.random.default_rng(0).standard_normal(200).round(3)
 T = np.arange(200) / 2000

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from real_data import require
-from windcm.readers.scada import read_scada
+from windcm.readers.tables.scada import read_scada
 
 CLEAN = """time,turbine,power,oil
 2021-03-13 23:40:00,007,1234.5,61.25

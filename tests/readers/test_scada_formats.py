@@ -15,9 +15,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from windcm.readers import table_limits
-from windcm.readers.failures import read_failures
-from windcm.readers.scada import read_scada
+from windcm.readers.tables import limits as table_limits
+from windcm.readers.tables.failures import read_failures
+from windcm.readers.tables.scada import read_scada
 
 ROWS = [
     ["time", "turbine", "power"],

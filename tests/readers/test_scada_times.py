@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcm.readers.scada import read_scada
+from windcm.readers.tables.scada import read_scada
 
 # No day is above 12, so only the step through midnight shows the order of day and month.
 TIMES = pd.date_range("2021-03-04 11:00", periods=40, freq="30min", tz="UTC")

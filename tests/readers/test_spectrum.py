@@ -7,7 +7,7 @@ from scipy.io import savemat
 
 from sample_files import SAMPLES, WRITERS, write_uff
 from windcm import read_recording
-from windcm.readers.spectrum import read_spectrum
+from windcm.readers.recordings.spectrum import read_spectrum
 
 HERTZ = 0.5 * np.arange(400)
 AMPLITUDES = np.random.default_rng(0).rayleigh(0.01, 400)

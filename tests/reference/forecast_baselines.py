@@ -9,9 +9,9 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, count
-from windcm._series import as_series
-from windcm._training import draw_seed
+from windcm._base.checks import Floats, count
+from windcm._base.series import as_series
+from windcm.models.torch_loop import draw_seed
 
 # Bounds the time of a fit; stopping here is no failure, so it is not warned of.
 _NAR_ITERATIONS = 200

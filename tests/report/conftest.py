@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from rig import BEARING, RATE, Rig, damage, growing, signal
+from windcm.commands.monitor import acknowledge
 from windcm.drivetrain.gears import ParallelStage
-from windcm.job import acknowledge
 from windcm.simulation.drivetrain import Damage
 from windcm.simulation.operation import Operation, Weather
 

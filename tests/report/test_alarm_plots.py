@@ -9,15 +9,16 @@ import pytest
 
 from large_farm import enlarge
 from rig import ORDERS, RATE, Rig, damage, growing, signal
+from windcm._base.time import EARLIEST, LATEST
 from windcm.alarms.fleet_evidence import FLEET_INDICATORS
-from windcm.alarms.scores import EARLIEST, LATEST, Indicator
+from windcm.detectors.scores import Indicator
 from windcm.dictionary.atoms import Dictionary
-from windcm.monitoring.store.store import Store
-from windcm.report import figures
-from windcm.report.history import Trace
-from windcm.report.notebook import plot_alarm, plot_indicator
-from windcm.report.signal_plots import atoms_figure
-from windcm.report.trend_plots import fleet_figure, trend_figure
+from windcm.report.plots import figures
+from windcm.report.plots.history import Trace
+from windcm.report.plots.notebook import plot_alarm, plot_indicator
+from windcm.report.plots.signals import atoms_figure
+from windcm.report.plots.trends import fleet_figure, trend_figure
+from windcm.store.store import Store
 
 DAY = 86400 * 10**6
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcm.report.classifier_plots import (
+from windcm.report.plots.classifiers import (
     plot_confusion,
     plot_embedding,
     plot_hidden_states,

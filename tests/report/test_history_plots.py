@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcm.report.history_plots import plot_spectrum_history
-from windcm.supervised.history_data import DAY, SpectrumHistory
-from windcm.supervised.spectrum_history import SpectrumHistoryClassifier
+from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
+from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.report.plots.spectrum_history import plot_spectrum_history
 
 pytest.importorskip("torch")
 

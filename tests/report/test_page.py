@@ -8,9 +8,11 @@ import pytest
 
 from large_farm import enlarge, report
 from windcm.alarms.alarm import Alarm
-from windcm.monitoring.store.store import Store
-from windcm.report import overview, page, recordings, trend_plots
+from windcm.report.pages import overview, page
+from windcm.report.plots import recordings
+from windcm.report.plots import trends as trend_plots
 from windcm.report.summary import by_urgency, headline
+from windcm.store.store import Store
 
 
 def words(markup):

@@ -1,8 +1,8 @@
 import numpy as np
 
-from windcm.report.recordings import Kind, Spectrum, View
-from windcm.report.signal_plots import stacked_figure
-from windcm.report.spectrum_plots import spectrum_figure
+from windcm.report.plots.recordings import Kind, Spectrum, View
+from windcm.report.plots.signals import stacked_figure
+from windcm.report.plots.spectra import spectrum_figure
 
 
 def test_a_unit_from_a_file_is_no_markup_on_an_axis():

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from windcm.models.segments.cutting import LabeledSegments
+from windcm.models.segments.studies import evaluate_classifier
+from windcm.models.segments.svm import SVMClassifier
 from windcm.simulation.pitch import RATE, SENSOR_NOISE, simulate_pitch_turbine
-from windcm.supervised.segments import LabeledSegments
-from windcm.supervised.studies import evaluate_classifier
-from windcm.supervised.svm import SVMClassifier
 
 WIND, ROTOR, _, GENERATOR, TORQUE, PITCH_1, PITCH_2, PITCH_3 = range(8)
 

@@ -6,7 +6,7 @@ import real_data
 from rig import ORDERS, RATE, damage, signal
 from windcm import diagnose, read_recording
 from windcm.drivetrain.bearings import BearingOrders
-from windcm.readers.recording import read_contents
+from windcm.readers.recordings.recording import read_contents
 
 TIME = np.arange(4 * RATE) / RATE
 NOISE = np.random.default_rng(0).standard_normal(len(TIME))

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 _Indices: TypeAlias = NDArray[np.int64]
 _Band: TypeAlias = tuple[int, int, int]  # first bin, number of bins, samples of the envelope

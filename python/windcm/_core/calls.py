@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, count
+from windcm._base.checks import Floats, as_signal, count
 
 Result = TypeVar("Result")
 

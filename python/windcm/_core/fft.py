@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm import _core
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 Norm: TypeAlias = Literal["backward", "forward"]  # the direction that divides by n
 

@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+SEVERITIES = ("watch", "warning", "critical")
+
 
 class Testimony(NamedTuple):
     """The strongest indicator of one family."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.fleet_statistics import latest_rows
-from windcm.alarms.scores import DRIFT, Scores
+from windcm.detectors.scores import DRIFT, Scores
 
 _MEDIAN = 0.499
 

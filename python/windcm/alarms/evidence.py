@@ -7,10 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.growth import grown_lines
-from windcm.alarms.scores import Family, Indicator, Scores, Status
+from windcm.detectors.scores import Family, Indicator, Scores, Status
 
 
 @dataclass(frozen=True)

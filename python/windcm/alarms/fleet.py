@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windcm._checks import Floats, positive
+from windcm._base.checks import Floats, positive
 from windcm.alarms.fleet_statistics import known_median, latest_rows, trailing_slope
 
 _COLUMNS = ("turbine", "time", "value")

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures
 from windcm.alarms.fleet_statistics import known_median
-from windcm.alarms.scores import DRIFT, Family, Indicator, Scores, Status
+from windcm.detectors.scores import DRIFT, Family, Indicator, Scores, Status
 
 # Sizes for watch and warning. Published: healthy turbines stayed within 4° of the median, and the
 # faulty one reached 9°. The slope is in degrees over the detector's last twenty recordings.

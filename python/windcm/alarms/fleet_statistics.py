@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 
 def latest_rows(known: np.ndarray, wanted: np.ndarray, max_age: float) -> NDArray[np.intp]:

@@ -2,26 +2,22 @@
 
 import copy
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
+from windcm._base.time import DAY, EARLIEST, LATEST
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm, Testimony, Witness
 from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
 from windcm.alarms.fleet_evidence import with_fleet
 from windcm.alarms.location import place
-from windcm.alarms.scores import DAY, EARLIEST, LATEST, Family, Scores, Status
 from windcm.alarms.time_left import days_left
 from windcm.alarms.wording import clause, sentence
-
-
-@dataclass(frozen=True)
-class Repair:
-    time: int
-    component: str
+from windcm.detectors.scores import Family, Scores, Status
+from windcm.farm.watched import Repair
 
 
 def judge(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 # The recent readings must all stand this many deviations above the older ones. A steady line
 # scatters by 2 or 3 dB, and is tried again at every reading.

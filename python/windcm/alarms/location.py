@@ -7,7 +7,7 @@ import numpy as np
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence, Finding
-from windcm.alarms.scores import Family, Indicator
+from windcm.detectors.scores import Family, Indicator
 
 
 def context_name(component: str | None, fault: str | None, quantity: str) -> str:

@@ -1,6 +1,6 @@
 """Every threshold between a z-score and an alarm. An indicator's sizes lie with its detector."""
 
-from windcm.alarms.scores import DAY
+from windcm._base.time import DAY
 
 # No judgment looks further back than this many readings, so a night's work does not grow with age.
 LOOKBACK = 200

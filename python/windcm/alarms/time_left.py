@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 _FEWEST_READINGS = 12
 # The rise over the readings must be this many times their scatter about the trend.

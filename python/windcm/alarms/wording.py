@@ -3,7 +3,7 @@
 import math
 
 from windcm.alarms.evidence import Finding
-from windcm.alarms.scores import Family
+from windcm.detectors.scores import Family
 
 
 def clause(finding: Finding) -> str:

@@ -21,7 +21,7 @@ def demo(
     """Simulate a small farm with planted faults, and monitor it."""
     from joblib import cpu_count
 
-    from windcm import job
+    from windcm.commands import monitor as job
     from windcm.report.tables import write_csv
     from windcm.simulation.demo import beside_alarms, planted_faults, planted_table, write_demo
 

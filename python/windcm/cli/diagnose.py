@@ -42,9 +42,9 @@ def diagnose(
 ) -> None:
     """Name the bearing fault in one recording, or none, and plot its envelope spectrum."""
     from windcm.drivetrain.bearings import BearingOrders, bearing_orders
-    from windcm.monitoring.vibration.measurement import tacho_pulses
-    from windcm.readers.recording import read_contents, sample_rate, waveform
-    from windcm.report.page import write_diagnosis
+    from windcm.readers.recordings.recording import read_contents, sample_rate, waveform
+    from windcm.report.pages.page import write_diagnosis
+    from windcm.sources.measurement import tacho_pulses
     from windcm.vibration import diagnosis
 
     if all(order is None for order in (outer, inner, roller, cage)) == (geometry is None):

@@ -9,7 +9,7 @@ from windcm.cli import failure_log
 from windcm.cli.output import JsonFlag, records, say, say_json, warn
 
 if TYPE_CHECKING:
-    from windcm.evaluation.run import Evaluation
+    from windcm.commands.evaluate.run import Evaluation
 
 _MOST_ROWS = 30
 
@@ -45,8 +45,8 @@ def evaluate(
     """Hold a run's alarms against a failure log, beside plain limits."""
     import pandas as pd
 
-    from windcm.evaluation import run
-    from windcm.readers.failures import read_failures
+    from windcm.commands.evaluate import run
+    from windcm.readers.tables.failures import read_failures
 
     with failure_log.errors_naming_flags():
         logs = [
@@ -92,7 +92,7 @@ def _say_table(rows: list[list[str]]) -> None:
 
 
 def _say_result(result: "Evaluation") -> None:
-    from windcm.report import evaluation_tables as rows
+    from windcm.report.pages import evaluation_tables as rows
 
     alarms = result.alarms[result.alarms["method"] == "fused"]
     counted = result.failures["outcome"].isin(["caught", "missed"])

@@ -28,7 +28,7 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the indicators, alarms and acknowledgments as Parquet or CSV."""
-    from windcm import exporting
+    from windcm.commands import export as exporting
 
     paths = exporting.export(
         results, to, format=format.value, turbines=turbine, since=since, until=until

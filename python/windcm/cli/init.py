@@ -9,7 +9,7 @@ import typer
 from windcm.cli.output import JsonFlag, say, say_json
 
 if TYPE_CHECKING:
-    from windcm.drafting.draft import Draft
+    from windcm.commands.init.draft import Draft
 
 _MOST_LISTED = 10
 
@@ -31,7 +31,7 @@ def init(
         raise ValueError(f"{out}: give --out a name that ends in .toml")
     if out.exists() and not force:
         raise ValueError(f"{out}: exists already; give --force to replace it, or another --out")
-    from windcm.drafting.draft import draft_farm
+    from windcm.commands.init.draft import draft_farm
 
     draft = draft_farm(folder, out)
     try:

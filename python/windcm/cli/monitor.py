@@ -18,7 +18,7 @@ from windcm.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from windcm.job import MonitorResult
+    from windcm.commands.monitor import MonitorResult
 
 _MOST_LISTED = 10
 
@@ -45,7 +45,7 @@ def monitor(
 ) -> None:
     """Read what is new in a farm's files, and update its alarms and report."""
     try:
-        from windcm import job
+        from windcm.commands import monitor as job
 
         result = job.monitor(farm, out, jobs=jobs, client=scheduler, progress=True)
     except KeyboardInterrupt:
@@ -89,10 +89,10 @@ def warn_of_problems(result: "MonitorResult") -> None:
 
 
 def say_alarms(result: "MonitorResult") -> None:
-    from windcm.alarms.scores import SEVERITIES
-    from windcm.monitoring.condition import HEALTHY
-    from windcm.monitoring.store.store import Store
+    from windcm.alarms.alarm import SEVERITIES
+    from windcm.pipeline.condition import HEALTHY
     from windcm.report.summary import by_urgency, headline
+    from windcm.store.store import Store
 
     with Store(result.out) as store:
         still_open = [alarm for alarm in by_urgency(store.alarms()) if alarm.closed is None]

@@ -15,7 +15,7 @@ def save_baseline(
     as_json: JsonFlag = False,
 ) -> None:
     """Save a turbine's vibration baselines, for new turbines to start from."""
-    from windcm.monitoring import borrowing
+    from windcm.pipeline import borrowing
 
     sensors = borrowing.save_baseline(results, turbine, to)
     if as_json:

@@ -18,7 +18,7 @@ from windcm.cli.failure_log import (
 from windcm.cli.output import JsonFlag, records, say, say_json, warn
 
 if TYPE_CHECKING:
-    from windcm.learning.training import TrainingResult
+    from windcm.commands.train.run import TrainingResult
 
 
 class Kind(StrEnum):
@@ -66,7 +66,7 @@ def train(
     as_json: JsonFlag = False,
 ) -> None:
     """Learn a model from a farm's own recordings and its failure log."""
-    from windcm.learning import training
+    from windcm.commands.train import run as training
 
     with errors_naming_flags():
         result = training.train(

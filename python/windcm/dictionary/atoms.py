@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm import _archive
-from windcm._checks import Floats, as_signal, count, positive
+from windcm._base import archive
+from windcm._base.checks import Floats, as_signal, count, positive
 
 GROWTH = 10  # zeros at each end of a new atom, and added to an end that fills up
 
@@ -107,12 +107,12 @@ class Dictionary:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the dictionary to a file that runs no code when it is loaded."""
-        _archive.save(path, _KIND, _VERSION, {"atoms": self.atoms, "rate": self._rate})
+        archive.save(path, _KIND, _VERSION, {"atoms": self.atoms, "rate": self._rate})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote."""
-        content = _archive.load(path, _KIND, _VERSION)
+        content = archive.load(path, _KIND, _VERSION)
         try:
             return cls(content["atoms"], content["rate"])
         except (KeyError, TypeError, ValueError) as error:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, count, positive
+from windcm._base.checks import Floats, as_signal, count, positive
 from windcm._core.calls import kernel_signal, map_parts
 from windcm.dictionary.atoms import Dictionary, as_dictionary
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm import _core
-from windcm._checks import Floats, count
+from windcm._base.checks import Floats, count
 from windcm.dictionary.atoms import Dictionary, as_dictionary
 
 # The arc cosine turns rounding of 1e-16 into 1e-6 degrees. This close to one, atoms are equal.

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from windcm import _archive, _estimator
-from windcm._checks import Floats
+from windcm._base import archive, estimator
+from windcm._base.checks import Floats
 from windcm.dictionary import update
 from windcm.dictionary.atoms import Dictionary, as_dictionary
 from windcm.dictionary.coding import EVENT_DENSITY, SparseCode, as_segments
@@ -149,7 +149,7 @@ class DictionaryLearner(BaseEstimator):
         A `random_state` that is a generator, not a number, is stored as None.
         """
         check_is_fitted(self)
-        params = _estimator.storable(self.get_params())
+        params = estimator.storable(self.get_params())
         params["start"] = None if self.start is None else _fields(as_dictionary(self.start))
         content = {
             "params": params,
@@ -158,12 +158,12 @@ class DictionaryLearner(BaseEstimator):
             "fidelity": self.fidelity_,
             "n_segments_seen": self.n_segments_seen_,
         }
-        _archive.save(path, _KIND, _VERSION, content)
+        archive.save(path, _KIND, _VERSION, content)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote. The learner goes on exactly as the saved one would have."""
-        with _estimator.loading(path, _KIND, _VERSION) as content:
+        with estimator.loading(path, _KIND, _VERSION) as content:
             learner = cls(**content["params"])
             if learner.start is not None:
                 learner.start = Dictionary(**content["params"]["start"])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 
 
 def smooth_fidelity(fidelity: ArrayLike, times: Any, time_constant_days: float = 15.0) -> Floats:

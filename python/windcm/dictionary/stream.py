@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, count
+from windcm._base.checks import Floats, as_signal, count
 from windcm.dictionary.atoms import as_dictionary
 from windcm.dictionary.coding import EVENT_DENSITY, SparseCode, check_method, encode, event_count
 from windcm.dictionary.update import MAX_ATOM_LENGTH, update_atoms, zero_or_more

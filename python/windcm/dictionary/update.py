@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, count, positive
+from windcm._base.checks import Floats, as_signal, count, positive
 from windcm._core.calls import kernel_signal
 from windcm.dictionary.atoms import GROWTH, Dictionary, as_dictionary
 from windcm.dictionary.coding import (

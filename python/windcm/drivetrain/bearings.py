@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 
-from windcm._checks import count, positive
+from windcm._base.checks import count, positive
 
 
 @dataclass(frozen=True)

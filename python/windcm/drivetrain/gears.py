@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from operator import mul
 
-from windcm._checks import count, positive
+from windcm._base.checks import count, positive
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windcm._archive import write_whole
-from windcm.alarms.alarm import Alarm
-from windcm.alarms.scores import SEVERITIES, Scores, Status
-from windcm.monitoring.condition import Condition
-from windcm.monitoring.store.alarms import Acknowledgment
+from windcm._base.archive import write_whole
+from windcm.alarms.alarm import SEVERITIES, Alarm
+from windcm.detectors.scores import Scores, Status
+from windcm.pipeline.condition import Condition
+from windcm.store.alarms import Acknowledgment
 
 _ALARM_COLUMNS = (
     *("id", "turbine", "component", "sensor", "fault", "severity", "current_severity"),

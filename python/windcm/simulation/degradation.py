@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.simulation.operation import wander
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.simulation.drivetrain import Casing
 from windcm.simulation.operation import Operation, wander
 

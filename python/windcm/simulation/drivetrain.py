@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.drivetrain.gears import Wheel
 

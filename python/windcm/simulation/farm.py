@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 from scipy.io import savemat
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.drivetrain.bearings import bearing_orders
 from windcm.drivetrain.gears import ParallelStage
 from windcm.simulation.disturbances import Disturbances

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windcm._checks import count, positive
-from windcm.supervised.history_data import DAY, SpectrumHistory
+from windcm._base.checks import count, positive
+from windcm.models.spectrum_history.data import DAY, SpectrumHistory
 
 _Array: TypeAlias = NDArray[Any]
 

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcm._checks import Floats, positive
+from windcm._base.checks import Floats, positive
 from windcm.drivetrain.bearings import bearing_orders
-from windcm.readers.lulea import RATE, SAMPLES, YEAR
+from windcm.readers.recordings.lulea import RATE, SAMPLES, YEAR
 from windcm.simulation.drivetrain import Casing, Damage, record
 from windcm.simulation.operation import RATED_POWER, RATED_RPM, Operation, Weather, wander
 

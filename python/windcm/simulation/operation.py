@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 RATED_POWER, RATED_RPM, CUT_IN_RPM = 2000.0, 1800.0, 1000.0
 _CUT_IN, _RATED_WIND, _CUT_OUT = 3.5, 12.0, 25.0

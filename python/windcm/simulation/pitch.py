@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from windcm._checks import Floats, count, positive
-from windcm._training import draw_seed
+from windcm._base.checks import Floats, count, positive
+from windcm.models.torch_loop import draw_seed
 
 RATE = 10.0  # Hz
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, count, positive
+from windcm._base.checks import Floats, as_signal, count, positive
 from windcm.vibration.rotation import count_pulses
 from windcm.vibration.tracking import OrderSpectrum
 from windcm.vibration.whitening import over_background

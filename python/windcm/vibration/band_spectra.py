@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm import _core
-from windcm._checks import Floats, as_signal
+from windcm._base.checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.envelope import band_bins
 from windcm.vibration.interpolation import from_spectrum, roomy_size, straight_lines

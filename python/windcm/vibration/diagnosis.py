@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.vibration.band_spectra import Band, default_bands
 from windcm.vibration.kurtogram import kurtogram

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.calls import kernel_signal, map_parts
 
 # Envelope samples for each bin of the band. Two would hold the squared envelope exactly; the

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm import _core
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm._core.fft import irfft
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 
 # Into how many bands each level splits the spectrum. Narrower bands would not hold the few fault
 # harmonics that an envelope spectrum needs.

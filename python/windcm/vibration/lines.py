@@ -8,7 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.vibration.band_spectra import POINTS_PER_BIN, Band, BandSpectra, band_spectra
 from windcm.vibration.rotation import Rotation

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm.drivetrain.gears import Wheel
 from windcm.vibration.medians import median, medians_where
 from windcm.vibration.rotation import Rotation

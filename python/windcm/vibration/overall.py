@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
 from windcm.vibration.windows import hann
 

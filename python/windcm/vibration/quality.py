@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 # A growing fault clips a few samples in ten thousand; a range set too low clips one in a hundred.
 _CLIPPED_SHARE = 0.01

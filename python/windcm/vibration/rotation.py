@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm.vibration.interpolation import Spline
 
 # No drivetrain changes speed by this share from one pulse to the next; a step further than this

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
 from windcm.vibration.medians import median
 from windcm.vibration.overall import centered

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
-from windcm._checks import Floats, as_signal, count, positive
+from windcm._base.checks import Floats, as_signal, count, positive
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.interpolation import from_spectrum
 from windcm.vibration.rotation import Rotation, speed_range

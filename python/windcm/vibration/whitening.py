@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windcm._checks import Floats, as_signal
+from windcm._base.checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.interpolation import straight_lines
 from windcm.vibration.medians import window_medians

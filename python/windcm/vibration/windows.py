@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from windcm._checks import Floats
+from windcm._base.checks import Floats
 
 
 @lru_cache(maxsize=4)

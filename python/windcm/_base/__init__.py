@@ -1,0 +1,1 @@
+"""What every package shares: argument checks, the stored form, and units of time."""

@@ -1,1 +1,0 @@
-"""Models of what a healthy machine does."""

@@ -1,0 +1,144 @@
+"""One turbine's history, judged again by each method. Only what the counts need is kept."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._base.checks import Floats
+from windcm._base.time import DAY, EARLIEST
+from windcm.alarms.alarm import Alarm
+from windcm.alarms.common_mode import Departures
+from windcm.alarms.evidence import Evidence
+from windcm.alarms.fusion import gather_evidence, judge
+from windcm.commands.evaluate.lead_time import latest
+from windcm.commands.evaluate.matching import Episode
+from windcm.commands.evaluate.plain_limits import Gauge, Latch, latch, stretches
+from windcm.detectors.scores import Scores, Status
+from windcm.farm.watched import Repair
+
+FUSED = "fused"
+YEAR = 365.25 * DAY
+# A reading watches over the time up to the next, unless that is further off than this.
+LONGEST_GAP = 30 * DAY
+
+
+def alone(detector: str) -> str:
+    return f"{detector} alone"
+
+
+def without(detector: str) -> str:
+    return f"without {detector}"
+
+
+@dataclass
+class Watch:
+    """What one method saw of one turbine."""
+
+    spans: list[list[int]] = field(default_factory=list)  # Of watched time, joined and in order.
+    samples: dict[str, Floats] = field(default_factory=dict)  # Each component's score, for the ROC.
+    episodes: list[Episode] = field(default_factory=list)
+    latches: list[Latch] = field(default_factory=list)
+    baseline_peaks: list[float] = field(default_factory=list)
+
+    @property
+    def years(self) -> float:
+        return sum(last - first for first, last in self.spans) / YEAR
+
+    def add_time(
+        self, times: NDArray[np.int64], judged: NDArray[np.bool_], learning: NDArray[np.bool_]
+    ) -> None:
+        self.spans = _joined([*self.spans, *watched_spans(times, judged, learning)])
+
+    def add_scores(
+        self, component: str, times: NDArray[np.int64], values: Floats, moments: NDArray[np.int64]
+    ) -> None:
+        found = latest(times, values, moments)
+        self.samples[component] = np.fmax(found, self.samples.get(component, found))
+
+
+def watched_spans(
+    times: NDArray[np.int64], judged: NDArray[np.bool_], learning: NDArray[np.bool_]
+) -> list[list[int]]:
+    """From judged reading to judged reading, but for long gaps and times of learning."""
+    times, lessons = times[judged], np.cumsum(learning)[judged]
+    breaks = np.flatnonzero((np.diff(times) > LONGEST_GAP) | (np.diff(lessons) > 0)) + 1
+    return [[int(run[0]), int(run[-1])] for run in np.split(times, breaks) if len(run)]
+
+
+def _joined(spans: Iterable[list[int]]) -> list[list[int]]:
+    joined = [[EARLIEST, EARLIEST]]
+    for first, last in sorted(spans):
+        if first <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], last)
+        else:
+            joined.append([first, last])
+    return joined[1:]
+
+
+def episodes_of(alarms: Iterable[Alarm], with_ids: bool = False) -> list[Episode]:
+    return [
+        Episode((alarm.component,), alarm.opened, alarm.closed, alarm.id if with_ids else "")
+        for alarm in sorted(alarms, key=lambda alarm: alarm.opened)
+        if alarm.fault != "sensor"
+    ]
+
+
+def replay(
+    turbine: str,
+    sensors: Sequence[tuple[Scores, Sequence[Departures]]],
+    repairs: Sequence[Repair],
+    gauges: Sequence[Gauge],
+    moments: Mapping[str, NDArray[np.int64]],
+    leave_out: bool,
+) -> tuple[list[str], dict[str, Watch]]:
+    """The detectors that have a say here, and each method's watch."""
+    watches = {FUSED: Watch()}
+    named: set[str] = set()
+    for evidence in gather_evidence(sensors, repairs):
+        named |= {entry.detector for entry in evidence.layout.indicators if entry.steps}
+        _follow(evidence, moments, watches)
+    detectors = sorted(named)
+    for name in detectors:
+        own = watches.setdefault(alone(name), Watch())
+        own.episodes = episodes_of(judge(turbine, sensors, repairs, detectors={name}))
+        if leave_out:
+            alarms = judge(turbine, sensors, repairs, detectors=named - {name})
+            watches[without(name)] = Watch(watches[FUSED].spans, episodes=episodes_of(alarms))
+    for limit, components in dict.fromkeys((gauge.limit, gauge.components) for gauge in gauges):
+        group = [g for g in gauges if (g.limit, g.components) == (limit, components)]
+        watch, parts = watches.setdefault(limit.name, Watch()), []
+        for sensor in dict.fromkeys(gauge.sensor for gauge in group):
+            parts += stretches([gauge for gauge in group if gauge.sensor == sensor], repairs)
+        for gauge in group:
+            watch.add_time(gauge.time, ~np.isnan(gauge.excess), gauge.learning)
+            watch.baseline_peaks.append(gauge.baseline_peak)
+        for time, level, _ in parts:
+            for component in moments.keys() & components:
+                watch.add_scores(component, time, level, moments[component])
+        if parts:
+            watch.latches.append(latch(limit, components, parts))
+    return detectors, watches
+
+
+def _follow(
+    evidence: Evidence, moments: Mapping[str, NDArray[np.int64]], watches: dict[str, Watch]
+) -> None:
+    scores, indicators = evidence.scores, evidence.layout.indicators
+    scored, learning = scores.status == Status.SCORED, scores.status == Status.LEARNING
+    watches[FUSED].add_time(scores.time, scored, learning)
+    voices: dict[str, list[int]] = {}
+    for column, entry in enumerate(indicators):
+        for method in (FUSED, alone(entry.detector)) if entry.steps else ():
+            voices.setdefault(method, []).append(column)
+    asked = moments.keys() & evidence.layout.components
+    strengths = evidence.strengths() if asked else np.empty(0)
+    for method, columns in voices.items():
+        watch = watches.setdefault(method, Watch())
+        measured = ~np.isnan(evidence.excess[:, columns]).all(axis=1)
+        watch.add_time(scores.time, scored & measured, learning)
+        for component in asked:
+            if own := [c for c in columns if indicators[c].component in (None, component)]:
+                strongest = np.fmax.reduce(strengths[:, own], axis=1)
+                watch.add_scores(component, scores.time, strongest, moments[component])

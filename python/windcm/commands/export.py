@@ -1,0 +1,161 @@
+"""A store's indicators, alarms and acknowledgments, written as Parquet or CSV files."""
+
+import os
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from datetime import date, datetime
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from windcm._base.names import did_you_mean
+from windcm._base.time import DAY, EARLIEST, LATEST
+from windcm.report import tables
+from windcm.store.file import explained
+from windcm.store.store import Store
+
+FORMATS = ("parquet", "csv")
+# Readings that are held at once, and the rows from which a Parquet row group is written.
+_BATCH, _GROUP = 1000, 100_000
+_TIME = pa.timestamp("us", "UTC")
+_INDICATORS = pa.schema(
+    [
+        *((name, pa.string()) for name in ("turbine", "sensor", "component")),
+        ("time", _TIME),
+        *((name, pa.string()) for name in ("indicator", "unit")),
+        *((name, pa.float32()) for name in ("value", "expected", "z")),
+        ("status", pa.string()),
+        *((name, pa.float32()) for name in ("rpm", "load")),
+    ]
+)
+
+
+def export(
+    out: str | os.PathLike[str],
+    to: str | os.PathLike[str] | None = None,
+    *,
+    format: str = "parquet",
+    turbines: str | Sequence[str] | None = None,
+    since: str | date | None = None,
+    until: str | date | None = None,
+) -> list[Path]:
+    """Write the indicators, alarms and acknowledgments of the results in `out`; return the paths.
+
+    They go to the folder `to`, by default `out/export`, as "parquet" or "csv". `turbines` keeps
+    only those. `since` and `until` bound the indicators' times, and keep the alarms that were open
+    in between. They are ISO 8601, in UTC unless they say otherwise; a date as `until` takes in that
+    whole day.
+    """
+    if format not in FORMATS:
+        raise ValueError(f"format must be one of {FORMATS}, got {format!r}")
+    first, last = _bound(since, "since", EARLIEST), _bound(until, "until", LATEST)
+    if first > last:
+        raise ValueError(f"since ({since}) is after until ({until})")
+    folder = Path(out).absolute()
+    target = folder / "export" if to is None else Path(to).absolute()
+    if format == "csv" and target.resolve() == folder.resolve():
+        raise ValueError(
+            f"{target}: this would replace the run's alarms.csv; choose another folder"
+        )
+    with explained(folder), Store(folder) as store:
+        with store.snapshot():
+            known, alarms, placed = store.turbines(), store.alarms(), store.placed_acknowledgments()
+        asked = {turbines} if isinstance(turbines, str) else set(turbines or ())
+        for name in sorted(asked.difference(known)):
+            raise ValueError(
+                f"{folder}: no turbine is called {name!r}; {did_you_mean(name, known)}"
+            )
+        alarms = [
+            alarm
+            for alarm in alarms
+            if (not asked or alarm.turbine in asked)
+            and alarm.opened <= last
+            and (alarm.closed is None or alarm.closed >= first)
+        ]
+        said = [(now, entry) for now, entry in placed if not asked or entry.turbine in asked]
+        contents = {
+            "indicators": _indicators(store, sorted(asked) or known, first, last),
+            "alarms": [tables.alarm_table(alarms, placed)],
+            "acknowledgments": [tables.acknowledgment_table(said)],
+        }
+        target.mkdir(parents=True, exist_ok=True)
+        paths = {target / f"{name}.{format}": parts for name, parts in contents.items()}
+        _write_all(paths)
+    return list(paths)
+
+
+def _bound(moment: str | date | None, name: str, default: int) -> int:
+    if moment is None:
+        return default
+    try:
+        if isinstance(moment, str):
+            moment = (date if len(moment) <= 10 else datetime).fromisoformat(moment)
+        stamp = pd.Timestamp(moment).as_unit("us")
+    except (ValueError, TypeError):
+        raise ValueError(f"{name} must be a time like 2024-01-31T12:00, got {moment!r}") from None
+    whole_day = name == "until" and not isinstance(moment, datetime)
+    return int(stamp.asm8.view("i8")) + (DAY - 1) * whole_day
+
+
+def _indicators(store: Store, turbines: list[str], first: int, last: int) -> Iterator[pd.DataFrame]:
+    yield _INDICATORS.empty_table().to_pandas()
+    for turbine in turbines:
+        # A run that works this turbine out again must not cut it short halfway.
+        with store.snapshot():
+            for series in store.series(turbine):
+                after = first - 1
+                while after < min(last, series.last):
+                    until = min(last, store.time_after(series, after, _BATCH))
+                    yield tables.indicator_table(turbine, store.scores(series, after + 1, until))
+                    after = until
+
+
+def _write_all(contents: dict[Path, Iterable[pd.DataFrame]]) -> None:
+    """No file is replaced before all are complete."""
+    partials = {path: path.with_name(f".{path.name}.{os.getpid()}.partial") for path in contents}
+    with ExitStack() as stack:
+        for path, parts in contents.items():
+            stack.callback(partials[path].unlink, missing_ok=True)
+            if isinstance(parts, Generator):
+                stack.callback(parts.close)
+            try:
+                with partials[path].open("wb") as file:
+                    (_write_csv if path.suffix == ".csv" else _write_parquet)(file, iter(parts))
+            except OSError as error:
+                raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+        for path, partial in partials.items():
+            partial.replace(path)
+
+
+def _write_csv(file: BinaryIO, parts: Iterator[pd.DataFrame]) -> None:
+    for number, part in enumerate(parts):
+        file.write(tables.csv_text(part, header=not number).encode(errors="replace"))
+
+
+def _write_parquet(file: BinaryIO, parts: Iterator[pd.DataFrame]) -> None:
+    head = next(parts)
+    schema = pa.schema(
+        (
+            name,
+            pa.from_numpy_dtype(kind)
+            if kind.kind == "f"
+            else _TIME
+            if kind.kind == "M"
+            else pa.string(),
+        )
+        for name, kind in head.dtypes.items()
+    )
+    with pq.ParquetWriter(file, schema, compression="zstd") as writer:
+        group: list[pa.Table] = []
+        for part in chain([head], parts):
+            if len(part):
+                group.append(pa.Table.from_pandas(part, schema, preserve_index=False))
+            if sum(map(len, group)) >= _GROUP:
+                writer.write_table(pa.concat_tables(group))
+                group = []
+        if group:
+            writer.write_table(pa.concat_tables(group))

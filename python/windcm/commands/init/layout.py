@@ -1,0 +1,216 @@
+"""Patterns for the files of a folder, with the turbine's place in them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from fnmatch import translate
+from typing import TypeVar
+
+from windcm.commands.init.vocabulary import names_sensor
+from windcm.readers.times.names import HALF_DAY, HOUR, NO_CLOCK
+from windcm.readers.times.stamps import MONTHS
+
+_T = TypeVar("_T")
+_K = TypeVar("_K", bound=Hashable)
+
+TURBINE = "{turbine}"
+_CLOCK = (
+    rf"{NO_CLOCK}{HOUR}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:{HALF_DAY})?"
+    r"(?:Z|[-+]\d\d:?\d\d)?"
+)
+# Without the short names that are also words for a sensor or a kind of data.
+_MONTH = f"(?i:{'|'.join(sorted(MONTHS.keys() - {'gen', 'set', 'out', 'mag'}))}|märz)"
+_TIME = re.compile(
+    r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]\d([-_.])[0-3]\d\2(?:19|20)\d\d)"
+    rf"(?:[T_ .-]{{0,3}}{_CLOCK}|[T_ ]{NO_CLOCK}[0-2]\dh?)?(?!\d)"
+    rf"|(?<![^\W_])(?:{_MONTH}[-_ .]?(?:19|20)\d\d(?![-_.]\d)"
+    rf"|(?:19|20)\d\d[-_ .]?{_MONTH})(?![^\W_])"
+    rf"|(?<![^\W_])(?:19|20)\d\d(?:[-_.]?[01]\d)?(?![^\W_])|(?<![^\W_])\d{{8,}}"
+)
+TURBINE_NAME = re.compile(
+    r"(?<![^\W_])(?:t|wt|wtg|wea|wec|wka|ag|turbine|turbina|anlage|aero|aerogenerador)"
+    r"[-_ ]?\d{1,6}(?![^\W_])",
+    re.I,
+)
+_KIND_OF_DATA = re.compile(
+    r"cms|scada|data|daten|datos|raw|roh|export|record|waveform|backup|\bold\b|archiv|copy", re.I
+)
+_SUFFIX = re.compile(r"\.(?:[A-Za-z]\w{0,9})(?:\.gz|\.zip)?$")
+_TOKEN = re.compile(r"\{turbine\}|\*|[^\W_]+|.", re.S)
+# More names than this at one place in a pattern are serial numbers, not sensors.
+_MOST_SENSORS = 32
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file, and its path with `*` for what changes from one file to the next."""
+
+    path: str
+    folder: str  # Empty, or ending in a slash.
+    stem: str
+    suffix: str
+    turbine: str | None = None
+    label: str = ""  # The words that tell its sensor from others.
+
+    @property
+    def pattern(self) -> str:
+        return self.folder + self.stem + self.suffix
+
+
+def grouped(items: Iterable[_T], key: Callable[[_T], _K]) -> dict[_K, list[_T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def literal(text: str) -> str:
+    """A pattern for this text. A character that has a meaning in patterns matches any."""
+    return re.sub(r"[*?\[\]{}\\\x00-\x1f\x7f\ud800-\udfff]", "?", text)
+
+
+def place_files(paths: list[str]) -> list[Found]:
+    """Mask the times, and find the turbine wherever names and folders alone show it."""
+    folders = {folder: _masked_folder(folder) for folder in {p[: p.rfind("/") + 1] for p in paths}}
+    files = []
+    for path in paths:
+        start = path.rfind("/") + 1
+        (folder, turbine), name = folders[path[:start]], literal(path[start:])
+        suffix = match[0] if (match := _SUFFIX.search(name)) else ""
+        stem, turbine = _with_turbine(_without_times(name.removesuffix(suffix)), turbine)
+        if "*" in folder and "*" not in stem:  # A day's folder leaves only the clock to the name.
+            stem = re.sub(rf"(?<![^\W_]){_CLOCK}(?![^\W_])", "*", stem)
+        files.append(Found(path, folder, stem, suffix, turbine))
+    return _with_sibling_turbines(files)
+
+
+def _without_times(text: str) -> str:
+    return re.sub(r"\*(?:[-_ .]*\*)+", "*", _TIME.sub("*", text))
+
+
+def _masked_folder(folder: str) -> tuple[str, str | None]:
+    parts: list[str] = []
+    for part in literal(folder).split("/")[:-1]:
+        month_or_day = parts[-1:] == ["*"] and re.fullmatch(rf"\d\d?|{_MONTH}", part)
+        parts.append("*" if month_or_day else _without_times(part))
+    return _with_turbine("".join(f"{part}/" for part in parts), None)
+
+
+def _with_turbine(text: str, turbine: str | None) -> tuple[str, str | None]:
+    turbine = turbine or (match[0] if (match := TURBINE_NAME.search(text)) else None)
+    if turbine:
+        text = re.sub(rf"(?<![^\W_]){re.escape(turbine)}(?![^\W_])", TURBINE, text)
+    return text, turbine
+
+
+def _with_sibling_turbines(files: list[Found]) -> list[Found]:
+    """Folders side by side that hold the same kind of files are turbines, unless named as sensors.
+
+    The deepest level goes first, so that a site's folder is not taken for a turbine.
+    """
+    for level in reversed(range(max((file.folder.count("/") for file in files), default=0))):
+        done, by_place = [], defaultdict(list)
+        for file in files:
+            parts = file.folder.split("/")
+            part = parts[level] if level < len(parts) else ""
+            if file.turbine or not part or "*" in part or not _may_be_turbine(part):
+                done.append(file)
+            else:
+                parts[level] = TURBINE
+                by_place["/".join(parts), file.suffix].append((file, part))
+        for (folder, _), members in by_place.items():
+            several = len({part for _, part in members}) > 1
+            for file, part in members:
+                stem = _with_turbine(file.stem, part)[0] if not part.isdecimal() else file.stem
+                done.append(
+                    replace(file, folder=folder, stem=stem, turbine=part) if several else file
+                )
+        files = done
+    return sorted(files, key=lambda file: file.path)
+
+
+def _may_be_turbine(name: str) -> bool:
+    return not (names_sensor(name) or _KIND_OF_DATA.search(name))
+
+
+def with_one_pattern_each(
+    files: list[Found], *, sensors: bool, are_turbines: Callable[[list[list[Found]]], bool]
+) -> list[list[Found]]:
+    """Files of one kind in one place, in groups that share a pattern.
+
+    What differs between their names is a sensor (only if `sensors`), the turbine (if none is known
+    yet, and `are_turbines` says so of the groups), or else of no interest.
+    """
+    tokens = {stem: _TOKEN.findall(stem) for stem in {file.stem for file in files}}
+    if len({len(own) for own in tokens.values()}) > 1:
+        tokens = _in_three_parts(tokens)
+    rows = [list(tokens[file.stem]) for file in files]
+    files = list(files)
+    for at in range(len(rows[0])):
+        by_value = grouped(range(len(files)), lambda index: rows[index][at])  # noqa: B023
+        if len(by_value) == 1:
+            continue
+        groups = [[files[index] for index in own] for own in by_value.values()]
+        # A label comes back in one turbine's files; a serial number does not.
+        returns = len(files) >= 1.1 * len(
+            {(f.turbine, row[at]) for f, row in zip(files, rows, strict=True)}
+        )
+        named = all(names_sensor(value) for value in by_value if value)
+        placed = files[0].turbine is not None
+        plain = not any("*" in value or TURBINE in value for value in by_value)
+        if sensors and len(by_value) <= _MOST_SENSORS and (named or (placed and returns)):
+            files = [
+                replace(file, label=f"{file.label} {row[at].replace(TURBINE, '')}")
+                for file, row in zip(files, rows, strict=True)
+            ]
+            continue
+        turbines = not placed and plain and all(by_value) and are_turbines(groups)
+        for index, row in enumerate(rows):
+            if turbines:
+                files[index] = replace(files[index], turbine=row[at])
+            row[at] = TURBINE if turbines else _anything(by_value, placed, files[index])
+    stems = (re.sub(r"\*(?:[-_ .]*\*)+", "*", "".join(row)) for row in rows)
+    files = [replace(file, stem=stem) for file, stem in zip(files, stems, strict=True)]
+    return list(grouped(files, lambda file: file.pattern).values())
+
+
+def _anything(values: Iterable[str], placed: bool, file: Found) -> str:
+    """A star, which must not swallow the only place where the turbine is named."""
+    if placed and TURBINE not in file.folder and all(TURBINE in value for value in values):
+        return f"{TURBINE}*" if all(v.startswith(TURBINE) for v in values) else f"*{TURBINE}*"
+    return "*"
+
+
+def _in_three_parts(tokens: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Names of unlike length, as what they all start with, the rest, and what they all end with."""
+    rows, start, end = list(tokens.values()), 0, 0
+    shortest = min(map(len, rows))
+    while start < shortest and len({row[start] for row in rows}) == 1:
+        start += 1
+    while start + end < shortest and len({row[-end - 1] for row in rows}) == 1:
+        end += 1
+    return {
+        stem: ["".join(part) for part in (r[:start], r[start : len(r) - end], r[len(r) - end :])]
+        for stem, r in tokens.items()
+    }
+
+
+def tightest_needed(files: list[Found], paths: list[str]) -> tuple[str, list[str]]:
+    """The plainest pattern that matches these files and no other; and any others it still does."""
+    first, own = files[0], {file.path for file in files}
+    stems = [first.stem, first.stem.replace("*", "[0-9]*", 1)]
+    stems.append("*[0-9]".join(stems[1].rsplit("*", 1)))
+    # Without a suffix, a lone star would match whatever is put there later.
+    stems = stems[1:] + stems[:1] if not first.suffix else stems
+    best: tuple[str, list[str]] | None = None
+    for stem in stems:
+        pattern = first.folder + stem + first.suffix
+        regex = re.compile(translate(pattern.replace(TURBINE, "*")))
+        depth = pattern.count("/")
+        matched = {path for path in paths if path.count("/") == depth and regex.match(path)}
+        if own <= matched and (best is None or len(matched - own) < len(best[1])):
+            best = pattern, sorted(matched - own)
+            if not best[1]:
+                break
+    return best or (first.pattern, [])

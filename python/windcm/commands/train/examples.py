@@ -1,0 +1,151 @@
+"""A bounded sample of each turbine's recordings, read by the monitor's own steps."""
+
+import math
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windcm._base.checks import Floats, same_rate
+from windcm.commands.train.labels import Labeler, Stage
+from windcm.detectors.scores import Family, Indicator
+from windcm.detectors.vibration.detector import Detector, decibels
+from windcm.detectors.vibration.standstill import Usual
+from windcm.detectors.vibration.step import vibration_step
+from windcm.farm.farm import Farm
+from windcm.farm.farm_file import Vibration
+from windcm.farm.watched import Sensor
+from windcm.models.trained.inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
+from windcm.pipeline.scada_history import ScadaFiles
+from windcm.pipeline.vibration_history import SensorHistory
+from windcm.pipeline.workers.tasks import Workers
+from windcm.sources.measurement import Measurement
+from windcm.store.store import Store
+
+# Histories are kept or dropped in stretches of this many windows, so that most windows stay whole.
+_WINDOWS_PER_STRETCH = 4
+
+
+@dataclass(frozen=True)
+class Example:
+    time: int
+    epoch: int  # When the sensor's last repair was made.
+    stage: Stage
+    inputs: Floats
+    level: float  # RMS, dB.
+    rpm: float
+
+
+@dataclass
+class Sample:
+    """One turbine's examples: about `most` healthy ones and as many others, drawn at random.
+
+    `inputs_for` chooses what to read of each recording, from the turbine's first.
+    """
+
+    turbine: str
+    labeler: Labeler
+    inputs_for: Callable[[Measurement], Segments | Spectra]
+    window: int
+    most: int
+    seed: int
+    rate: float = math.nan
+    inputs: Segments | Spectra | None = None
+    last: int = 0  # The time of the last that had a label.
+    _stretches: dict[bool, dict[int, list[Example]]] = field(default_factory=dict)
+    _cutoffs: dict[bool, int] = field(default_factory=dict)
+    _early: dict[int, list[tuple[float, float, float]]] = field(default_factory=dict)
+    _previous: int | None = None
+
+    def offer(self, sensor: Sensor, measurement: Measurement, level: float) -> None:
+        time = measurement.time
+        early = self._early.setdefault(sensor.start, [])
+        if len(early) < sensor.baseline.recordings:
+            early.append((level, measurement.rpm, measurement.load))
+        stage = self.labeler.stage(time)
+        # A doubtful recording has no label, but the windows that follow it hold it.
+        if stage == Stage.UNKNOWN or (stage == Stage.DOUBTFUL and not self.window):
+            return
+        self.last = time
+        spacing = self.window // RECORDINGS_PER_WINDOW
+        if self._previous is not None and time - self._previous < spacing:
+            return
+        healthy = stage == Stage.HEALTHY
+        stretch = time // (_WINDOWS_PER_STRETCH * self.window or 1)
+        rank = zlib.crc32(f"{self.seed} {self.turbine} {stretch}".encode())
+        if rank >= self._cutoffs.get(healthy, 2**32):
+            return
+        if self.inputs is None:
+            self.rate, self.inputs = measurement.rate, self.inputs_for(measurement)
+        inputs = self.inputs.read(measurement.samples, measurement.rate, measurement.rotation)
+        if inputs is None or not same_rate(measurement.rate, self.rate):
+            return
+        self._previous = time
+        kept = self._stretches.setdefault(healthy, {})
+        example = Example(time, sensor.start, stage, inputs, level, measurement.rpm)
+        kept.setdefault(rank, []).append(example)
+        if len(kept) > 1 and sum(map(len, kept.values())) > self.most:
+            self._cutoffs[healthy] = max(kept)
+            del kept[max(kept)]
+
+    def usual(self, epoch: int) -> Usual:
+        return Usual.of(*np.array(self._early[epoch]).T)
+
+    @property
+    def examples(self) -> list[Example]:
+        """In time order. A history that begins with a standstill shows as one only afterwards."""
+        usual = {epoch: self.usual(epoch) for epoch in self._early}
+        kept = [e for group in self._stretches.values() for own in group.values() for e in own]
+        return [
+            e
+            for e in sorted(kept, key=lambda example: example.time)
+            if not (usual[e.epoch].is_idle(e.rpm) or usual[e.epoch].is_silent(e.level, e.rpm))
+        ]
+
+
+@contextmanager
+def scratch_store(farm: Farm) -> Iterator[Store]:
+    """A store that lasts for the training, with the SCADA rows that give speed and load."""
+    with tempfile.TemporaryDirectory() as folder, Store(Path(folder), create=True) as store:
+        for name, table in farm.scada:
+            ScadaFiles(farm, store, name, table).update(Workers())
+        yield store
+
+
+def epochs_of(farm: Farm, store: Store, turbine: str, name: str, source: Vibration) -> list[Sensor]:
+    tables = [
+        table_name
+        for table_name, table in farm.scada
+        if farm.applies(table, turbine) and store.scada_span(turbine, table_name)
+    ]
+    return farm.epochs(turbine, name, source, tables)
+
+
+def fill(sample: Sample, farm: Farm, store: Store, epochs: list[Sensor]) -> None:
+    """Offer `sample` each recording that the monitor would hand to its detectors."""
+
+    class Collector(Detector):
+        name = "examples"
+
+        def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
+            super().__init__(sensor, rate, state)
+            self.indicators = [Indicator("rms", Family.CONTEXT, "dB")]
+
+        def measure(self, measurement: Measurement) -> list[float]:
+            level = float(decibels(measurement.samples.std(dtype=np.float64)))
+            sample.offer(self.sensor, measurement, level)
+            return [level]
+
+    step = partial(vibration_step, detectors=[Collector])
+    history = SensorHistory(farm, store, sample.turbine, epochs, _uncounted, _uncounted, step)
+    Workers().run([history.update()])
+
+
+def _uncounted(count: int) -> None:
+    pass

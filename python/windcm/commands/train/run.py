@@ -1,0 +1,301 @@
+"""The training job: a farm file and a failure log in; a model file and its scores out."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from windcm._base import archive
+from windcm._base.checks import count, positive, same_rate
+from windcm._base.names import did_you_mean, listed
+from windcm._base.time import DAY, LATEST
+from windcm.commands.train.examples import Sample, epochs_of, fill, scratch_store
+from windcm.commands.train.fitting import fit_history, fit_lstm, segments_for, spectra_for
+from windcm.commands.train.labels import Failure, Labeler, Stage, failures_of
+from windcm.commands.train.scoring import hold_out, score
+from windcm.commands.train.subject import Subject, find_subject, require_turbines
+from windcm.farm.farm import Farm
+from windcm.models.torch_loop import require_torch
+from windcm.models.trained.inputs import Segments, Spectra
+from windcm.models.trained.model import KIND, TrainedModel
+from windcm.readers.tables.failures import read_failures
+from windcm.sources.measurement import Measurement
+
+_FITS: dict[str, Callable[..., Any]] = {"lstm": fit_lstm, "spectrum-history": fit_history}
+# The fleet's recordings that are kept of each stage, healthy or not: at most 64 kB each for the
+# LSTM and 2 kB for a history. No turbine keeps fewer than the second figure.
+_MOST_KEPT = {"lstm": (1500, 10), "spectrum-history": (40_000, 200)}
+# A failure counts if it shows in this many recordings: the fewest that a history is judged by.
+_FEWEST_RECORDINGS = 3
+# With fewer failing turbines to learn from, the user is told not to trust the scores far.
+_FEW_FAILURES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingResult:
+    """`scores` has a row for each component, from the `tested_on` turbines."""
+
+    path: Path
+    kind: str
+    sensor: str
+    line: str  # For the sensor's [[vibration]] table.
+    trained_on: tuple[str, ...]
+    tested_on: tuple[str, ...]
+    trained_until: pd.Timestamp
+    scores: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+
+
+def train(
+    farm: str | os.PathLike[str],
+    failures: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    kind: str = "lstm",
+    sensor: str | None = None,
+    warning_days: float = 60.0,
+    excluded_days: float = 60.0,
+    window_days: float = 30.0,
+    test_turbines: Sequence[str] = (),
+    refit: bool = False,
+    epochs: int | None = None,
+    random_state: int = 0,
+    columns: Mapping[str, str] | None = None,
+    turbines: Mapping[str, str] | None = None,
+    components: Mapping[str, str] | None = None,
+    dayfirst: bool | None = None,
+    ignore_unknown: bool = False,
+    progress: bool = False,
+) -> TrainingResult:
+    """Learn one sensor's model, test it on turbines that it has not seen, and save it.
+
+    Parameters
+    ----------
+    out
+        The model file; by default "SENSOR-KIND.model" beside the farm file.
+    kind, sensor
+        "lstm" or "spectrum-history", and the sensor; by default the one that heard most failures.
+    warning_days, excluded_days
+        How long before a failure without a `first_sign` the damage is taken to show, and the
+        stretch before that which counts as neither healthy nor damaged.
+    window_days
+        How far back a spectrum-history model looks.
+    test_turbines, refit
+        The turbines to hold out (by default a third), and whether to learn from all afterwards.
+    epochs, random_state, progress
+        Passes of training, the seed for split and training, and whether to tell standard error.
+    columns, turbines, components, dayfirst
+        As for `read_failures`. With `ignore_unknown`, names that the farm lacks are no error.
+    """
+    if kind not in _FITS:
+        raise ValueError(f"unknown kind {kind!r}; {did_you_mean(kind, _FITS)}")
+    _check_days(warning_days=warning_days, window_days=window_days)
+    _check_days(excluded_days=excluded_days or 1)
+    epochs = None if epochs is None else count(epochs, "epochs")
+    seed = count(random_state, "random_state", minimum=0)
+    settings = Farm(Path(farm).absolute(), with_models=False)
+    log = read_failures(
+        failures,
+        settings.file.timezone,
+        columns=columns,
+        components=components,
+        turbines=turbines,
+        dayfirst=dayfirst,
+    )
+    notes = list(log.attrs["notes"])
+    subject = find_subject(settings, log, str(failures), sensor, ignore_unknown, notes)
+    if unknown := sorted(set(test_turbines) - subject.sources.keys()):
+        nearest = did_you_mean(unknown[0], subject.sources)
+        raise ValueError(f"no turbine {unknown[0]!r} to test on; {nearest}")
+    path = _target(settings, out, subject.sensor, kind)
+    require_torch("training")
+
+    events = failures_of(subject.log, settings, warning_days)
+    notes += _assumptions(events, warning_days)
+    window = 0 if kind == "lstm" else max(1, round(window_days * DAY))
+    most = max(_MOST_KEPT[kind][0] // len(subject.sources), _MOST_KEPT[kind][1])
+
+    def sample_of(turbine: str, inputs_for: Callable[[Measurement], Segments | Spectra]) -> Sample:
+        own = subject.sources[turbine].components
+        labeler = Labeler(settings, turbine, own, events, warning_days, excluded_days)
+        return Sample(turbine, labeler, inputs_for, window, most, seed)
+
+    samples = _read(settings, subject, kind, sample_of, notes, progress)
+    failing = _failing(samples, events, notes)
+    held = set(test_turbines) or hold_out([sample.turbine for sample in samples], failing, seed)
+    learning = [sample for sample in samples if sample.turbine not in held]
+    testing = [sample for sample in samples if sample.turbine in held]
+    _check_split(learning, failing, held, notes)
+
+    def fit(chosen: list[Sample]) -> TrainedModel:
+        if progress:
+            print(f"Training on {len(chosen)} turbines", file=sys.stderr)
+        assert chosen[0].inputs
+        return TrainedModel(
+            _FITS[kind](chosen, list(failing), epochs, seed),
+            chosen[0].inputs,
+            chosen[0].rate,
+            tuple(sample.turbine for sample in chosen),
+            max(sample.last for sample in chosen),
+        )
+
+    model = fit(learning)
+    scores = score(model, testing, list(failing))
+    notes += [
+        f"for {row.component!r} the model does no better than RMS on the held-out turbines"
+        for row in scores.itertuples()
+        if row.auc <= row.rms_auc
+    ]
+    model = fit(samples) if refit else model
+    tested = tuple(sample.turbine for sample in testing)
+    summary = {"sensor": subject.sensor, "tested_on": tested, "scores": scores.to_dict("records")}
+    replace(model, summary=summary).save(path)
+    return TrainingResult(
+        path,
+        kind,
+        subject.sensor,
+        _line(settings, subject, path),
+        model.turbines or (),
+        tested,
+        pd.Timestamp(model.until, unit="us", tz="UTC"),
+        scores,
+        tuple(notes),
+    )
+
+
+def _check_days(**values: float) -> None:
+    for name, value in values.items():
+        if positive(value, name) > 36_525:
+            raise ValueError(f"{name} is in days and must be under a century, got {value}")
+
+
+def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: str) -> Path:
+    """Checked before the long work. Only a model of this job's own making is ever replaced."""
+    stem = re.sub(r"[^\w+-]+", "-", sensor).strip("-")
+    path = farm.path.parent / f"{stem}-{kind}.model" if out is None else Path(out).absolute()
+    if path.is_dir() or (path.exists() and archive.kind_of(path.read_bytes()) != KIND):
+        raise ValueError(f"{path}: exists, and is not a trained model; name another file in --out")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def _line(farm: Farm, subject: Subject, path: Path) -> str:
+    folder = farm.path.parent
+    name = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    before = [model for source in subject.sources.values() for model in source.models]
+    names = dict.fromkeys([*(m for m in before if Path(m).name != path.name), name])
+    return f"models = {json.dumps(list(names), ensure_ascii=False)}"
+
+
+def _assumptions(failures: Sequence[Failure], warning_days: float) -> list[str]:
+    notes = []
+    if assumed := sum(failure.assumed for failure in failures):
+        notes.append(
+            f"{assumed} of {len(failures)} failures have no first_sign; their damage is taken to "
+            f"show for {warning_days:g} days (--warning-days)"
+        )
+    if unrepaired := sorted({f.turbine for f in failures if f.repaired == LATEST}):
+        notes.append(
+            f"nothing after the failures on {listed(unrepaired)} is used, since the farm file has "
+            "no [[repairs]] for them"
+        )
+    return notes
+
+
+def _read(
+    farm: Farm,
+    subject: Subject,
+    kind: str,
+    sample_of: Callable[[str, Callable[[Measurement], Segments | Spectra]], Sample],
+    notes: list[str],
+    progress: bool,
+) -> list[Sample]:
+    """The turbines that have examples, at the sample rate that most of them share."""
+    parts = [
+        component
+        for turbine, source in subject.sources.items()
+        for name, component in farm.components(turbine, LATEST).items()
+        if name in source.components
+    ]
+    choose = segments_for if kind == "lstm" else partial(spectra_for, parts)
+    by_rate: dict[float, Segments | Spectra] = {}
+
+    def inputs_for(measurement: Measurement) -> Segments | Spectra:
+        alike = (rate for rate in by_rate if same_rate(rate, measurement.rate))
+        return by_rate.setdefault(next(alike, measurement.rate), choose(measurement))
+
+    samples = []
+    with scratch_store(farm) as store:
+        for number, (turbine, source) in enumerate(sorted(subject.sources.items()), 1):
+            if progress:
+                print(f"Reading {turbine!r} ({number} of {len(subject.sources)})", file=sys.stderr)
+            epochs = epochs_of(farm, store, turbine, subject.sensor, source)
+            if epochs and kind != "lstm" and not epochs[0].has_speed:
+                raise ValueError(
+                    f"{farm.path}: order spectra need a speed, and {subject.sensor!r} has none on "
+                    f'{turbine}; set "tacho" or "rpm", or use --kind lstm'
+                )
+            samples.append(sample_of(turbine, inputs_for))
+            if epochs:
+                fill(samples[-1], farm, store, epochs)
+        problems = [f"{file}: {reason}" for *_, file, reason in store.problems()]
+    if problems:
+        notes.append(f"skipped {len(problems)} files, such as {problems[0]}")
+    usable = [sample for sample in samples if sample.examples]
+    groups = [[s for s in usable if s.inputs is inputs] for inputs in by_rate.values()]
+    kept = max(groups, key=len, default=[])
+    names = [sample.turbine for sample in kept]
+    require_turbines(names, "there are usable recordings of one sample rate", problems)
+    if left := sorted(subject.sources.keys() - set(names)):
+        notes.append(f"left out {listed(left)}: no usable recordings at {kept[0].rate:g} Hz")
+    return kept
+
+
+def _failing(
+    samples: Sequence[Sample], failures: Sequence[Failure], notes: list[str]
+) -> dict[str, set[str]]:
+    """For each component that can be learned and tested, the turbines whose recordings show it."""
+    times = {sample.turbine: [e.time for e in sample.examples] for sample in samples}
+    failing: dict[str, set[str]] = {name: set() for name in sorted({f.component for f in failures})}
+    for failure in failures:
+        if sum(map(failure.shows_at, times.get(failure.turbine, ()))) >= _FEWEST_RECORDINGS:
+            failing[failure.component].add(failure.turbine)
+    too_few = [
+        f"{name!r} has them on {listed(sorted(own))}"
+        for name, own in failing.items()
+        if len(own) < 2
+    ]
+    reason = (
+        f"a component needs {_FEWEST_RECORDINGS} or more recordings between first sign and failure "
+        f"on two turbines, one to learn from and one to test on; {'; '.join(too_few)}"
+    )
+    if len(too_few) == len(failing):
+        raise ValueError(f"too few failures: {reason}")
+    if too_few:
+        notes.append(f"not all is learned: {reason}")
+    return {name: own for name, own in failing.items() if len(own) >= 2}
+
+
+def _check_split(
+    learning: Sequence[Sample], failing: Mapping[str, set[str]], held: set[str], notes: list[str]
+) -> None:
+    for name, own in failing.items():
+        if not own - held:
+            raise ValueError(f"every failure of {name!r} is held out; name fewer in --test-turbine")
+        if len(own - held) < _FEW_FAILURES:
+            notes.append(
+                f"{name!r} failed on only {len(own - held)} of the training turbines and "
+                f"{len(own & held)} of the held-out ones, so its scores are rough"
+            )
+    if sum(e.stage == Stage.HEALTHY for s in learning for e in s.examples) < _FEWEST_RECORDINGS:
+        raise ValueError(
+            "the training turbines have too few healthy recordings; add healthy turbines, or "
+            "lower --excluded-days and --warning-days"
+        )

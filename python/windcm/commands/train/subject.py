@@ -1,0 +1,99 @@
+"""Which sensor, turbines and failures a training is about, with the log's names checked."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windcm._base.names import did_you_mean, listed
+from windcm.farm.farm import SINGLE_TURBINE, Farm
+from windcm.farm.farm_file import Vibration
+from windcm.sources.discovery import turbines_with_files
+
+# One to learn a failure from, one to test on, and one more to show that turbines differ in health.
+FEWEST_TURBINES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    sensor: str
+    sources: dict[str, Vibration]  # By turbine.
+    log: pd.DataFrame  # The failures of this sensor's components on these turbines.
+
+
+def find_subject(
+    farm: Farm,
+    log: pd.DataFrame,
+    log_name: str,
+    sensor: str | None,
+    ignore_unknown: bool,
+    notes: list[str],
+) -> Subject:
+    """Without `sensor`, the one whose components failed most often."""
+    sensors = _waveform_sensors(farm)
+    if sensor is not None and sensor not in sensors:
+        raise ValueError(
+            f"{farm.path}: no vibration sensor {sensor!r}; {did_you_mean(sensor, sensors)}"
+        )
+    turbines = set(farm.file.turbines).union(*sensors.values())
+    components = {name for turbine in turbines for name in farm.components(turbine, 0)}
+    for column, known in (("turbine", turbines), ("component", components)):
+        if unknown := sorted(set(log[column]) - known):
+            if not ignore_unknown:
+                raise ValueError(
+                    f"{log_name}: the farm has no {column} {unknown[0]!r}; "
+                    f"{did_you_mean(unknown[0], sorted(known)).rstrip('.')} "
+                    f"(map it with --{column} '{unknown[0]}=NAME', or pass --ignore-unknown)"
+                )
+            notes.append(f"left out the failures of the unknown {column}s {listed(unknown)}")
+
+    def subject(name: str) -> Subject:
+        sources = sensors[name]
+        heard = [
+            turbine in sources and component in sources[turbine].components
+            for turbine, component in zip(log["turbine"], log["component"], strict=True)
+        ]
+        return Subject(name, sources, log.loc[heard])
+
+    subjects = [subject(name) for name in ([sensor] if sensor else sensors)]
+    chosen = max(subjects, key=lambda each: len(each.log))
+    require_turbines(chosen.sources, f"the sensor {chosen.sensor!r} has recordings")
+    if chosen.log.empty:
+        watched = {c for each in subjects for s in each.sources.values() for c in s.components}
+        raise ValueError(
+            f"{log_name}: names no failure of {listed(sorted(watched))} on a turbine with "
+            "recordings, so there is nothing to learn"
+        )
+    if others := [each.sensor for each in subjects if each is not chosen and len(each.log)]:
+        notes.append(f"{listed(others)} heard failures too; train each with --sensor")
+    return chosen
+
+
+def require_turbines(turbines: Collection[str], what: str, hints: Sequence[str] = ()) -> None:
+    if len(turbines) < FEWEST_TURBINES:
+        raise ValueError(
+            f"training needs at least {FEWEST_TURBINES} turbines, to test on some that it has not "
+            f"learned from, but {what} on {len(turbines)}: {listed(turbines)}"
+            + "".join(f"; {hint}" for hint in hints[:1])
+        )
+
+
+def _waveform_sensors(farm: Farm) -> dict[str, dict[str, Vibration]]:
+    sources = [
+        (name, source) for name, source in farm.vibration if not (source.encoder or source.spectrum)
+    ]
+    if not sources:
+        raise ValueError(
+            f"{farm.path}: has no vibration sensor; the models learn from waveforms, so add a "
+            '[[vibration]] table without "encoder" or "spectrum"'
+        )
+    sensors: dict[str, dict[str, Vibration]] = {}
+    for name, source in sources:
+        found = turbines_with_files(
+            farm.path.parent, source.files, source.turbine or SINGLE_TURBINE
+        )
+        own = {turbine: source for turbine in found if farm.applies(source, turbine)}
+        sensors.setdefault(name, {}).update(own)
+    if not any(sensors.values()):
+        raise ValueError(f'{farm.path}: no file matches {sources[0][1].files!r}; correct "files"')
+    return sensors

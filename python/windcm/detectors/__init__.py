@@ -1,0 +1,1 @@
+"""The turbine stage: data becomes indicators, and those are set against a baseline."""

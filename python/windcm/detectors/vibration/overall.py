@@ -1,0 +1,66 @@
+"""Overall values. Late in a failure the lines sink into noise, and only these still rise."""
+
+from typing import Any
+
+import numpy as np
+
+from windcm._base.checks import Floats
+from windcm.detectors.scores import Family, Indicator
+from windcm.detectors.vibration.detector import Detector, band_name, decibels
+from windcm.farm.watched import Sensor
+from windcm.sources.measurement import Measurement
+from windcm.vibration.overall import band_rms, overall_values, velocity_rms
+
+# Sizes for watch, warning and critical, in dB. ISO 20816's zones lie about 8 dB apart, and a
+# sensor that is mounted anew can move by 3. One band alone moves more easily than the whole.
+_RMS_STEPS = (4.0, 8.0, 12.0)
+_BAND_STEPS = (6.0, 12.0, 20.0)
+_PEAK_STEPS = (8.0, 14.0, 20.0)
+# Impulsiveness falls again as damage spreads, so it says nothing of the last stage.
+_KURTOSIS_STEPS = (6.0, 12.0)
+_CREST_STEPS = (6.0, 12.0)
+_OCTAVES = 6
+RMS = Indicator("rms", Family.LEVEL, "dB", _RMS_STEPS, shared=True, limit=_RMS_STEPS[-1])
+
+
+def octaves(rate: float) -> list[tuple[float, float]]:
+    return [(rate / 2 ** (n + 1), rate / 2**n) for n in range(_OCTAVES, 0, -1)]
+
+
+def band_level(band: str) -> Indicator:
+    return Indicator(
+        f"rms {band}", Family.LEVEL, "dB", _BAND_STEPS, shared=True, limit=_BAND_STEPS[-1]
+    )
+
+
+class Overall(Detector):
+    name = "overall"
+
+    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
+        super().__init__(sensor, rate, state)
+        self.bands = octaves(rate)
+        self.indicators = [
+            RMS,
+            Indicator("peak", Family.LEVEL, "dB", _PEAK_STEPS, shared=True),
+            Indicator("crest factor", Family.SHAPE, "dB", _CREST_STEPS, shared=True),
+            Indicator("kurtosis", Family.SHAPE, "dB", _KURTOSIS_STEPS, shared=True),
+            *(band_level(band_name(band)) for band in self.bands),
+        ]
+        if sensor.source.unit:
+            limits = sensor.source.velocity_limits
+            steps = (
+                (limits.watch or limits.warning, limits.warning, limits.critical) if limits else ()
+            )
+            self.indicators.append(
+                Indicator("velocity rms", Family.LEVEL, "mm/s", steps, absolute=bool(limits))
+            )
+
+    def measure(self, measurement: Measurement) -> Floats:
+        samples = measurement.samples
+        values = decibels([*overall_values(samples), *band_rms(samples, self.rate, self.bands)])
+        if self.sensor.source.unit:
+            # Its band starts at 10 Hz, and needs a few cycles of that.
+            able = self.rate > 40 and len(samples) >= 0.3 * self.rate
+            velocity = velocity_rms(samples, self.rate, measurement.unit or "") if able else np.nan
+            values = np.append(values, velocity)
+        return values

@@ -1,0 +1,1 @@
+"""The farm file, worked out into the settings of each sensor."""

@@ -1,0 +1,325 @@
+"""The farm file worked out for each turbine: the settings that its steps are given."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, date, datetime, time
+from itertools import pairwise
+from pathlib import Path
+from typing import TypeVar
+
+from windcm._base.time import EARLIEST, LATEST, microseconds
+from windcm.detectors.loan import saved_baseline_mark
+from windcm.drivetrain.bearings import BearingOrders, bearing_orders
+from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wheel
+from windcm.farm import farm_file
+from windcm.farm.farm_file import FarmFile, Scada, Vibration, read_farm_file
+from windcm.farm.fingerprint import fingerprint
+from windcm.farm.model_use import ModelFile, ModelUse, check_model, use_model
+from windcm.farm.watched import BaselinePeriod, Column, Component, Lender, Repair, Sensor
+from windcm.readers.times.names import time_zone, to_utc
+
+S = TypeVar("S", Vibration, Scada)
+# The name of the turbine whose files' pattern has no "{turbine}".
+SINGLE_TURBINE = "turbine"
+# A 10-minute mean is off by this share from the speed in any one second of a gusty day.
+_SCADA_SPEED_TOLERANCE = 0.05
+
+
+class Farm:
+    def __init__(self, path: Path, *, with_models: bool = True) -> None:
+        """Without `with_models`, the trained models that the file names need not exist."""
+        self.path = path
+        self.file: FarmFile = read_farm_file(path)
+        self.zone = time_zone(self.file.timezone)
+        self.vibration = self._named("vibration", self.file.vibration, _sensor_name)
+        self.scada = self._named("scada", self.file.scada, lambda table: "scada")
+        self._saved: dict[Path, str] = {}
+        for turbine in ["", *self.file.turbines, *(r.turbine for r in self.file.repairs)]:
+            self.components(turbine, LATEST)
+            self.baseline(turbine)
+            self.borrowing_depth(turbine)
+            names = [name for name, source in self.vibration if self.applies(source, turbine)]
+            for name, table in self.scada:
+                if self.applies(table, turbine):
+                    names += [column.name for column in self.columns(turbine, name, table)]
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise ValueError(f"{path}: {twice[0]!r} is watched twice; list it only once")
+        self._models: dict[str, ModelFile] = {}
+        for name, source in self.vibration if with_models else ():
+            for model in source.models:
+                try:
+                    self._models[model] = ModelFile.at(path.parent / model.replace("\\", "/"))
+                    check_model(self._models[model], source, self.file.components)
+                except ValueError as error:
+                    raise ValueError(f"{path}: sensor {name!r}: {error}") from None
+
+    def _model_uses(self, turbine: str, source: Vibration) -> tuple[ModelUse, ...]:
+        own, stated = self.file.turbines.get(turbine), source.models_trained_until
+        until = self._time(stated, day_end=True) if stated else None
+        kind, known = own.type if own else None, self.file.components
+        files = [self._models[model] for model in sorted(source.models) if model in self._models]
+        return tuple(use_model(f, turbine, kind, source.components, known, until) for f in files)
+
+    def _named(
+        self, key: str, sources: list[S], default_name: Callable[[S], str]
+    ) -> list[tuple[str, S]]:
+        """A name must not depend on the order in the file, since stored state follows it."""
+        names = [source.name or default_name(source) for source in sources]
+        names = [
+            f"{name} ({source.files})" if names.count(name) > 1 and not source.name else name
+            for name, source in zip(names, sources, strict=True)
+        ]
+        named = sorted(zip(names, sources, strict=True), key=lambda pair: pair[0])
+        for (name, first), (other, second) in pairwise(named):
+            apart = key == "vibration" and first.turbines and second.turbines
+            if name == other and not (apart and set(first.turbines).isdisjoint(second.turbines)):
+                raise ValueError(
+                    f'{self.path}: two [[{key}]] tables are called {name!r}; give each a "name"'
+                )
+        return named
+
+    def applies(self, source: Vibration | Scada, turbine: str) -> bool:
+        own = self.file.turbines.get(turbine)
+        return not source.turbines or not {turbine, own and own.type}.isdisjoint(source.turbines)
+
+    def _layers(self, turbine: str) -> list[farm_file.Settings]:
+        own = self.file.turbines.get(turbine)
+        kind = self.file.types[own.type] if own and own.type else None
+        return [layer for layer in (self.file, kind, own) if layer]
+
+    def _time(self, moment: date, day_end: bool = False) -> int:
+        if not isinstance(moment, datetime):
+            moment = datetime.combine(moment, time.max if day_end else time.min)
+        return microseconds(to_utc(moment, self.zone))
+
+    def baseline(self, turbine: str) -> BaselinePeriod:
+        merged = farm_file.Settings()
+        excluded = []
+        for layer in self._layers(turbine):
+            given = {k: getattr(layer, k) for k in layer.model_fields_set if "baseline" in k}
+            if given.keys() & {"baseline_recordings", "baseline_days"}:
+                given.setdefault("baseline_until", None)
+            merged = merged.model_copy(update=given)
+            excluded += [
+                (self._time(stretch.start), self._time(stretch.end, day_end=True))
+                for stretch in layer.baseline_exclude
+            ]
+        start = self._time(merged.baseline_start) if merged.baseline_start else EARLIEST
+        until = self._time(merged.baseline_until, day_end=True) if merged.baseline_until else None
+        if any(first > last for first, last in [*excluded, (start, until or LATEST)]):
+            raise ValueError(f"{self.path}: a baseline period or exclusion ends before it starts")
+        return BaselinePeriod(
+            start, until, merged.baseline_recordings, merged.baseline_days, tuple(excluded)
+        )
+
+    def lender(self, turbine: str) -> Lender | None:
+        keys = {"baseline_from", "baseline_file"}
+        layer = next((s for s in self._layers(turbine)[::-1] if keys & s.model_fields_set), None)
+        if layer and (sister := layer.baseline_from):
+            settings = self.components(sister, EARLIEST), replace(self.baseline(sister), days=0)
+            return Lender(sister, fingerprint(*settings))
+        if not layer or not layer.baseline_file:
+            return None
+        path = self.path.parent / layer.baseline_file.replace("\\", "/")
+        if path not in self._saved:
+            try:
+                self._saved[path] = saved_baseline_mark(path)
+            except ValueError as error:
+                raise ValueError(f'{self.path}: "baseline_file": {error}') from None
+        return Lender(path.name, self._saved[path], path)
+
+    def borrowing_depth(self, turbine: str) -> int:
+        """How many sisters must be brought up to date, one after another, before this turbine."""
+        line = [turbine]
+        while (lender := self.lender(line[-1])) and not lender.path and lender.name != line[-1]:
+            if lender.name in line:
+                raise ValueError(
+                    f"{self.path}: {line[-1]!r} and {lender.name!r} borrow from each other; "
+                    'change "baseline_from" for one of them'
+                )
+            line.append(lender.name)
+        return len(line) - 1
+
+    def repairs(self, turbine: str) -> list[Repair]:
+        return [
+            Repair(self._time(entry.date), entry.component)
+            for entry in self._repair_entries(turbine)
+        ]
+
+    def repairs_made(self, turbine: str, latest_data: int) -> list[Repair]:
+        """Without those that are only planned."""
+        now = max(latest_data, microseconds(datetime.now(UTC)))
+        return [repair for repair in self.repairs(turbine) if repair.time <= now]
+
+    def _repair_entries(self, turbine: str) -> list[farm_file.RepairEntry]:
+        own = [entry for entry in self.file.repairs if entry.turbine == turbine]
+        return sorted(own, key=lambda entry: (self._time(entry.date), entry.component))
+
+    def _entries(self, turbine: str, moment: int) -> dict[str, farm_file.Component]:
+        changes: list[tuple[str, farm_file.Bearing]] = [
+            change for layer in self._layers(turbine) for change in layer.components.items()
+        ]
+        changes += [
+            (entry.component, entry)
+            for entry in self._repair_entries(turbine)
+            if self._time(entry.date) <= moment
+        ]
+        entries: dict[str, farm_file.Component] = {}
+        for name, change in changes:
+            keys = change.model_fields_set & farm_file.Component.model_fields.keys()
+            if keys & {"orders", "geometry"}:
+                keys |= {"orders", "geometry"}  # Another bearing replaces the one before.
+            update = {key: getattr(change, key) for key in keys}
+            entries[name] = entries.get(name, farm_file.Component()).model_copy(update=update)
+        return entries
+
+    def components(self, turbine: str, moment: int) -> dict[str, Component]:
+        entries = self._entries(turbine, moment)
+        components = {}
+        for name, entry in entries.items():
+            try:
+                components[name] = _component(name, entry, entries)
+            except ValueError as error:
+                raise ValueError(f"{self.path}: components.{name}: {error}") from None
+        return components
+
+    def epochs(self, turbine: str, name: str, source: Vibration, tables: list[str]) -> list[Sensor]:
+        """The sensor between its repairs. `tables` are the SCADA tables that have this turbine."""
+        needs_speed = not (source.tacho or source.rpm or source.encoder)
+        helpers = [
+            (not table.speed, not table.power, table_name, table)
+            for table_name, table in self.scada
+            if table_name in tables
+            and ((needs_speed and table.speed) or (not source.load and table.power))
+        ]
+        *_, table_name, table = min(helpers, key=lambda h: h[:3]) if helpers else (None, None)
+        scada_speed = bool(needs_speed and table and table.speed)
+        ratio, tolerance = source.speed_ratio, source.speed_tolerance
+        if table and scada_speed:
+            ratio *= table.speed_ratio
+            tolerance = next(
+                t
+                for t in (tolerance, table.speed_tolerance, _SCADA_SPEED_TOLERANCE)
+                if t is not None
+            )
+        cuts = sorted({r.time for r in self.repairs(turbine) if r.component in source.components})
+        epochs = []
+        for start, end in zip([EARLIEST, *cuts], [*cuts, LATEST], strict=True):
+            known = self.components(turbine, start)
+            components = tuple(known[c] for c in dict.fromkeys(source.components) if c in known)
+            baseline = self.baseline(turbine)
+            if baseline.until is not None and baseline.until < start:
+                baseline = replace(baseline, until=None)
+            # A repair without a time of day may have been made after that day's recordings.
+            for entry in self._repair_entries(turbine):
+                if self._time(entry.date) == start:
+                    finished = self._time(entry.date, day_end=True)
+                    baseline = replace(baseline, start=max(baseline.start, finished))
+            if components:
+                epochs.append(
+                    Sensor(
+                        name,
+                        source,
+                        components,
+                        baseline,
+                        self.file.timezone,
+                        table_name,
+                        scada_speed,
+                        ratio,
+                        tolerance or 0.0,
+                        start,
+                        end,
+                        self._model_uses(turbine, source),
+                        self.lender(turbine),
+                    )
+                )
+        return epochs
+
+    def sensor_names(self, turbine: str) -> set[str]:
+        """Of all that the farm file watches on this turbine, vibration and SCADA."""
+        names = {name for name, source in self.vibration if self.applies(source, turbine)}
+        for name, table in self.scada:
+            if self.applies(table, turbine):
+                names |= {column.name for column in self.columns(turbine, name, table)}
+        return names
+
+    def columns(self, turbine: str, table_name: str, table: Scada) -> list[Column]:
+        entries = self._entries(turbine, LATEST)
+        return [
+            Column(
+                name,
+                kind,
+                component,
+                table_name,
+                table.power,
+                table.speed,
+                tuple(
+                    column
+                    for column in table.component_inputs.get(component, table.inputs)
+                    if kind == "temperature" and column not in (*names, table.power, table.speed)
+                ),
+                table.rated_power,
+                entries[component].temperature_limit,
+                self.baseline(turbine),
+                tuple(r.time for r in self.repairs(turbine) if r.component == component),
+            )
+            for kind, watched in (
+                ("temperature", table.temperatures),
+                ("vibration", table.vibration),
+            )
+            for component, names in watched.items()
+            if component in entries
+            for name in names
+        ]
+
+
+def _sensor_name(source: Vibration) -> str:
+    name = "+".join(sorted(source.components))
+    return name if source.channel is None else f"{name}:{source.channel}"
+
+
+def _train(entry: farm_file.Component) -> GearTrain:
+    return GearTrain(
+        [
+            (ParallelStage if stage.pinion else PlanetaryStage)(
+                **stage.model_dump(exclude={"name"}, exclude_unset=True)
+            )
+            for stage in entry.stages
+        ]
+    )
+
+
+def _shaft(entry: farm_file.Component, entries: dict[str, farm_file.Component]) -> float:
+    """A number, or "gearbox.2": the shaft after the second stage of that component."""
+    if not isinstance(entry.shaft, str):
+        return entry.shaft
+    match = re.fullmatch(r"(.+)\.(\d+)", entry.shaft)
+    gearbox = entries.get(match[1]) if match else None
+    if not match or not gearbox or not 0 <= int(match[2]) <= len(gearbox.stages) > 0:
+        raise ValueError(
+            f'"shaft" is {entry.shaft!r}; give a number, or a component with "stages" and the '
+            'number of one of them, such as "gearbox.1"'
+        )
+    others = {name: other for name, other in entries.items() if name != match[1]}
+    return _shaft(gearbox, others) * _train(gearbox).shafts[int(match[2])]
+
+
+def _component(
+    name: str, entry: farm_file.Component, entries: dict[str, farm_file.Component]
+) -> Component:
+    shaft = _shaft(entry, entries)
+    bearings = [BearingOrders(**orders.model_dump()) for orders in entry.orders]
+    bearings += [bearing_orders(**geometry.model_dump()) for geometry in entry.geometry]
+    wheels = []
+    if entry.teeth:
+        wheels.append(Wheel(f"{entry.teeth}-tooth wheel", entry.teeth * shaft, shaft, shaft))
+    if entry.stages:
+        train = _train(entry)
+        for index, (given, stage) in enumerate(zip(entry.stages, train.stages, strict=True)):
+            label = given.name or f"stage {index + 1}"
+            wheels += [
+                replace(wheel, name=f"{label} {wheel.name}")
+                for wheel in stage.wheels(shaft * train.shafts[index])
+            ]
+    return Component(name, shaft, tuple(bearings), tuple(wheels))

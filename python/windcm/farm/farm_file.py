@@ -1,0 +1,331 @@
+"""The farm file's keys, and reading it with errors that say what to change."""
+
+import math
+import re
+import tomllib
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from windcm._base.names import did_you_mean
+from windcm.farm.unfilled import refuse_unfilled
+from windcm.readers.decoding import decode
+from windcm.readers.times.names import parse_time, time_zone
+
+T = TypeVar("T")
+
+
+def _moment(value: object) -> object:
+    if isinstance(value, str) and (parsed := parse_time(value)):
+        return parsed.date() if len(value.strip()) <= len("2020-01-31") else parsed
+    if not isinstance(value, date):
+        raise ValueError(
+            f"expected a date such as 2016-12-31 or 2016-12-31T12:00:00, got {value!r}"
+        )
+    return value
+
+
+def _name_or_number(value: object) -> object:
+    if isinstance(value, str) and re.fullmatch(r"\s*[\d.,]+\s*(hz|rpm)?\s*", value, re.I):
+        raise ValueError(f"write the number {value!r} without quotes or a unit")
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < math.inf:
+        raise ValueError(f"expected a number above zero or a name, got {value!r}")
+    return float(value)
+
+
+def _channel(value: object) -> object:
+    if not isinstance(value, str) and (type(value) is not int or value < 0):
+        raise ValueError(f"expected a name, or a number counted from 0, got {value!r}")
+    return value
+
+
+def _spectrum(value: object) -> object:
+    if not isinstance(value, bool) and value != "envelope":
+        raise ValueError(f'expected true, or "envelope" for envelope spectra, got {value!r}')
+    return value
+
+
+Moment = Annotated[datetime | date, BeforeValidator(_moment)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Count = Annotated[int, Field(gt=0)]
+Tolerance = Annotated[float, Field(ge=0, le=0.2)]
+NameOrNumber = Annotated[float | str, BeforeValidator(_name_or_number)]
+Channel = Annotated[int | str, BeforeValidator(_channel)]
+OneOrMore = Annotated[list[T], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {did_you_mean(key, cls.model_fields)}")
+        return given
+
+
+class Orders(Table):
+    outer: Positive | None = None
+    inner: Positive | None = None
+    roller: Positive | None = None
+    cage: Positive | None = None
+
+
+class Geometry(Table):
+    elements: Count
+    element_diameter: Positive
+    pitch_diameter: Positive
+    contact_angle: float = 0.0
+
+
+class Stage(Table):
+    name: str | None = None
+    pinion: Count | None = None
+    wheel: Count | None = None
+    sun: Count | None = None
+    planet: Count | None = None
+    ring: Count | None = None
+    planets: Count = 3
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = self.model_fields_set - {"name"}
+        if given != {"pinion", "wheel"} and given - {"planets"} != {"sun", "planet", "ring"}:
+            raise ValueError("a stage has either pinion and wheel, or sun, planet and ring")
+        return self
+
+
+class Bearing(Table):
+    """Several entries are candidates: any of these makes may be fitted."""
+
+    orders: OneOrMore[Orders] = []
+    geometry: OneOrMore[Geometry] = []
+
+
+class Component(Bearing):
+    shaft: NameOrNumber = 1.0
+    teeth: Count | None = None
+    stages: list[Stage] = []
+    temperature_limit: Positive | None = None
+
+
+class Tacho(Table):
+    channel: Channel
+    pulses_per_rev: Positive = 1
+
+
+class VelocityLimits(Table):
+    watch: Positive | None = None
+    warning: Positive
+    critical: Positive
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if not (self.watch or 0) <= self.warning <= self.critical:
+            raise ValueError("the limits must rise from watch to warning to critical")
+        return self
+
+
+class Encoder(Table):
+    pulses_per_rev: Count
+    clock_rate: Positive | None = None
+
+
+class Source(Table):
+    name: str | None = None
+    files: str
+    turbine: str | None = None
+    turbines: OneOrMore[str] = []
+    time_format: str | None = None
+    speed_ratio: Positive = 1.0
+    speed_tolerance: Tolerance | None = None
+
+    @field_validator("files")
+    @classmethod
+    def _pattern(cls, files: str) -> str:
+        if control := re.search(r"[\x00-\x1f]", files):
+            raise ValueError(
+                f"holds the character {control[0]!r}; write paths with / or in 'single quotes'"
+            )
+        for field in re.findall(r"\{(.*?)\}", files):
+            if field != "turbine":
+                raise ValueError(f"unknown field {{{field}}}; only {{turbine}} is filled in")
+        return files.strip().replace("\\", "/")
+
+
+class Vibration(Source):
+    components: Annotated[OneOrMore[str], Field(min_length=1)]
+    channel: Channel | None = None
+    rate: NameOrNumber | None = None
+    unit: Literal["g", "m/s2", "m/s²", "mm/s2", "mm/s²", "mm/s"] | None = None
+    tacho: Tacho | None = None
+    rpm: NameOrNumber | None = None
+    load: str | None = None
+    encoder: Encoder | None = None
+    spectrum: Annotated[bool | str, BeforeValidator(_spectrum)] = False
+    resolution: Positive | None = None
+    velocity_limits: VelocityLimits | None = None
+    models: OneOrMore[str] = []
+    models_trained_until: Moment | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if sum(source is not None for source in (self.tacho, self.rpm, self.encoder)) > 1:
+            raise ValueError('give only one of "tacho", "rpm" and "encoder"')
+        if self.resolution and not self.spectrum:
+            raise ValueError('"resolution" is for stored spectra; set "spectrum = true" too')
+        for key in ("rate", "tacho", "encoder", "velocity_limits", "models"):
+            if self.spectrum and getattr(self, key):
+                raise ValueError(f'"{key}" is not for a sensor that supplies a "spectrum"')
+        if self.velocity_limits and not self.unit:
+            raise ValueError('"velocity_limits" needs the recordings\' "unit"')
+        if self.models and self.encoder:
+            raise ValueError('"models" read waveforms, which an "encoder" does not give')
+        names = [re.split(r"[/\\]", model)[-1] for model in self.models]
+        if len(set(names)) < len(names):
+            raise ValueError('two of "models" have the same file name; rename or remove one')
+        return self
+
+
+class Scada(Source):
+    power: str | None = None
+    speed: str | None = None
+    rated_power: Positive | None = None
+    inputs: OneOrMore[str] = []
+    component_inputs: dict[str, OneOrMore[str]] = {}
+    temperatures: dict[str, OneOrMore[str]] = {}
+    vibration: dict[str, OneOrMore[str]] = {}
+    turbine_column: str | None = None
+    timezone: str | None = None
+    time: OneOrMore[str] = []
+    dayfirst: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: Channel | None = None
+
+    @model_validator(mode="after")
+    def _has_a_gate(self) -> Self:
+        if not (self.power or self.speed):
+            raise ValueError('set "power" or "speed", so that standstill can be left out')
+        return self
+
+
+class Stretch(Table):
+    start: Moment
+    end: Moment
+
+
+class Settings(Table):
+    """What the farm sets, a turbine type overrides, and one turbine overrides again."""
+
+    components: dict[str, Component] = {}
+    baseline_start: Moment | None = None
+    baseline_until: Moment | None = None
+    baseline_recordings: Annotated[int, Field(ge=10)] = 200
+    baseline_days: Annotated[int, Field(ge=14)] = 365
+    baseline_exclude: OneOrMore[Stretch] = []
+    baseline_from: str | None = None
+    baseline_file: str | None = None
+
+    @model_validator(mode="after")
+    def _one_lender(self) -> Self:
+        if self.baseline_from and self.baseline_file:
+            raise ValueError('give only one of "baseline_from" and "baseline_file"')
+        return self
+
+
+class Turbine(Settings):
+    type: str | None = None
+
+
+class RepairEntry(Bearing):
+    turbine: str
+    component: str
+    date: Moment
+
+
+class FarmFile(Settings):
+    name: str = "Wind farm"
+    timezone: str = "UTC"
+    vibration: OneOrMore[Vibration] = []
+    scada: OneOrMore[Scada] = []
+    types: dict[str, Settings] = {}
+    turbines: dict[str, Turbine] = {}
+    repairs: OneOrMore[RepairEntry] = []
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        if not self.vibration and not self.scada:
+            raise ValueError("names no data; add a [[vibration]] or a [scada] table")
+        for zone in (self.timezone, *(scada.timezone for scada in self.scada)):
+            time_zone(zone or "UTC")
+        layers: list[Settings] = [self, *self.types.values(), *self.turbines.values()]
+        components = {name for layer in layers for name in layer.components}
+        used = [name for sensor in self.vibration for name in sensor.components]
+        used += [repair.component for repair in self.repairs]
+        for scada in self.scada:
+            used += [*scada.temperatures, *scada.vibration, *scada.component_inputs]
+        for name in used:
+            if name not in components:
+                raise ValueError(
+                    f"no table [components.{name}]; {did_you_mean(name, sorted(components))}"
+                )
+        for name, turbine in self.turbines.items():
+            if turbine.type is not None and turbine.type not in self.types:
+                raise ValueError(
+                    f"turbine {name!r} has the unknown type {turbine.type!r}; "
+                    + did_you_mean(turbine.type, self.types)
+                )
+        return self
+
+
+def read_farm_file(path: Path) -> FarmFile:
+    try:
+        tables = tomllib.loads(decode(path.read_bytes()))
+        refuse_unfilled(tables)
+        return FarmFile.model_validate(tables)
+    except ValidationError as error:
+        raise ValueError(f"{path}: {_explain(error)}") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if re.search(r"escape|hex value|Unescaped|Unicode", str(error)):
+            hint = "; write Windows paths with / or in 'single quotes'"
+        elif "\u00a0" in decode(path.read_bytes()):
+            hint = "; the file holds no-break spaces, so type the spaces of that line again"
+        raise ValueError(f"{path}: not valid TOML: {error}{hint}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: nested too deeply for a farm file") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _explain(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    place = ""
+    for part in problem["loc"]:
+        place += f" #{part + 1}" if isinstance(part, int) else f".{part}"
+    place = re.sub(r"(orders|geometry|scada) #1\b", r"\1", place).lstrip(".")
+    if problem["type"] == "missing":
+        parent, _, key = place.rpartition(".")
+        return f'{parent}: the key "{key}" is missing'
+    if problem["type"] == "value_error":
+        message = problem["msg"].removeprefix("Value error, ")
+    elif problem["type"] == "model_type":
+        message = f"expected a table, got {problem['input']!r}"
+    else:
+        message = f"{problem['msg'].replace('Input should', 'should')}, got {problem['input']!r}"
+    return f"{place}: {message}" if place else message

@@ -1,0 +1,1 @@
+"""Models that are fitted to data. They take arrays or tables, and know no files and no farm."""

@@ -1,0 +1,1 @@
+"""The echo state network, and the moving limits that judge its errors."""

@@ -1,0 +1,221 @@
+"""The scikit-learn estimator for the echo state network."""
+
+import os
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin, TransformerMixin
+from sklearn.metrics import r2_score
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from windcm._base import archive, estimator
+from windcm._base.checks import Floats
+from windcm.models.echo_state.reservoir import EchoStateModel, Run, fit_echo_state
+from windcm.models.echo_state.reservoir_weights import ReservoirSettings, ReservoirState
+from windcm.models.torch_loop import draw_seed
+
+_KIND = "echo state network"
+_VERSION = 1
+_FLOATS = {"dtype": [np.float64, np.float32], "ensure_all_finite": "allow-nan"}
+
+
+class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseEstimator):
+    """A fixed random recurrent network with a linear readout, for time series.
+
+    After Wu, Wang, Jiang, Xie and Li (2019). Rows are time steps. `X` and `y` are each one series,
+    with one axis or a column for each variable, or a list of arrays: several series of any
+    lengths. A row with a NaN input is a gap, in which the state waits and the output is NaN. A NaN
+    target is left out of the fit.
+
+    Parameters
+    ----------
+    n_units : int
+        The size of the reservoir.
+    density : float
+        The share of recurrent weights that are not zero.
+    spectral_radius : float
+        Of the recurrent weights. Below 1 the network forgets its start; near 1 it does so slowly.
+    input_scale : float
+        The largest input weight; inputs are standardized. The published 0.01 keeps the network
+        nearly linear. Try 0.3 to 1 for a nonlinear relation.
+    bias_scale : float
+        The largest bias of a unit. Without one, as published, the states are odd functions of the
+        standardized inputs, so no square or product of two can be learned. Try `input_scale`'s.
+    feedback_scale : float
+        The largest weight from the previous standardized output. Zero means no feedback.
+    leak : float
+        The share of each unit's state that a step replaces. Lower it for slow dynamics.
+    ridge : float
+        The penalty on the sum of squared readout weights, beside the sum of squared errors.
+    washout : int
+        The first steps of each series, which are not fitted on.
+    random_state : int, NumPy generator or None
+        The same whole number gives the same network.
+    """
+
+    n_features_in_: int
+    model_: EchoStateModel
+    state_: ReservoirState
+
+    def __init__(
+        self,
+        n_units: int = ReservoirSettings.n_units,
+        *,
+        density: float = ReservoirSettings.density,
+        spectral_radius: float = ReservoirSettings.spectral_radius,
+        input_scale: float = ReservoirSettings.input_scale,
+        bias_scale: float = ReservoirSettings.bias_scale,
+        feedback_scale: float = ReservoirSettings.feedback_scale,
+        leak: float = ReservoirSettings.leak,
+        ridge: float = ReservoirSettings.ridge,
+        washout: int = ReservoirSettings.washout,
+        random_state: int | np.random.Generator | np.random.RandomState | None = None,
+    ) -> None:
+        self.n_units = n_units
+        self.density = density
+        self.spectral_radius = spectral_radius
+        self.input_scale = input_scale
+        self.bias_scale = bias_scale
+        self.feedback_scale = feedback_scale
+        self.leak = leak
+        self.ridge = ridge
+        self.washout = washout
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Draw the reservoir and fit the readout."""
+        if hasattr(self, "model_"):
+            del self.model_  # A fit that fails must not leave a mix of old and new.
+        parameters = self.get_params()
+        seed = draw_seed(parameters.pop("random_state"))
+        settings = ReservoirSettings(**parameters)
+        if y is None:
+            raise ValueError("EchoStateNetwork requires y to be passed, but the target y is None")
+        inputs = [self._read_inputs(x, reset=i == 0) for i, x in enumerate(_each_series(X))]
+        targets = _read_targets(y, X)
+        pairs = list(zip(inputs, targets, strict=True))
+        self.model_, self.state_ = fit_echo_state(pairs, settings, seed=seed)
+        self._flat = targets[0].ndim == 1
+        return self
+
+    def predict(self, X: Any, y: Any = None, *, carry_state: bool = False) -> Any:
+        """The output at each step, in the precision of `X`; a list for a list of series.
+
+        Each series starts from rest, so its first `washout` outputs are less accurate. With
+        `carry_state` it goes on from where `fit` or the last such call ended. A network with
+        feedback is fed the measured `y`, a step late, where there is one, and otherwise its own
+        output.
+        """
+        check_is_fitted(self, "model_")
+        results = self._run(self.model_.predict, X, y, carry_state)
+        if self._flat:
+            results = [result[:, 0] for result in results]
+        return results if _is_several(X) else results[0]
+
+    def transform(self, X: Any, y: Any = None, *, carry_state: bool = False) -> Any:
+        """As `predict`, but gives the reservoir's states, as (steps, units)."""
+        check_is_fitted(self, "model_")
+        results = self._run(self.model_.transform, X, y, carry_state)
+        return results if _is_several(X) else results[0]
+
+    def reset_state(self) -> Self:
+        """Put the carried state at rest, for a series that does not follow the last one."""
+        check_is_fitted(self, "model_")
+        self.state_ = self.model_.reservoir.at_rest(len(self.state_.outputs))
+        return self
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """R² from rest, over the steps past the washout that have every input and target."""
+        check_is_fitted(self, "model_")
+        targets = _read_targets(y, X)
+        runs = [
+            self.model_.predict(self._read_inputs(x, reset=False), targets=measured)
+            for x, measured in zip(_each_series(X), targets, strict=True)
+        ]
+        predicted = np.concatenate([run.values for run in runs])
+        measured = np.concatenate(targets).reshape(predicted.shape)
+        rows = np.concatenate([run.settled for run in runs]) & ~np.isnan(measured).any(axis=1)
+        if rows.sum() < 2:
+            raise ValueError("a score needs at least 2 steps without NaN, past the washout")
+        weights = None if sample_weight is None else np.hstack(sample_weight)[rows]
+        return float(r2_score(measured[rows], predicted[rows], sample_weight=weights))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the network and its state, in a versioned format that runs no code on loading."""
+        check_is_fitted(self, "model_")
+        content = {
+            "parameters": estimator.storable(self.get_params()),
+            "feature_names": estimator.feature_names(self),
+            "flat": self._flat,
+            "model": self.model_.to_content(),
+            "state": self.state_.to_content(),
+        }
+        archive.save(path, _KIND, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a network that `save` wrote."""
+        with estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**content["parameters"])
+            self.model_ = EchoStateModel.from_content(content["model"])
+            self.state_ = ReservoirState.from_content(content["state"])
+            self.n_features_in_ = len(self.model_.inputs.mean)
+            estimator.set_feature_names(self, content["feature_names"])
+            self._flat = content["flat"]
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "model_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _run(self, method: Callable[..., Run], X: Any, y: Any, carry_state: bool) -> list[Floats]:
+        inputs = [self._read_inputs(x, reset=False) for x in _each_series(X)]
+        targets = [None] * len(inputs) if y is None else _read_targets(y, X)
+        if not carry_state:
+            return [method(x, targets=t).values for x, t in zip(inputs, targets, strict=True)]
+        if len(inputs) > 1:
+            raise ValueError(f"carry_state follows one series, but X holds {len(inputs)}")
+        values, _, self.state_ = method(inputs[0], self.state_, targets[0])
+        return [values]
+
+    def _read_inputs(self, X: Any, *, reset: bool) -> Floats:
+        X = _unmasked(X if hasattr(X, "shape") else np.asarray(X))
+        if len(X.shape) == 1:
+            if not reset and self.n_features_in_ > 1:
+                raise ValueError(
+                    f"X has one axis, but fit saw {self.n_features_in_} inputs. "
+                    "Reshape your data to (steps, inputs)"
+                )
+            named = isinstance(getattr(X, "name", None), str)
+            X = X.to_frame() if named else np.asarray(X)[:, None]
+        return validate_data(self, X, reset=reset, **_FLOATS)
+
+
+def _is_several(X: object) -> bool:
+    """A list of arrays is several series; a list of numbers, or of lists, is one."""
+    return isinstance(X, list | tuple) and bool(X) and all(getattr(x, "ndim", 0) for x in X)
+
+
+def _each_series(X: Any) -> list[Any]:
+    return list(X) if _is_several(X) else [X]
+
+
+def _read_targets(y: Any, X: Any) -> list[Floats]:
+    if _is_several(X) and not (_is_several(y) and len(y) == len(X)):
+        raise ValueError(f"X is a list of {len(X)} series, so y must be a list of as many arrays")
+    return [
+        check_array(_unmasked(series), ensure_2d=False, input_name="y", **_FLOATS)
+        for series in (y if _is_several(X) else [y])
+    ]
+
+
+def _unmasked(table: Any) -> Any:
+    masked = isinstance(table, np.ma.MaskedArray)
+    return np.where(table.mask, np.nan, table.data) if masked else table

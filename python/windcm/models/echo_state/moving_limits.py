@@ -1,0 +1,147 @@
+"""Control limits that follow a healthy residual, and the abnormal ratio. Needs NumPy only."""
+
+from dataclasses import asdict, dataclass, replace
+from numbers import Real
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from windcm._base.checks import Floats, count, positive
+from windcm._base.series import as_series
+
+
+@dataclass(frozen=True)
+class LimitSettings:
+    """The settings of `DynamicThreshold`, which explains them. The defaults are as published."""
+
+    window: int = 474
+    block: int = 79
+    n_sigma: float = 3.0
+    accept_ratio: float = 0.2
+    alarm_ratio: float = 0.4
+    min_std: float = 0.0
+    static: bool = False
+
+    def __post_init__(self) -> None:
+        count(self.window, "window", minimum=2)
+        count(self.block, "block")
+        positive(self.n_sigma, "n_sigma")
+        accept = positive(self.accept_ratio, "accept_ratio")
+        if not accept <= positive(self.alarm_ratio, "alarm_ratio") < 1:
+            raise ValueError(
+                f"alarm_ratio must be at least accept_ratio ({accept}) and below 1, "
+                f"got {self.alarm_ratio}"
+            )
+        if not (isinstance(self.min_std, Real) and self.min_std == 0):
+            positive(self.min_std, "min_std, unless zero,")
+        if not isinstance(self.static, bool | np.bool_):
+            raise TypeError(f"static must be True or False, got {self.static!r}")
+
+
+class Judgment(NamedTuple):
+    """One value for each residual. None depends on a later residual."""
+
+    lower: Floats
+    upper: Floats
+    outside: NDArray[np.bool_]
+    abnormal_ratio: Floats  # At the last residual of each block; NaN elsewhere.
+    alarm: NDArray[np.bool_]  # True at the last residual of a block that raises one.
+
+
+@dataclass(frozen=True, eq=False)
+class MovingLimits:
+    """The limits in force, the accepted residuals behind them, and the block being filled."""
+
+    settings: LimitSettings
+    lower: float
+    upper: float
+    accepted: Floats
+    pending: Floats
+
+    def judge(self, residuals: ArrayLike) -> tuple[Judgment, Self]:
+        """Judge the next residuals, and give the limits to go on with.
+
+        NaN is masked: it is never outside, and takes no place in a block or in the window. Any
+        division of a series between calls gives the same result, bit for bit.
+        """
+        series = _one_column(residuals)
+        settings = self.settings
+        known = np.flatnonzero(~np.isnan(series))
+        values = np.concatenate([self.pending, series[known]])
+        n_blocks = len(values) // settings.block
+        limits = np.empty((n_blocks + 1, 2))
+        limits[:] = self.lower, self.upper
+        ratios = np.empty(n_blocks)
+        accepted = self.accepted
+        for i in range(n_blocks):
+            block = values[i * settings.block : (i + 1) * settings.block]
+            lower, upper = limits[i + 1] = limits[i]
+            ratios[i] = np.count_nonzero((block < lower) | (block > upper)) / settings.block
+            if ratios[i] < settings.accept_ratio and not settings.static:
+                accepted = np.concatenate([accepted, block])[-settings.window :]
+                limits[i + 1] = _limits(accepted, settings)
+
+        block_ends = known[settings.block - len(self.pending) - 1 :: settings.block]
+        lowers, uppers = limits[np.searchsorted(block_ends, np.arange(len(series)))].T
+        ratio = np.full(len(series), np.nan)
+        ratio[block_ends] = ratios
+        with np.errstate(over="ignore"):
+            judgment = Judgment(
+                lower=lowers.astype(series.dtype),
+                upper=uppers.astype(series.dtype),
+                outside=(series < lowers) | (series > uppers),
+                abnormal_ratio=ratio.astype(series.dtype),
+                alarm=ratio > settings.alarm_ratio,
+            )
+        lower, upper = limits[-1].tolist()
+        pending = values[n_blocks * settings.block :].copy()
+        return judgment, replace(self, lower=lower, upper=upper, accepted=accepted, pending=pending)
+
+    def to_content(self) -> dict[str, Any]:
+        """The limits as nested dicts, numbers and arrays."""
+        return asdict(self)
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        """The limits whose `to_content` gave `content`."""
+        try:
+            settings = LimitSettings(**content["settings"])
+            lower, upper = float(content["lower"]), float(content["upper"])
+            accepted, pending = (np.array(content[key], float) for key in ("accepted", "pending"))
+            finite = all(a.ndim == 1 and np.isfinite(a).all() for a in (accepted, pending))
+            if not (finite and lower <= upper and len(pending) < settings.block):
+                raise ValueError("its parts do not fit together")
+        except (KeyError, TypeError, ValueError) as error:
+            raise ValueError(f"not stored limits, or damaged: {error!r}") from error
+        return cls(settings, lower, upper, accepted, pending)
+
+
+def fit_limits(residuals: ArrayLike, settings: LimitSettings | None = None) -> MovingLimits:
+    """The first limits: from the last `window` healthy residuals, or if static from all."""
+    settings = settings or LimitSettings()
+    series = _one_column(residuals)
+    known = series[~np.isnan(series)].astype(float)
+    if len(known) < 2:
+        raise ValueError(f"limits need at least 2 residuals that are not NaN, got {len(known)}")
+    accepted = known[-settings.window :].copy()
+    lower, upper = _limits(known if settings.static else accepted, settings)
+    return MovingLimits(settings, lower, upper, accepted, np.empty(0))
+
+
+def _one_column(residuals: ArrayLike) -> Floats:
+    series = as_series(residuals, "residuals")
+    if series.shape[1] != 1:
+        raise ValueError(
+            f"residuals must be one series, got shape {series.shape}; use a threshold for each"
+        )
+    return series[:, 0]
+
+
+def _limits(values: Floats, settings: LimitSettings) -> tuple[float, float]:
+    # In units of the largest value, no square overflows and a constant has no scatter.
+    unit = float(np.abs(values).max()) or 1.0
+    scaled = values / unit
+    mean, std = unit * float(scaled.mean()), unit * float(scaled.std(ddof=1))
+    margin = float(settings.n_sigma) * max(std, float(settings.min_std))
+    return mean - margin, mean + margin

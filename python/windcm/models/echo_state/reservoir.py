@@ -1,0 +1,253 @@
+"""An echo state network as plain arrays: fitting, prediction and storing. Needs NumPy only."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from windcm._base.checks import Floats, count
+from windcm._base.series import as_series
+from windcm.models.echo_state.reservoir_weights import (
+    Reservoir,
+    ReservoirSettings,
+    ReservoirState,
+    draw_reservoir,
+    finite_array,
+)
+
+# Steps whose states are held at once: enough for the BLAS to reach its speed.
+_CHUNK = 1024
+# Standard deviations. No measurement lies further out, and sums of this size fit in float32.
+_FARTHEST = 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """The mean and standard deviation of each column."""
+
+    mean: Floats
+    std: Floats
+
+    def standardize(self, values: Floats, dtype: DTypeLike) -> Floats:
+        with np.errstate(over="ignore"):
+            return ((values - self.mean) / self.std).clip(-_FARTHEST, _FARTHEST).astype(dtype)
+
+
+class Run(NamedTuple):
+    """The result of stepping through a series."""
+
+    values: Floats  # A row for each step; NaN where an input is missing.
+    settled: NDArray[np.bool_]  # False in a gap, and in the washout after a start or a gap.
+    state: ReservoirState  # Pass it to the next call to go on from here.
+
+
+@dataclass(frozen=True, eq=False)
+class EchoStateModel:
+    """A fitted network. It never changes: the caller holds the state.
+
+    Any division of a series between calls gives the same result, bit for bit, on one instruction
+    set. Rows with a NaN input are a gap: the state waits, and afterwards needs as many steps to
+    count as settled as the gap was long, up to the washout.
+    """
+
+    reservoir: Reservoir
+    inputs: Scaling
+    targets: Scaling
+    readout: Floats  # A row for each output: the weights of the units, of the inputs, and a bias.
+
+    def predict(
+        self,
+        inputs: ArrayLike,
+        state: ReservoirState | None = None,
+        targets: ArrayLike | None = None,
+    ) -> Run:
+        """The outputs, as (steps, outputs), from `state` or else from rest.
+
+        A network with feedback is fed `targets`, a step late, where they are given and not NaN,
+        and otherwise its own outputs.
+        """
+        outputs, settled, state = self._run(inputs, state, targets, keep_states=False)
+        with np.errstate(over="ignore"):
+            values = (outputs * self.targets.std + self.targets.mean).astype(outputs.dtype)
+        return Run(values, settled, state)
+
+    def transform(
+        self,
+        inputs: ArrayLike,
+        state: ReservoirState | None = None,
+        targets: ArrayLike | None = None,
+    ) -> Run:
+        """As `predict`, but the values are the states, as (steps, units)."""
+        return self._run(inputs, state, targets, keep_states=True)
+
+    def to_content(self) -> dict[str, Any]:
+        """The model as nested dicts, numbers and arrays."""
+        return asdict(self)
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        """The model whose `to_content` gave `content`."""
+
+        def scaling(stored: dict[str, Any]) -> Scaling:
+            mean, std = finite_array(stored, "mean", 1), finite_array(stored, "std", 1)
+            if mean.shape != std.shape or (std <= 0).any():
+                raise ValueError("each mean needs a deviation above zero")
+            return Scaling(mean, std)
+
+        try:
+            model = cls(
+                Reservoir.from_content(content["reservoir"]),
+                scaling(content["inputs"]),
+                scaling(content["targets"]),
+                finite_array(content, "readout", 2),
+            )
+            # The kernel checks that the arrays fit together.
+            model.predict(np.empty((0, len(model.inputs.mean))))
+        except (KeyError, TypeError, ValueError) as error:
+            raise ValueError(f"not a stored echo state model, or damaged: {error!r}") from error
+        return model
+
+    def _run(
+        self,
+        inputs: ArrayLike,
+        state: ReservoirState | None,
+        targets: ArrayLike | None,
+        *,
+        keep_states: bool,
+    ) -> Run:
+        n_units, n_outputs = self.reservoir.settings.n_units, len(self.targets.mean)
+        series = as_series(inputs, "inputs")
+        _check_shape(series, len(series), len(self.inputs.mean), "inputs")
+        if targets is not None:
+            targets = as_series(targets, "targets")
+            _check_shape(targets, len(series), n_outputs, "targets")
+            targets = self.targets.standardize(targets, series.dtype)
+        state = state or self.reservoir.at_rest(n_outputs)
+        if (len(state.units), len(state.outputs)) != (n_units, n_outputs):
+            raise ValueError(
+                f"the state is of a network with {len(state.units)} units and "
+                f"{len(state.outputs)} outputs, but this has {n_units} and {n_outputs}"
+            )
+        values = np.empty((len(series), n_units if keep_states else n_outputs), series.dtype)
+        needs_readout = not keep_states or self.reservoir.settings.feedback_scale
+        settled, state = self.reservoir.run(
+            self.inputs.standardize(series, series.dtype),
+            state,
+            targets=targets,
+            readout=self.readout if needs_readout else None,
+            states=values if keep_states else None,
+            outputs=None if keep_states else values,
+        )
+        return Run(values, settled, state)
+
+
+def fit_echo_state(
+    series: Sequence[tuple[ArrayLike, ArrayLike]],
+    settings: ReservoirSettings | None = None,
+    *,
+    seed: int = 0,
+) -> tuple[EchoStateModel, ReservoirState]:
+    """Fit to pairs of (inputs, targets), each a series from rest. Also gives the last one's state.
+
+    A NaN target is left out of the fit of its own output. Memory does not grow with the series.
+    """
+    settings = settings or ReservoirSettings()
+    pairs = [(as_series(x, "inputs"), as_series(y, "targets")) for x, y in series]
+    if not pairs:
+        raise ValueError("there is no series to fit")
+    n_inputs, n_outputs = (table.shape[1] for table in pairs[0])
+    for i, (x, y) in enumerate(pairs):
+        where = f" of series {i}" if len(pairs) > 1 else ""
+        _check_shape(x, len(x), n_inputs, f"inputs{where}")
+        _check_shape(y, len(x), n_outputs, f"targets{where}")
+    inputs = _fit_scaling([x for x, _ in pairs], "inputs")
+    targets = _fit_scaling([y for _, y in pairs], "targets")
+    reservoir = draw_reservoir(settings, n_inputs, n_outputs, count(seed, "seed", minimum=0))
+
+    n_units = settings.n_units
+    equations = _NormalEquations(n_units + n_inputs + 1, n_outputs)
+    for x, y in pairs:
+        state = reservoir.at_rest(n_outputs)
+        table = np.ones((min(len(x), _CHUNK), equations.n_features), x.dtype)
+        for x_chunk, y_chunk in zip(_chunks(x), _chunks(y), strict=True):
+            u, wanted = inputs.standardize(x_chunk, x.dtype), targets.standardize(y_chunk, float)
+            features = table[: len(u)]
+            features[:, n_units:-1] = u
+            settled, state = reservoir.run(u, state, targets=wanted, states=features)
+            wanted[~settled] = np.nan
+            equations.add(features, wanted)
+    if (n_rows := equations.n_rows.min()) < 2:
+        raise ValueError(
+            f"output {equations.n_rows.argmin()} has {n_rows} sample(s) to fit on, of "
+            f"{sum(len(x) for x, _ in pairs)}, without NaN and the washout of {settings.washout} "
+            "steps; give longer series or a shorter washout"
+        )
+    return EchoStateModel(reservoir, inputs, targets, equations.solve(settings.ridge)), state
+
+
+class _NormalEquations:
+    """The sums of a ridge regression whose last feature is the bias.
+
+    They are float64 whatever the states are, because those are nearly collinear.
+    """
+
+    def __init__(self, n_features: int, n_outputs: int) -> None:
+        self.n_features = n_features
+        self.n_rows = np.zeros(n_outputs, int)
+        self._moments = np.zeros((n_outputs, n_features))
+        self._shared = np.zeros((n_features, n_features))  # Of rows that have every target.
+        self._own: dict[int, Floats] = {}  # For each output, of its other rows.
+
+    def add(self, features: Floats, targets: Floats) -> None:
+        known = ~np.isnan(targets)
+        self.n_rows += known.sum(axis=0)
+        complete = np.asarray(known.all(axis=1))
+        rows = (features if complete.all() else features[complete]).astype(float, copy=False)
+        self._shared += rows.T @ rows
+        self._moments += targets[complete].T @ rows
+        others = known & ~complete[:, None]
+        for output in np.flatnonzero(others.any(axis=0)).tolist():
+            rows = features[others[:, output]].astype(float, copy=False)
+            self._own[output] = self._own.get(output, 0) + rows.T @ rows
+            self._moments[output] += targets[others[:, output], output] @ rows
+
+    def solve(self, ridge: float) -> Floats:
+        # A ridge below the rounding of the sums would leave them singular.
+        penalty = np.maximum(ridge, 4 * np.finfo(float).eps * self._diagonal())
+        penalty[-1] = 0
+        shared = self._shared + np.diag(penalty)
+        readout = np.empty_like(self._moments)
+        if plain := [output for output in range(len(readout)) if output not in self._own]:
+            readout[plain] = np.linalg.solve(shared, self._moments[plain].T).T
+        for output, own in self._own.items():
+            readout[output] = np.linalg.solve(shared + own, self._moments[output])
+        return readout
+
+    def _diagonal(self) -> Floats:
+        return self._shared.diagonal() + sum(own.diagonal() for own in self._own.values())
+
+
+def _chunks(table: Floats, size: int = _CHUNK) -> Iterator[Floats]:
+    return (table[start : start + size] for start in range(0, len(table), size))
+
+
+def _check_shape(table: Floats, n_steps: int, n_columns: int, name: str) -> None:
+    if table.shape != (n_steps, n_columns):
+        raise ValueError(
+            f"{name} must have {n_steps} rows and {n_columns} column(s), got shape {table.shape}"
+        )
+
+
+def _fit_scaling(tables: list[Floats], name: str) -> Scaling:
+    chunks = [chunk for table in tables for chunk in _chunks(table, 16 * _CHUNK)]
+    n_known = sum((~np.isnan(chunk)).sum(axis=0) for chunk in chunks)
+    if not np.all(n_known):
+        raise ValueError(f"column {np.argmin(n_known)} of the {name} is empty or all NaN")
+    # In units of the largest value, no square overflows and a constant has no scatter.
+    unit = np.fmax.reduce([np.fmax.reduce(np.abs(chunk)) for chunk in chunks]).astype(float)
+    unit[unit == 0] = 1
+    mean = sum(np.nansum(chunk / unit, axis=0) for chunk in chunks) / n_known
+    variance = sum(np.nansum((chunk / unit - mean) ** 2, axis=0) for chunk in chunks) / n_known
+    return Scaling(mean * unit, np.where(variance > 0, np.sqrt(variance), 1) * unit)

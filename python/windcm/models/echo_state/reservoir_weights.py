@@ -1,0 +1,170 @@
+"""The fixed random weights of an echo state network, and the call that steps them."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm import _core
+from windcm._base.checks import Floats, count, positive
+
+
+@dataclass(frozen=True)
+class ReservoirSettings:
+    """The settings of `EchoStateNetwork`, which explains them."""
+
+    n_units: int = 300
+    density: float = 0.01
+    spectral_radius: float = 0.9
+    input_scale: float = 0.01
+    bias_scale: float = 0.0
+    feedback_scale: float = 0.0
+    leak: float = 1.0
+    ridge: float = 1e-6
+    washout: int = 100
+
+    def __post_init__(self) -> None:
+        count(self.n_units, "n_units")
+        count(self.washout, "washout", minimum=0)
+        for name in ("spectral_radius", "input_scale", "ridge"):
+            positive(getattr(self, name), name)
+        for name in ("density", "leak"):
+            if positive(getattr(self, name), name) > 1:
+                raise ValueError(f"{name} must be at most 1, got {getattr(self, name)}")
+        for name in ("bias_scale", "feedback_scale"):
+            if not (isinstance(scale := getattr(self, name), Real) and scale == 0):
+                positive(scale, f"{name}, unless zero,")
+
+
+@dataclass(frozen=True, eq=False)
+class ReservoirState:
+    """What one step hands to the next."""
+
+    units: Floats
+    outputs: Floats  # Standardized; the latest, for feedback.
+    unsettled: int  # Steps of washout still to go.
+
+    def to_content(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        try:
+            units, outputs = (finite_array(content, name, 1) for name in ("units", "outputs"))
+            return cls(units, outputs, count(content["unsettled"], "unsettled", minimum=0))
+        except (KeyError, TypeError, ValueError) as error:
+            raise ValueError(f"not a stored reservoir state, or damaged: {error!r}") from error
+
+
+@dataclass(frozen=True, eq=False)
+class Reservoir:
+    """The recurrent weights in compressed rows, and the weights of what drives them."""
+
+    settings: ReservoirSettings
+    row_starts: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    weights: Floats
+    drive: Floats  # A row for each input, then any for the bias and for each fed-back output.
+
+    def at_rest(self, n_outputs: int) -> ReservoirState:
+        """The state before the first step of a series."""
+        settings = self.settings
+        return ReservoirState(np.zeros(settings.n_units), np.zeros(n_outputs), settings.washout)
+
+    def run(
+        self,
+        inputs: Floats,
+        state: ReservoirState,
+        *,
+        targets: Floats | None = None,
+        readout: Floats | None = None,
+        states: Floats | None = None,
+        outputs: Floats | None = None,
+    ) -> tuple[NDArray[np.bool_], ReservoirState]:
+        """Step through standardized `inputs` in their precision, filling `states` and `outputs`.
+
+        Returns which steps are past the washout, and the state after the last.
+        """
+        dtype = inputs.dtype
+        if self.settings.bias_scale:
+            # To the kernel the units' bias is one more input, which the readout ignores.
+            inputs = np.column_stack([inputs, np.ones(len(inputs), dtype)])
+            readout = None if readout is None else np.insert(readout, -1, 0, axis=1)
+        units, latest = state.units.astype(dtype), state.outputs.astype(dtype)
+        settled, unsettled = _core.kernels.run_reservoir(
+            row_starts=self.row_starts,
+            columns=self.columns,
+            weights=np.ascontiguousarray(self.weights, dtype),
+            drive=np.ascontiguousarray(self.drive, dtype),
+            feedback=bool(self.settings.feedback_scale),
+            readout=None if readout is None else np.ascontiguousarray(readout, dtype),
+            leak=self.settings.leak,
+            washout=self.settings.washout,
+            inputs=np.ascontiguousarray(inputs),
+            targets=None if targets is None else np.ascontiguousarray(targets, dtype),
+            units=units,
+            latest=latest,
+            unsettled=state.unsettled,
+            states=states,
+            outputs=outputs,
+        )
+        return settled, ReservoirState(units, latest, unsettled)
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        """The reservoir whose `dataclasses.asdict` gave `content`."""
+        return cls(
+            ReservoirSettings(**content["settings"]),
+            np.array(content["row_starts"], np.int64),
+            np.array(content["columns"], np.int64),
+            finite_array(content, "weights", 1),
+            finite_array(content, "drive", 2),
+        )
+
+
+def finite_array(content: dict[str, Any], name: str, n_axes: int) -> Floats:
+    """One checked array of stored content."""
+    array = np.array(content[name], float)
+    if array.ndim != n_axes or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite and {n_axes}-dimensional")
+    return array
+
+
+def draw_reservoir(
+    settings: ReservoirSettings, n_inputs: int, n_outputs: int, seed: int
+) -> Reservoir:
+    """Uniform weights at random places, scaled to the spectral radius."""
+    rng = np.random.default_rng(seed)
+    n = int(settings.n_units)
+    places = rng.choice(n * n, max(round(settings.density * n * n), 1), replace=False)
+    matrix = np.zeros((n, n))
+    matrix.flat[places] = rng.uniform(-1, 1, len(places))
+    radius = spectral_radius(matrix)
+    if radius == 0:
+        # Weights that form no loop cannot be scaled to a radius. Close one, as strong as any.
+        matrix[0, 0] = radius = 1.0
+    # Rounded, so that the last bits, which depend on the BLAS and its threads, do not matter.
+    matrix *= settings.spectral_radius / float(np.float32(radius))
+
+    # Numbered by their count of sources, neighboring units fill the kernel's vectors evenly.
+    order = np.argsort(np.count_nonzero(matrix, axis=1), kind="stable")
+    matrix = matrix[order][:, order]
+    rows, columns = np.nonzero(matrix)
+    scales = [settings.input_scale] * n_inputs
+    if settings.bias_scale:
+        scales += [settings.bias_scale]
+    if settings.feedback_scale:
+        scales += [settings.feedback_scale] * n_outputs
+    drive = np.array(scales, float)[:, None] * rng.uniform(-1, 1, (len(scales), n))
+    row_starts = np.searchsorted(rows, np.arange(n + 1)).astype(np.int64)
+    return Reservoir(settings, row_starts, columns.astype(np.int64), matrix[rows, columns], drive)
+
+
+def spectral_radius(matrix: Floats) -> float:
+    """The largest modulus of an eigenvalue; exactly zero if the weights form no loop."""
+    # A unit without a source or without a sink is on no loop, and adds only a zero eigenvalue.
+    while not (linked := matrix.any(axis=0) & matrix.any(axis=1)).all():
+        matrix = matrix[linked][:, linked]
+    return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0))

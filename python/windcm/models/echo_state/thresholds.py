@@ -1,0 +1,107 @@
+"""The scikit-learn estimator that turns a model's residuals into alarms."""
+
+import os
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from windcm._base import archive, estimator
+from windcm.models.echo_state.moving_limits import Judgment, LimitSettings, MovingLimits, fit_limits
+
+_KIND = "dynamic threshold"
+_VERSION = 1
+
+
+class DynamicThreshold(BaseEstimator):
+    """Limits that follow a healthy residual, and an alarm when too much of a block is outside.
+
+    After Wu, Wang, Jiang, Xie and Li (2019). Each block is judged against the limits from before
+    it; its abnormal ratio is the share outside. NaN is masked: it takes no place in a block or in
+    the window. Set the residuals of starts and stops to NaN.
+
+    Parameters
+    ----------
+    window : int
+        The limits come from this many of the latest accepted residuals.
+    block : int
+        The number of residuals that are judged together.
+    n_sigma : float
+        The limits lie this many standard deviations from the mean.
+    accept_ratio : float
+        A block with an abnormal ratio below this enters the window. Any other never does.
+    alarm_ratio : float
+        A block with an abnormal ratio above this is an alarm.
+    min_std : float
+        A floor for the standard deviation, in the residual's unit. It keeps a flat stretch from
+        closing the limits so far that no later block is accepted.
+    static : bool
+        Take the limits from all training residuals and never move them: the baseline method.
+    """
+
+    limits_: MovingLimits
+
+    def __init__(
+        self,
+        *,
+        window: int = LimitSettings.window,
+        block: int = LimitSettings.block,
+        n_sigma: float = LimitSettings.n_sigma,
+        accept_ratio: float = LimitSettings.accept_ratio,
+        alarm_ratio: float = LimitSettings.alarm_ratio,
+        min_std: float = LimitSettings.min_std,
+        static: bool = LimitSettings.static,
+    ) -> None:
+        self.window = window
+        self.block = block
+        self.n_sigma = n_sigma
+        self.accept_ratio = accept_ratio
+        self.alarm_ratio = alarm_ratio
+        self.min_std = min_std
+        self.static = static
+
+    def fit(self, X: ArrayLike, y: None = None) -> Self:
+        """Set the first limits from healthy residuals, in time order."""
+        self.limits_ = fit_limits(X, LimitSettings(**self.get_params()))
+        return self
+
+    def judge(self, X: ArrayLike) -> Judgment:
+        """The limits, abnormal ratio and alarm at each residual. The estimator stays as it is."""
+        check_is_fitted(self, "limits_")
+        return self.limits_.judge(X)[0]
+
+    def predict(self, X: ArrayLike) -> NDArray[np.bool_]:
+        """True at the last residual of each block that is an alarm."""
+        return self.judge(X).alarm
+
+    def update(self, X: ArrayLike) -> Judgment:
+        """As `judge`, but the next call goes on from here. One number gives one of each field."""
+        check_is_fitted(self, "limits_")
+        if np.ndim(X) > 0:
+            judgment, self.limits_ = self.limits_.judge(X)
+            return judgment
+        judgment, self.limits_ = self.limits_.judge(np.atleast_1d(X))
+        return Judgment._make(field[0] for field in judgment)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the limits and the unfinished block, in a format that runs no code on loading."""
+        check_is_fitted(self, "limits_")
+        content = {"parameters": self.get_params(), "limits": self.limits_.to_content()}
+        archive.save(path, _KIND, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a threshold that `save` wrote."""
+        with estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**content["parameters"])
+            self.limits_ = MovingLimits.from_content(content["limits"])
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.input_tags.one_d_array = True
+        return tags

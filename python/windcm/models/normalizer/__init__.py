@@ -1,0 +1,1 @@
+"""An indicator's healthy mean and scatter at any speed and load."""

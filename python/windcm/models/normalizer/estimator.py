@@ -1,0 +1,280 @@
+"""The scikit-learn estimator that turns indicators into z-scores at any operating point."""
+
+import os
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from windcm._base import archive, estimator
+from windcm._base.checks import Floats, positive
+from windcm.models.normalizer.condition_model import MIN_POINTS, ConditionModel, fit_condition_model
+from windcm.models.normalizer.kernel_basis import Indices, Mask
+
+_KIND = "condition normalizer"
+_VERSION = 1
+_TRANSFORMS = (None, "log", "sqrt")
+
+_Regime = tuple[Any, ...]
+
+
+class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
+    """Learns a healthy indicator's mean and scatter as functions of speed, load and the like.
+
+    Heteroscedastic kernel ridge regression, with the scatter fitted to leave-one-out residuals.
+    `X` holds the conditions: one (a 1-D array will do) or several. `y` holds one indicator or a
+    column for each of many, which then share the work. NaN marks a missing value in either.
+
+    Parameters
+    ----------
+    regimes : column or list of columns of X, optional
+        Conditions that switch, such as a yaw motor's state, by position or by name. They may
+        hold text. Each combination of their values gets its own model.
+    y_transform : {None, "log", "sqrt"}
+        For skewed indicators: the scale on which they are taken to be Gaussian.
+    initial_width : float
+        One kernel width to try, as a fraction of each condition's range. The search runs from it
+        in both directions over the whole useful range, so it needs no tuning.
+
+    Attributes
+    ----------
+    n_outputs_ : int
+        The number of indicators.
+    """
+
+    n_features_in_: int
+    models_: dict[_Regime, ConditionModel]
+
+    def __init__(
+        self,
+        *,
+        regimes: int | str | Sequence[int | str] | None = None,
+        y_transform: str | None = None,
+        initial_width: float = 0.1,
+    ) -> None:
+        self.regimes = regimes
+        self.y_transform = y_transform
+        self.initial_width = initial_width
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from healthy data."""
+        if hasattr(self, "models_"):
+            del self.models_  # A fit that fails must not leave a mix of old and new.
+        initial_width = positive(self.initial_width, "initial_width")
+        if self.y_transform not in _TRANSFORMS:
+            raise ValueError(f"y_transform must be one of {_TRANSFORMS}, got {self.y_transform!r}")
+        self._regime_columns: list[int] = []
+        conditions, regimes = self._read_conditions(X, reset=True)
+        indicators = _read_indicators(y, len(conditions))
+        values = self._to_gaussian_scale(indicators, fitting=True)
+
+        models = {}
+        most = 0
+        for regime, members in regimes.items():
+            rows = members[np.isfinite(conditions[members]).all(axis=1)]
+            most = max(most, int(np.isfinite(values[rows]).sum(axis=0).max()))
+            if len(rows) >= MIN_POINTS:
+                models[regime] = fit_condition_model(
+                    conditions[rows], values[rows], initial_width=initial_width
+                )
+        if most < MIN_POINTS:
+            where = "" if self.regimes is None else " in one regime"
+            raise ValueError(
+                f"at least {MIN_POINTS} samples with known conditions and a value are needed"
+                f"{where}, got {most} sample(s)"
+            )
+        self.n_outputs_ = values.shape[1]
+        self._flat = indicators.ndim == 1
+        self._dtype = indicators.dtype.name
+        self._indicator_names = _column_names(y)
+        self.models_ = models
+        return self
+
+    def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
+        """The healthy value and, if asked, the deviation of a fresh healthy value from it.
+
+        Outside the learned conditions this is an extrapolation: see `covers`. It is NaN for a
+        missing condition or an unknown regime. With `y_transform`, both are in the indicator's
+        own unit: the median, and the deviation to first order.
+        """
+        mean, std = self._predict(X, extrapolate=True)
+        if self.y_transform == "log":
+            mean, std = np.exp(mean), np.exp(mean) * std
+        elif self.y_transform == "sqrt":
+            root = mean.clip(min=0)
+            # The second order keeps the deviation above zero where the root is zero.
+            mean, std = root**2, std * np.hypot(2 * root, np.sqrt(2) * std)
+        if self._flat:
+            mean, std = mean[:, 0], std[:, 0]
+        mean, std = mean.astype(self._dtype), std.astype(self._dtype)
+        return (mean, std) if return_std else mean
+
+    def zscore(self, X: ArrayLike, y: ArrayLike) -> Floats:
+        """How many healthy deviations each value lies above the healthy mean, in the shape of `y`.
+
+        NaN where the value is missing, and outside the conditions and regimes that were learned.
+        """
+        mean, std = self._predict(X, extrapolate=False)
+        indicators = _read_indicators(y, len(mean))
+        values = self._to_gaussian_scale(indicators, fitting=False)
+        if values.shape[1] != self.n_outputs_:
+            raise ValueError(f"y has {values.shape[1]} columns, but fit saw {self.n_outputs_}")
+        names = _column_names(y)
+        if names and self._indicator_names and names != self._indicator_names:
+            raise ValueError(f"y has the columns {names}, but fit saw {self._indicator_names}")
+        return ((values - mean) / std).reshape(indicators.shape).astype(indicators.dtype)
+
+    def covers(self, X: ArrayLike) -> Mask:
+        """Whether each row lies within the learned conditions and regimes."""
+        check_is_fitted(self, "models_")
+        conditions, regimes = self._read_conditions(X, reset=False)
+        covered = np.zeros(len(conditions), bool)
+        for regime, rows in regimes.items():
+            if regime in self.models_:
+                covered[rows] = self.models_[regime].covers(conditions[rows])
+        return covered
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model, in a versioned format that runs no code on loading."""
+        check_is_fitted(self, "models_")
+        content = {
+            "parameters": self.get_params(),
+            "n_features": self.n_features_in_,
+            "feature_names": estimator.feature_names(self),
+            "regime_columns": self._regime_columns,
+            "n_outputs": self.n_outputs_,
+            "indicator_names": self._indicator_names,
+            "flat": self._flat,
+            "dtype": self._dtype,
+            "models": [[regime, model.to_content()] for regime, model in self.models_.items()],
+        }
+        archive.save(path, _KIND, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a model that `save` wrote."""
+        with estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**content["parameters"])
+            self.n_features_in_ = content["n_features"]
+            estimator.set_feature_names(self, content["feature_names"])
+            self._regime_columns = content["regime_columns"]
+            self.n_outputs_ = content["n_outputs"]
+            self._indicator_names = content["indicator_names"]
+            self._flat, self._dtype = content["flat"], content["dtype"]
+            self.models_ = {tuple(r): ConditionModel.from_content(m) for r, m in content["models"]}
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "models_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _predict(self, X: ArrayLike, *, extrapolate: bool) -> tuple[Floats, Floats]:
+        check_is_fitted(self, "models_")
+        conditions, regimes = self._read_conditions(X, reset=False)
+        mean, std = np.full((2, len(conditions), self.n_outputs_), np.nan)
+        for regime, rows in regimes.items():
+            if regime in self.models_:
+                model = self.models_[regime]
+                mean[rows], std[rows] = model.predict(conditions[rows], extrapolate=extrapolate)
+        return mean, std
+
+    def _read_conditions(self, X: Any, *, reset: bool) -> tuple[Floats, dict[_Regime, Indices]]:
+        """The continuous conditions, and the rows of each regime."""
+        if not hasattr(X, "shape"):
+            # As objects, numbers beside the text of a regime stay numbers.
+            X = np.asarray(X, dtype=None if self.regimes is None else object)
+        if len(X.shape) == 1:
+            if not reset and self.n_features_in_ > 1:
+                raise ValueError(
+                    f"X has one axis, but fit saw {self.n_features_in_} conditions. "
+                    "Reshape your data to (rows, conditions)"
+                )
+            named = isinstance(X, pd.Series) and isinstance(X.name, str)
+            X = X.to_frame() if named else np.asanyarray(X)[:, None]
+        if self.regimes is None:
+            table = validate_data(
+                self, _unmasked(X), reset=reset, dtype=float, ensure_all_finite="allow-nan"
+            )
+            return table, {(): np.arange(len(table))}
+
+        frame = pd.DataFrame(X)
+        validate_data(self, frame, reset=reset, skip_check_array=True)
+        if reset:
+            self._regime_columns = _find_columns(self.regimes, frame.columns.tolist())
+        others = [i for i in range(frame.shape[1]) if i not in self._regime_columns]
+        # With regimes alone, each gets a constant mean and scatter.
+        table = frame.iloc[:, others] if others else np.zeros((len(frame), 1))
+        conditions = check_array(table, dtype=float, ensure_all_finite="allow-nan", input_name="X")
+        return conditions, _group_rows(frame.iloc[:, self._regime_columns])
+
+    def _to_gaussian_scale(self, indicators: Floats, *, fitting: bool) -> Floats:
+        values = indicators.reshape(len(indicators), -1).astype(float)
+        if self.y_transform is None:
+            return values
+        # One dead recording must not stop the scoring of the rest: the log of zero is -inf.
+        strict = fitting and self.y_transform == "log"
+        invalid = values <= 0 if strict else values < 0
+        if invalid.any():
+            raise ValueError(
+                f"y_transform={self.y_transform!r} needs values {'above' if strict else 'from'} "
+                f"zero, got {values[invalid][0]} in row {np.argwhere(invalid)[0, 0]}; "
+                "set such values to NaN, or use no transform"
+            )
+        with np.errstate(divide="ignore"):
+            return np.log(values) if self.y_transform == "log" else np.sqrt(values)
+
+
+def _read_indicators(y: ArrayLike | None, n_rows: int) -> Floats:
+    if y is None:
+        raise ValueError("ConditionNormalizer requires y to be passed, but the target y is None")
+    indicators: Floats = check_array(
+        _unmasked(y),
+        dtype=[np.float64, np.float32],
+        ensure_2d=False,
+        ensure_all_finite="allow-nan",
+        input_name="y",
+    )
+    if len(indicators) != n_rows:
+        raise ValueError(f"X has {n_rows} rows, but y has {len(indicators)}")
+    return indicators
+
+
+def _unmasked(table: Any) -> Any:
+    masked = isinstance(table, np.ma.MaskedArray)
+    return np.where(table.mask, np.nan, table.data) if masked else table
+
+
+def _column_names(table: object) -> list[str] | None:
+    return [str(name) for name in table.columns] if isinstance(table, pd.DataFrame) else None
+
+
+def _find_columns(wanted: Any, names: list[Any]) -> list[int]:
+    positions = []
+    for column in wanted if isinstance(wanted, list | tuple) else [wanted]:
+        is_position = isinstance(column, Integral) and not isinstance(column, bool)
+        if isinstance(column, str) and column in names:
+            positions.append(names.index(column))
+        elif is_position and -len(names) <= int(column) < len(names):
+            positions.append(int(column) % len(names))
+        else:
+            raise ValueError(f"regimes names the column {column!r}, but X has the columns {names}")
+    return positions
+
+
+def _group_rows(labels: pd.DataFrame) -> dict[_Regime, Indices]:
+    """The rows of each combination of labels. A row with a missing label is in none."""
+    rows: dict[_Regime, list[int]] = {}
+    table: NDArray[Any] = labels.to_numpy(dtype=object)
+    for row in np.flatnonzero(labels.notna().all(axis=1)).tolist():
+        rows.setdefault(tuple(table[row]), []).append(row)
+    return {regime: np.array(members) for regime, members in rows.items()}

@@ -1,0 +1,243 @@
+"""Weighted kernel ridge regression of many curves at once, each with its own width and ridge.
+
+Arrays hold one curve a row: `(curves, points)`. One eigendecomposition for each width and each
+distinct row of weights serves every ridge, and every curve that has those weights.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcm._base.checks import Floats
+from windcm.models.normalizer.kernel_basis import Indices, KernelBasis, Ladders, Rung
+
+# A full search leaves a ladder this many steps after a curve's best width on it.
+PATIENCE = 2
+# Log evidence that each step to a narrower kernel must earn, so that ties go to the smoother.
+STEP_COST = 0.25
+# Size of the largest temporary array, in numbers.
+BATCH_SIZE = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Fitted curves on one basis, with their uncertainty."""
+
+    columns: Indices
+    basis: KernelBasis
+    # (curves, 1 + features): the intercept comes first.
+    coefficients: Floats
+    # (curves, 1 + features, 1 + features): times its transpose, the coefficients' covariance.
+    covariance_root: NDArray[np.float32]
+    prior_variance: Floats
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each curve's value at each point, and that value's variance."""
+        features, missed = self.basis.features(points)
+        design = np.concatenate([np.ones((len(points), 1)), features], axis=1)
+        variance = self.prior_variance[:, None] * missed
+        for batch in _batches(len(self.columns), design.size):
+            spread = design @ self.covariance_root[batch].astype(float)
+            variance[batch] += np.einsum("kij,kij->ki", spread, spread)
+        return self.coefficients @ design.T, variance
+
+
+@dataclass(frozen=True, eq=False)
+class RidgeFit:
+    curves: list[Curves]
+    fitted: Floats
+    # The hat matrix's diagonal: a residual over `1 - leverage` is the leave-one-out residual.
+    leverage: Floats
+    # Where each curve's kernel stands among the ladders.
+    ladder: Indices
+    step: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class _Evidence:
+    """How well each ridge explains each curve on one rung.
+
+    Curves that all have the same weights share one row of `feature_means`, `vectors` and `gains`.
+    """
+
+    log_total: Floats
+    shares: Floats  # (curves, ridges), like `noise`.
+    noise: Floats
+    feature_means: Floats
+    vectors: Floats
+    gains: Floats  # (curves, ridges, features)
+    projections: Floats  # (curves, features)
+
+
+@dataclass(frozen=True, eq=False)
+class _Solution:
+    """Curves solved on one rung, in the eigenvectors of their centered Gram matrices."""
+
+    feature_means: Floats
+    vectors: Floats
+    coefficients: Floats
+    variances: Floats
+    gains: Floats
+    noise: Floats
+    prior_variance: Floats
+
+
+class KernelRidge:
+    """Fits targets under fixed weights. A point with weight zero is left out.
+
+    The width with the greatest evidence (marginal likelihood) is chosen. The ridges are averaged
+    by their evidence, so that doubt about the ridge is part of a curve's variance.
+
+    `amplitudes` are the prior deviations to try, in units of the noise at weight one. With
+    `known_noise` the weights are inverse variances; without, they are so up to a fitted factor.
+    """
+
+    def __init__(
+        self, ladders: Ladders, weights: Floats, amplitudes: Floats, *, known_noise: bool
+    ) -> None:
+        self._ladders = ladders
+        self._weights = weights
+        self._totals = weights.sum(axis=1)
+        self._freedom = np.count_nonzero(weights, axis=1) - 1
+        self._ridges = amplitudes**-2
+        self._known_noise = known_noise
+        first_alike: dict[bytes, int] = {}
+        self._patterns = [first_alike.setdefault(w.tobytes(), i) for i, w in enumerate(weights)]
+        self._decompositions: dict[Rung, dict[int, tuple[Floats, Floats, Floats]]] = {}
+
+    def fit(
+        self,
+        targets: Floats,
+        *,
+        reach: float = np.inf,
+        limit: float = 0,
+        near: RidgeFit | None = None,
+    ) -> RidgeFit:
+        """Try every width down to `reach`, then go on, at most to `limit`, while that helps.
+
+        With `near`, start beside each curve's width in that fit and stay on its ladder.
+        """
+        offsets = (self._weights * targets).sum(axis=1) / self._totals
+        centered = targets - offsets[:, None]
+        weighted = self._weights * centered
+        squares = (weighted * centered).sum(axis=1)
+        ladder, step = self._search(weighted, squares, reach, limit, near)
+
+        curves = []
+        fitted, leverage = np.empty_like(targets), np.empty_like(targets)
+        for place in sorted(set(zip(ladder.tolist(), step.tolist(), strict=True))):
+            rows = np.flatnonzero((ladder == place[0]) & (step == place[1]))
+            rung = self._ladders.rung(*place)
+            solution = self._solve(self._weigh(rung, rows, weighted[rows], squares[rows]))
+            curves.append(self._curves(rung, rows, solution, offsets[rows]))
+            coefficients = curves[-1].coefficients
+            fitted[rows] = coefficients[:, :1] + coefficients[:, 1:] @ rung.features.T
+            leverage[rows] = self._leverage(rung, rows, solution)
+        return RidgeFit(curves, fitted, leverage, ladder, step)
+
+    def _search(
+        self, weighted: Floats, squares: Floats, reach: float, limit: float, near: RidgeFit | None
+    ) -> tuple[Indices, Indices]:
+        widths = self._ladders.widths[self._ladders.widths >= limit]
+        scores = np.full((len(weighted), self._ladders.count, len(widths)), -np.inf)
+        for ladder in range(self._ladders.count):
+            for step, width in enumerate(widths):
+                best = scores[:, ladder].argmax(axis=1)
+                if near is None:
+                    wanted = (width >= reach) | (step <= best + PATIENCE)
+                else:
+                    wanted = (near.ladder == ladder) & (step >= near.step - 1)
+                    wanted &= step <= np.maximum(best, near.step) + 1
+                rows = np.flatnonzero(wanted)
+                if not rows.size:
+                    continue
+                rung = self._ladders.rung(ladder, step)
+                evidence = self._weigh(rung, rows, weighted[rows], squares[rows])
+                scores[rows, ladder, step] = evidence.log_total - STEP_COST * step
+                if rung.exhausted:
+                    break
+        return np.divmod(scores.reshape(len(scores), -1).argmax(axis=1), len(widths))
+
+    def _decompose(self, rung: Rung, rows: Indices) -> list[Floats]:
+        """The features' weighted means, and their Gram matrix's eigenvalues and vectors.
+
+        They are given for each row, or once if all rows have the same weights.
+        """
+        known = self._decompositions.setdefault(rung, {})
+        patterns = [self._patterns[row] for row in rows.tolist()]
+        if len(set(patterns)) == 1:
+            patterns = patterns[:1]
+        missing = sorted(set(patterns) - known.keys())
+        for batch in _batches(len(missing), rung.features.size):
+            weights = self._weights[missing[batch]]
+            means = weights @ rung.features / weights.sum(axis=1, keepdims=True)
+            scaled = rung.features - means[:, None]
+            scaled *= np.sqrt(weights)[:, :, None]
+            values, vectors = np.linalg.eigh(scaled.mT @ scaled)
+            parts = zip(means, np.maximum(values, 0), vectors, strict=True)
+            known.update(zip(missing[batch], parts, strict=True))
+        return [np.array(part) for part in zip(*(known[p] for p in patterns), strict=True)]
+
+    def _weigh(self, rung: Rung, rows: Indices, weighted: Floats, squares: Floats) -> _Evidence:
+        means, values, vectors = self._decompose(rung, rows)
+        projections = ((weighted @ rung.features)[:, None] @ vectors)[:, 0]
+        gains = 1 / (values[:, None] + self._ridges[:, None])
+        misfit = squares[:, None] - (gains @ projections[:, :, None] ** 2)[:, :, 0]
+        if self._known_noise:
+            noise, deviance = np.ones_like(misfit), misfit
+        else:
+            # An exact fit leaves only rounding, which may be negative.
+            freedom = self._freedom[rows, None]
+            noise = np.maximum(misfit, 1e-12 * squares[:, None] + 1e-100) / freedom
+            deviance = freedom * np.log(noise)
+        log_evidence = (np.log(gains * self._ridges[:, None]).sum(axis=2) - deviance) / 2
+        peak = log_evidence.max(axis=1)
+        shares = np.exp(np.maximum(log_evidence - peak[:, None], -100))
+        total = shares.sum(axis=1)
+        shares /= total[:, None]
+        return _Evidence(peak + np.log(total), shares, noise, means, vectors, gains, projections)
+
+    def _solve(self, evidence: _Evidence) -> _Solution:
+        """Average over the ridges."""
+        shares, by_ridge, projections = evidence.shares, evidence.gains, evidence.projections
+        noises = shares * evidence.noise
+        gains = (shares[:, None] @ by_ridge)[:, 0]
+        doubt = (shares[:, None] @ (by_ridge - gains[:, None]) ** 2)[:, 0]
+        return _Solution(
+            feature_means=np.broadcast_to(evidence.feature_means, gains.shape),
+            vectors=np.broadcast_to(evidence.vectors, (*gains.shape, gains.shape[1])),
+            coefficients=gains * projections,
+            variances=(noises[:, None] @ by_ridge)[:, 0] + doubt * projections**2,
+            gains=gains,
+            noise=noises.sum(axis=1),
+            prior_variance=(noises / self._ridges).sum(axis=1),
+        )
+
+    def _curves(self, rung: Rung, rows: Indices, solution: _Solution, offsets: Floats) -> Curves:
+        slopes = (solution.vectors @ solution.coefficients[:, :, None])[:, :, 0]
+        intercepts = offsets - (slopes * solution.feature_means).sum(axis=1)
+        size = 1 + slopes.shape[1]
+        root = np.zeros((len(rows), size, size))
+        root[:, 0, 0] = np.sqrt(solution.noise / self._totals[rows])
+        root[:, 1:, 1:] = solution.vectors * np.sqrt(solution.variances)[:, None]
+        root[:, :1, 1:] = -solution.feature_means[:, None] @ root[:, 1:, 1:]
+        coefficients = np.column_stack([intercepts, slopes])
+        return Curves(
+            rows, rung.basis, coefficients, root.astype(np.float32), solution.prior_variance
+        )
+
+    def _leverage(self, rung: Rung, rows: Indices, solution: _Solution) -> Floats:
+        leverage = np.empty((len(rows), len(rung.features)))
+        for batch in _batches(len(rows), rung.features.size):
+            turned = (rung.features - solution.feature_means[batch, None]) @ solution.vectors[batch]
+            turned *= turned
+            leverage[batch] = (turned @ solution.gains[batch, :, None])[:, :, 0]
+        leverage = self._weights[rows] * (leverage + 1 / self._totals[rows, None])
+        return leverage.clip(max=1 - 1e-9)
+
+
+def _batches(n_items: int, item_size: int) -> Iterator[slice]:
+    length = max(1, BATCH_SIZE // max(1, item_size))
+    return (slice(start, start + length) for start in range(0, n_items, length))

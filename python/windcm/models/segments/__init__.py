@@ -1,0 +1,1 @@
+"""Classifiers that name a fault from raw segments of a signal."""

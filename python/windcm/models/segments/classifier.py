@@ -1,0 +1,164 @@
+"""The interface that the LSTM and its baselines share: checks, prediction and storage."""
+
+import os
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from windcm._base import archive, estimator
+from windcm._base.checks import Floats, positive
+from windcm.models.segments.cutting import as_segments, cut_segments
+from windcm.models.splits import as_labels, refuse_shared_samples
+
+# Segments, and the position of each one's class in `classes_`.
+Examples: TypeAlias = tuple[Floats, NDArray[np.int64]]
+
+_VERSION = 1
+# Loggers round their rates, and a shift of 1 % is less than a turbine's speed varies anyway.
+_RATE_TOLERANCE = 0.01
+
+
+class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
+    """Names the condition of a machine from raw segments, shaped (segments, sensors, samples).
+
+    Attributes
+    ----------
+    classes_
+        The labels, in the order of the columns of `predict_proba`.
+    n_sensors_, segment_length_
+        The shape of a segment.
+    rate_
+        The sample rate given to `fit`, in Hz, or None.
+    """
+
+    # The learned attributes that a subclass adds, for `save`.
+    _learned: ClassVar[tuple[str, ...]]
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        *,
+        validation: tuple[ArrayLike, ArrayLike] | None = None,
+        rate: float | None = None,
+    ) -> Self:
+        """Learn from labeled segments.
+
+        Parameters
+        ----------
+        groups
+            The turbine or operating condition of each segment. A network then holds out a tenth of
+            the groups, at least one, and stops early by them.
+        validation
+            Segments and labels to stop early by instead. They must not overlap `X`.
+        rate
+            The sample rate in Hz. It is kept, so that `predict_recording` can refuse another.
+        """
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        segments = as_segments(X)
+        labels = as_labels(y, "y", len(segments))
+        if labels.dtype.kind == "f" and (labels != labels.round()).any():
+            raise ValueError("y must hold class labels, got fractions")
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise ValueError(f"y must hold at least two classes, got {self.classes_.tolist()}")
+        self.n_sensors_, self.segment_length_ = segments.shape[1:]
+        self.rate_ = None if rate is None else positive(rate, "rate")
+        if groups is not None and validation is not None:
+            raise ValueError("give groups or validation to stop early by, not both")
+        self._learn(
+            (segments, codes.astype(np.int64)),
+            None if groups is None else as_labels(groups, "groups", len(segments)),
+            None if validation is None else self._held_out(segments, validation),
+        )
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """The probability of each class, as (segments, classes)."""
+        check_is_fitted(self)
+        segments = self._like_training(X)
+        scores = self._scores(segments)
+        if not np.isfinite(scores).all():
+            raise ValueError("X lies too far outside the training data to classify; check its unit")
+        return softmax(scores.astype(np.float64), axis=1).astype(segments.dtype)
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The likeliest class of each segment."""
+        likeliest = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[likeliest]
+
+    def predict_recording(self, recording: ArrayLike, rate: float | None = None) -> Floats:
+        """Each class's mean probability over the segments of (samples,) or (sensors, samples)."""
+        check_is_fitted(self)
+        if rate is not None:
+            rate = positive(rate, "rate")
+            if self.rate_ is not None and abs(rate / self.rate_ - 1) > _RATE_TOLERANCE:
+                raise ValueError(
+                    f"the model was trained at {self.rate_:g} Hz, but the recording has "
+                    f"{rate:g} Hz; resample it"
+                )
+        return self.predict_proba(cut_segments(recording, self.segment_length_)).mean(axis=0)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model in a form that runs no code on loading."""
+        check_is_fitted(self)
+        learned = {name: getattr(self, name) for name in self._stored()}
+        content = {"parameters": estimator.storable(self.get_params()), "learned": learned}
+        archive.save(path, type(self).__name__, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read what `save` wrote. The model runs on the CPU until `device` is set."""
+        with estimator.loading(path, cls.__name__, _VERSION) as content:
+            model = cls(**estimator.with_tuples(content["parameters"]))
+            for name in cls._stored():
+                setattr(model, name, content["learned"][name])
+        return model
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return all(hasattr(self, name) for name in self._stored())
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags
+
+    @abstractmethod
+    def _learn(
+        self, examples: Examples, groups: NDArray[Any] | None, validation: Examples | None
+    ) -> None:
+        """Set the attributes that `_learned` names."""
+
+    @abstractmethod
+    def _scores(self, segments: Floats) -> Floats:
+        """The logits, as (segments, classes)."""
+
+    @classmethod
+    def _stored(cls) -> tuple[str, ...]:
+        return ("classes_", "n_sensors_", "segment_length_", "rate_", *cls._learned)
+
+    def _like_training(self, X: ArrayLike, name: str = "X") -> Floats:
+        segments = as_segments(X, name)
+        if segments.shape[1:] != (self.n_sensors_, self.segment_length_):
+            raise ValueError(
+                f"{name} must have the shape (segments, {self.n_sensors_}, "
+                f"{self.segment_length_}) as in training, got {np.shape(X)}"
+            )
+        return segments
+
+    def _held_out(self, training: Floats, validation: tuple[ArrayLike, ArrayLike]) -> Examples:
+        if not isinstance(validation, tuple | list) or len(validation) != 2:
+            raise TypeError("validation must be a pair (segments, labels)")
+        segments = self._like_training(validation[0], "the validation data")
+        labels = as_labels(validation[1], "the validation labels", len(segments))
+        if unknown := sorted(set(labels.tolist()) - set(self.classes_.tolist())):
+            raise ValueError(f"the validation labels {unknown} do not occur in y")
+        refuse_shared_samples(training, segments, "validation")
+        return segments, np.searchsorted(self.classes_, labels).astype(np.int64)

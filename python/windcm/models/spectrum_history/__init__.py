@@ -1,0 +1,1 @@
+"""Classifiers that read months of a turbine's spectra."""

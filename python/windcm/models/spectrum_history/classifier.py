@@ -1,0 +1,394 @@
+"""A fault detector that learns from how a fleet's spectra changed before known failures."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import expit
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from windcm._base import archive, estimator
+from windcm.models.spectrum_history.data import SpectrumHistory, Times, as_times
+from windcm.models.spectrum_history.fitting import (
+    as_fleet,
+    find_tasks,
+    fit_network,
+    hold_out,
+    label_fleet,
+)
+from windcm.models.spectrum_history.labels import Task, Windows, draw_windows, faults_of
+from windcm.models.spectrum_history.maps import pipelines_of
+from windcm.models.spectrum_history.networks import build_network, last_convolution, logits
+from windcm.models.spectrum_history.scores import score_tasks
+from windcm.models.spectrum_history.settings import resolve, settings_from, share
+from windcm.models.splits import refuse_shared_groups
+from windcm.models.torch_loop import (
+    Batch,
+    History,
+    draw_seed,
+    infer,
+    require_torch,
+    restore,
+    weights_of,
+)
+
+_KIND, _VERSION = "SpectrumHistoryClassifier", 1
+
+
+class SpectrumHistoryClassifier(BaseEstimator):
+    """The probability that a component is damaged, from the last months of a turbine's spectra.
+
+    After Bach-Andersen (2018), *A Diagnostic and Predictive Framework for Wind Turbine Drive Train
+    Monitoring*, DTU, articles B and C. A parameter left at None takes the model's own default.
+
+    Parameters
+    ----------
+    model
+        "convolutional", "article-b" (shallower and wider), "dense" or "logistic".
+    multi_task
+        One network for all (component, turbine class) pairs, or else one for each.
+    measurements
+        The names of those to use; by default, all that the first history has.
+    window_days, rows
+        The span of a map, and its number of rows (50; article B: 100).
+    min_recordings
+        A window with fewer recordings of any measurement is not judged.
+    contrast
+        Normalize along "frequency", or along "both" axes (article B).
+    spectrum_scale, envelope_scale, time_scale
+        The widths of that normalization: in bins, in bins and in rows.
+    excluded_days
+        The stretch before a first sign that counts as neither healthy nor faulty.
+    assumed_warning_days
+        For a failure without a `first_sign`: how long before it the damage is taken to show.
+    windows_per_turbine, windows_per_fault
+        How many windows an epoch draws from each whole history, and from each fault in addition.
+    fault_days
+        A fault's own windows end at most so long after its first sign. Article B's 180 centers
+        them within 90 days of it; the other models draw up to the exchange.
+    channels, pipeline_units, merge_units, dropout
+        The maps of each convolution, the layer that ends each pipeline, and the layer that joins
+        the pipelines, which is the dense model's only one.
+    epochs, batch_size, learning_rate
+        For Adam, whose rate falls along a half cosine; article B uses AdaGrad. The default
+        rate is lower for larger maps.
+    order_jitter
+        Training maps are stretched along the orders by up to this share, as slip would move them.
+    sparsity
+        The weight of a penalty on each place of the maps that the network draws on.
+    validation_fraction, patience
+        The share of turbines held out to pick the best epoch, and the epochs to wait for a better
+        one. A fleet too small to spare three faults holds none out, and trains to the end.
+
+    Attributes
+    ----------
+    tasks_
+        The (component, turbine class) pairs that were learned.
+    pipelines_
+        The measurements that the model reads, with their sizes.
+    turbines_, validation_turbines_
+        All turbines that `fit` saw, and those of them that it held out.
+    networks_, losses_
+        The PyTorch networks, and each one's loss in every epoch.
+    """
+
+    def __init__(
+        self,
+        model: str = "convolutional",
+        *,
+        multi_task: bool = True,
+        measurements: Sequence[str] | None = None,
+        window_days: float = 180.0,
+        rows: int | None = None,
+        min_recordings: int = 3,
+        contrast: str | None = None,
+        spectrum_scale: float = 100.0,
+        envelope_scale: float = 40.0,
+        time_scale: float = 20.0,
+        excluded_days: float = 730.0,
+        assumed_warning_days: float | None = None,
+        windows_per_turbine: int = 10,
+        windows_per_fault: int = 10,
+        fault_days: float | None = None,
+        channels: Sequence[int] | None = None,
+        pipeline_units: int | None = None,
+        merge_units: int | None = None,
+        dropout: float | None = None,
+        epochs: int = 20,
+        batch_size: int | None = None,
+        learning_rate: float | None = None,
+        order_jitter: float = 0.02,
+        sparsity: float = 0.03,
+        validation_fraction: float = 0.13,
+        patience: int | None = 5,
+        device: str = "cpu",
+        progress: bool = False,
+        random_state: Any = None,
+    ) -> None:
+        self.model = model
+        self.multi_task = multi_task
+        self.measurements = measurements
+        self.window_days = window_days
+        self.rows = rows
+        self.min_recordings = min_recordings
+        self.contrast = contrast
+        self.spectrum_scale = spectrum_scale
+        self.envelope_scale = envelope_scale
+        self.time_scale = time_scale
+        self.excluded_days = excluded_days
+        self.assumed_warning_days = assumed_warning_days
+        self.windows_per_turbine = windows_per_turbine
+        self.windows_per_fault = windows_per_fault
+        self.fault_days = fault_days
+        self.channels = channels
+        self.pipeline_units = pipeline_units
+        self.merge_units = merge_units
+        self.dropout = dropout
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.order_jitter = order_jitter
+        self.sparsity = sparsity
+        self.validation_fraction = validation_fraction
+        self.patience = patience
+        self.device = device
+        self.progress = progress
+        self.random_state = random_state
+
+    def fit(
+        self,
+        histories: Sequence[SpectrumHistory],
+        failures: Any,
+        *,
+        validation: Sequence[SpectrumHistory] | None = None,
+    ) -> Self:
+        """Learn from one history for each turbine, healthy ones included, and a failure log.
+
+        The log is a table as from `read_failures`: `turbine`, `component`, `first_sign` (the change
+        point) and `failed` (the exchange; empty if still to come). Rows of other turbines are
+        ignored. `validation` gives other turbines to use in place of `validation_fraction`.
+        """
+        require_torch(_KIND)
+        fleet = as_fleet(histories)
+        held_out = [] if validation is None else as_fleet(validation, "validation")
+        turbines = [history.turbine for history in fleet + held_out]
+        if held_out:
+            refuse_shared_groups(turbines[: len(fleet)], turbines[len(fleet) :], "validation")
+        names = list(fleet[0].measurements) if self.measurements is None else self.measurements
+        if isinstance(names, str) or len(names) == 0:
+            raise ValueError(f"measurements must be a list of names, got {names!r}")
+        settings = resolve(self.get_params(), pipelines_of(fleet[0], names))
+        fraction = share(self.validation_fraction, "validation_fraction")
+        for history in fleet + held_out:
+            settings.maker.check(history)
+        faults = faults_of(failures, settings.assumed_warning_days)
+        tasks = find_tasks(fleet, faults, settings)
+        seed = draw_seed(self.random_state)
+        if validation is None:
+            fleet, held_out = hold_out(fleet, faults, tasks, settings, fraction, seed)
+
+        fitted = [
+            fit_network(
+                label_fleet(fleet, faults, outputs, settings),
+                label_fleet(held_out, faults, outputs, settings),
+                settings,
+                seed=seed + index,
+                device=self.device,
+                progress=self.progress,
+            )
+            for index, outputs in enumerate([tasks] if self.multi_task else [(t,) for t in tasks])
+        ]
+        self.networks_ = [network for network, _ in fitted]
+        self.losses_ = [losses for _, losses in fitted]
+        self.tasks_, self.pipelines_ = tasks, settings.maker.pipelines
+        self.turbines_ = turbines
+        self.validation_turbines_ = [history.turbine for history in held_out]
+        self._settings, self._fitted_parameters = settings, self.get_params()
+        return self
+
+    def predict_proba(self, history: SpectrumHistory, times: Any = None) -> pd.DataFrame:
+        """The probability of damage: a row for each time, a column for each component.
+
+        `times` are the windows' ends, one or several; by default, every recording's time. A row
+        uses no later recording, and none older than `window_days`. It is NaN where that leaves
+        fewer than `min_recordings`.
+        """
+        return expit(self.decision_function(history, times))
+
+    def predict(self, history: SpectrumHistory, times: Any = None) -> pd.DataFrame:
+        """Whether the probability is above one half; missing where that is NaN."""
+        log_odds = self.decision_function(history, times)
+        return (log_odds > 0).astype("boolean").mask(log_odds.isna())
+
+    def decision_function(self, history: SpectrumHistory, times: Any = None) -> pd.DataFrame:
+        """As `predict_proba`, in log-odds."""
+        columns = self._columns(history)
+        ends = history.times if times is None else as_times(times, "times")
+        covered = self._settings.maker.covers(history, ends)
+        log_odds = np.full((len(ends), len(columns)), np.nan)
+        log_odds[covered] = self._log_odds([history] * covered.sum(), ends[covered], columns)
+        index = pd.DatetimeIndex(ends, tz="UTC", name="time")
+        return pd.DataFrame(log_odds, index, [self.tasks_[column].component for column in columns])
+
+    def evaluate(
+        self, histories: Sequence[SpectrumHistory], failures: Any, *, random_state: Any = 0
+    ) -> pd.DataFrame:
+        """Each task's AUC and mean log-likelihood, on turbines that `fit` has not seen.
+
+        Windows are drawn as for one epoch of training.
+        """
+        check_is_fitted(self, "networks_")
+        fleet, settings = as_fleet(histories), self._settings
+        refuse_shared_groups(self.turbines_, [history.turbine for history in fleet])
+        for history in fleet:
+            self._columns(history)
+        faults = faults_of(failures, settings.assumed_warning_days)
+        windows = draw_windows(
+            label_fleet(fleet, faults, self.tasks_, settings),
+            settings.windows_per_turbine,
+            settings.windows_per_fault,
+            np.random.default_rng(draw_seed(random_state)),
+        )
+        return self._score_windows(windows)
+
+    def score(self, histories: Sequence[SpectrumHistory], failures: Any) -> float:
+        """The mean over tasks of `evaluate`'s AUC."""
+        return float(self.evaluate(histories, failures)["auc"].mean())
+
+    def input_maps(self, history: SpectrumHistory, time: Any = None) -> dict[str, NDArray[Any]]:
+        """What the model sees of each measurement, as (rows, bins), oldest row first.
+
+        The window ends at `time`; by default, at the last recording.
+        """
+        batch = self._one_window(history, time)
+        return {
+            name: image
+            for pipeline, maps in zip(self.pipelines_, batch, strict=True)
+            for name, image in zip(pipeline.measurements, maps[0], strict=True)
+        }
+
+    def activation_maps(
+        self, history: SpectrumHistory, time: Any = None, *, component: str | None = None
+    ) -> dict[str, NDArray[Any]]:
+        """The last convolution's output in each pipeline, as (maps, time, frequency).
+
+        The window is that of `input_maps`. `component` picks among single-task networks.
+        """
+        batch = self._one_window(history, time)
+        architecture = self._settings.architecture
+        if not architecture.channels:
+            raise ValueError(f"the {architecture.model} model has no convolution to show")
+        columns = {self.tasks_[column].component: column for column in self._columns(history)}
+        shared = len(self.networks_) == 1
+        if component is None and (shared or len(columns) == 1):
+            component = next(iter(columns))
+        if component not in columns:
+            raise ValueError(f"component must be one of {list(columns)}, got {component!r}")
+        network = self.networks_[0 if shared else columns[component]]
+        activations = {}
+        for index, (pipeline, maps) in enumerate(zip(self.pipelines_, batch, strict=True)):
+            forward = partial(last_convolution, network, index)
+            (activations[pipeline.name],) = infer(
+                network, [[maps]], forward=forward, device=self.device
+            )
+        return activations
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model, in a versioned format that runs no code on loading."""
+        check_is_fitted(self, "networks_")
+        parameters = estimator.storable(self._fitted_parameters)
+        if parameters["measurements"] is not None:
+            parameters["measurements"] = list(parameters["measurements"])
+        content = {
+            "parameters": parameters,
+            "settings": asdict(self._settings),
+            "tasks": self.tasks_,
+            "turbines": self.turbines_,
+            "validation_turbines": self.validation_turbines_,
+            "losses": [asdict(losses) for losses in self.losses_],
+            "weights": [weights_of(network) for network in self.networks_],
+        }
+        archive.save(path, _KIND, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a model that `save` wrote, on any device. It runs on the CPU."""
+        with estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**content["parameters"])
+            self._settings = settings = settings_from(content["settings"])
+            self._fitted_parameters = self.get_params()
+            self.pipelines_, rows = settings.maker.pipelines, settings.maker.rows
+            self.tasks_ = tuple(Task(*task) for task in content["tasks"])
+            self.turbines_ = content["turbines"]
+            self.validation_turbines_ = content["validation_turbines"]
+            self.losses_ = [
+                History(tuple(e["training_loss"]), tuple(e["validation_loss"]), e["best_epoch"])
+                for e in content["losses"]
+            ]
+            outputs = len(self.tasks_) // len(content["weights"])
+            build = partial(build_network, settings.architecture, self.pipelines_, rows, outputs)
+            self.networks_ = [restore(build, weights) for weights in content["weights"]]
+        return self
+
+    def _columns(self, history: SpectrumHistory) -> list[int]:
+        """The tasks that apply to a history, once it is found to suit the model."""
+        check_is_fitted(self, "networks_")
+        if not isinstance(history, SpectrumHistory):
+            raise TypeError(f"expected one SpectrumHistory, got {type(history).__name__}")
+        self._settings.maker.check(history)
+        classes = [task.turbine_class for task in self.tasks_]
+        if history.turbine_class not in classes:
+            raise ValueError(
+                f"{history.turbine}: the model learned no failure of turbine class "
+                f"{history.turbine_class!r}, only of {sorted(set(classes))}"
+            )
+        return [column for column, name in enumerate(classes) if name == history.turbine_class]
+
+    def _one_window(self, history: SpectrumHistory, time: Any) -> Batch:
+        self._columns(history)
+        maker = self._settings.maker
+        ends = history.times[-1:] if time is None else as_times(time, "time")
+        if len(ends) != 1:
+            raise ValueError(f"time must be one time, got {len(ends)}")
+        if not maker.covers(history, ends)[0]:
+            raise ValueError(
+                f"{history.turbine}: fewer than {maker.min_recordings} recordings in the "
+                f"{maker.window_days:g} days up to {ends[0]}"
+            )
+        return maker.maps([history], ends)
+
+    def _log_odds(
+        self, histories: Sequence[SpectrumHistory], ends: Times, columns: Sequence[int]
+    ) -> NDArray[Any]:
+        size = self._settings.batch_size
+
+        def batches() -> Iterator[Batch]:
+            for at in range(0, len(ends), size):
+                yield self._settings.maker.maps(histories[at : at + size], ends[at : at + size])
+
+        def apply(network: Any) -> NDArray[Any]:
+            return infer(network, batches(), forward=partial(logits, network), device=self.device)
+
+        if len(ends) == 0:
+            return np.empty((0, len(columns)))
+        if len(self.networks_) == 1:
+            return apply(self.networks_[0])[:, columns]
+        return np.hstack([apply(self.networks_[column]) for column in columns])
+
+    def _score_windows(self, windows: Windows) -> pd.DataFrame:
+        log_odds = np.full(windows.labels.shape, np.nan)
+        classes = np.array([history.turbine_class for history in windows.histories])
+        for name in np.unique(classes):
+            rows = np.flatnonzero(classes == name)
+            histories = [windows.histories[row] for row in rows]
+            columns = self._columns(histories[0])
+            log_odds[rows[:, None], columns] = self._log_odds(
+                histories, windows.ends[rows], columns
+            )
+        return score_tasks(self.tasks_, windows.labels, log_odds)

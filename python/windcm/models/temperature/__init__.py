@@ -1,0 +1,1 @@
+"""Models of a component's healthy temperature."""

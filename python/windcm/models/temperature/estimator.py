@@ -1,0 +1,326 @@
+"""The scikit-learn estimator of a component's healthy temperature."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.metrics import r2_score
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from windcm._base import archive, estimator
+from windcm._base.checks import Floats, count, positive
+from windcm.models.temperature.hourly import History, HourlyGrid, read_history
+from windcm.models.temperature.lag_windows import WINDOW_HOURS, Mask, usable_hours
+from windcm.models.temperature.sensor_isolation import single_sensor_shares
+from windcm.models.temperature.thermal import MIN_FIT_HOURS, require_hours
+from windcm.models.temperature.thermal_network import (
+    DEFAULT_WEIGHT_DECAY,
+    NetworkFitter,
+    NetworkRegressor,
+)
+from windcm.models.temperature.thermal_noise import LinearFitter, LinearRegressor
+from windcm.models.temperature.thermal_scores import MAX_HELD_SHARE, hold_out, score_table
+from windcm.models.torch_loop import draw_seed
+
+_KIND = "temperature model"
+_VERSION = 1
+_MIN_HOURS = math.ceil(MIN_FIT_HOURS / (1 - 2 * MAX_HELD_SHARE))
+_OWN_PAST, _GAPS, _MEASURED = "own past", "gaps", "measured"
+
+
+class TemperatureModel(RegressorMixin, BaseEstimator):
+    """Predicts a healthy temperature from the last 24 hourly means of power, speed and the like.
+
+    The models of Bach-Andersen, Rømer-Odgaard and Winther (2016), doi:10.1002/we.2057: `model`,
+    `noise` and `autoregressive` select one of the eight. Detect faults with `residuals`.
+
+    `X` is a DataFrame on a time index of any step, or an array whose rows are consecutive hours.
+    `y` has one temperature for each row of `X`. NaN marks a missing value in either.
+
+    Parameters
+    ----------
+    model : {"linear", "network"}
+        A network has one hidden tanh layer. Fitting it needs PyTorch; applying it does not.
+    noise : {"constant", "varying"}
+        "varying" adds an output for log σ² and fits both on the Gaussian likelihood.
+    autoregressive : bool
+        Also use the temperature's own past. That predicts better but detects worse, because the
+        model follows a fault. Every method then needs `y`.
+    weight_decay : float, optional
+        For a linear model, the ridge penalty; cross-validated by default. For a network, the
+        optimizer's weight decay; 1e-4 by default.
+    range_scaled : list of columns of X
+        Inputs to scale to ±1, as published for power and speed. The others are standardized.
+    training_months : (first, last), optional
+        The months of the history to learn from, counted from 1; published: (2, 14). Later years
+        are then scored in `scores_`. By default, the whole history is learned from.
+    refit : bool
+        After scoring the held-out stretches, fit again with them included.
+    n_units, learning_rate, epochs, device, progress
+        For a network: its size, the first rate of SGD, the longest training, the PyTorch device,
+        and whether to show a progress bar.
+    random_state : int or NumPy generator, optional
+        Chooses the held-out stretches, and a network's first weights and batches.
+
+    Attributes
+    ----------
+    scores_ : DataFrame
+        Hours, RMSE and mean negative log-likelihood for "training", "validation" and "test", all
+        from before the refit, and for each year after `training_months`.
+    split_ : Series
+        For each hour that was used, which of those three parts it fell in.
+    level_ : float
+        The prediction for average inputs, from which `explain` counts.
+    """
+
+    n_features_in_: int
+    _regressor: LinearRegressor | NetworkRegressor
+
+    def __init__(
+        self,
+        *,
+        model: str = "linear",
+        noise: str = "constant",
+        autoregressive: bool = False,
+        weight_decay: float | None = None,
+        range_scaled: Sequence[int | str] = (),
+        training_months: tuple[int, int] | None = None,
+        refit: bool = True,
+        n_units: int = 256,
+        learning_rate: float = 0.1,
+        epochs: int = 60,
+        device: str = "cpu",
+        progress: bool = False,
+        random_state: int | np.random.Generator | np.random.RandomState | None = None,
+    ) -> None:
+        self.model = model
+        self.noise = noise
+        self.autoregressive = autoregressive
+        self.weight_decay = weight_decay
+        self.range_scaled = range_scaled
+        self.training_months = training_months
+        self.refit = refit
+        self.n_units = n_units
+        self.learning_rate = learning_rate
+        self.epochs = epochs
+        self.device = device
+        self.progress = progress
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from a healthy history. To leave hours out, set `y` to NaN there."""
+        if self.__sklearn_is_fitted__():
+            del self._regressor  # A fit that fails must not leave a mix of old and new.
+        self._uses_own_past = _flag(self.autoregressive, "autoregressive")
+        refit, seed = _flag(self.refit, "refit"), draw_seed(self.random_state)
+        history = self._read(X, y, fitting=True)
+        fitter = self._make_fitter(seed)
+        inputs, target = history.inputs, history.target
+        for name, column in zip(self._input_names(), inputs.T, strict=True):
+            if np.isnan(column).all() and name != _OWN_PAST:
+                raise ValueError(f"the input {name!r} has no values; leave it out")
+        period, later = self._training_period(history.grid)
+        hours = period & usable_hours(inputs) & ~np.isnan(target)
+        require_hours(int(hours.sum()), _MIN_HOURS)
+
+        parts = hold_out(hours, np.random.default_rng(seed))
+        regressor: Any = fitter.fit(inputs, target, parts["training"], parts["validation"])
+        self.scores_ = score_table(target, regressor.predict(inputs), parts)
+        if refit:
+            regressor = fitter.refit(regressor, inputs, target, hours)
+        if later.any():
+            years = {name: year & later for name, year in history.grid.years().items()}
+            scores = score_table(target, regressor.predict(inputs), years)
+            self.scores_ = pd.concat([self.scores_, scores]) if len(scores) else self.scores_
+        names = np.select(list(parts.values()), list(parts), "")
+        self.split_ = pd.Series(names, history.grid.index, name="part")[hours]
+        self._regressor = regressor
+        return self
+
+    @property
+    def level_(self) -> float:
+        check_is_fitted(self)
+        return self._regressor.level
+
+    def predict(
+        self, X: ArrayLike, y: ArrayLike | None = None, *, return_std: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """For each row, the healthy mean temperature of its hour and, if asked, the noise on it.
+
+        No later hour is used. NaN where an input is missing for the whole hour, or known in fewer
+        than 6 of the last 24. Only an autoregressive model uses `y`, and only from earlier hours.
+        """
+        history = self._read(X, y, needs_target=False)
+        mean, std = (
+            hourly[history.grid.hour_of_row].astype(history.dtype)
+            for hourly in self._regressor.predict(history.inputs)
+        )
+        return (mean, std) if return_std else mean
+
+    def residuals(self, X: ArrayLike, y: ArrayLike) -> pd.Series:
+        """Measured minus predicted for each hour, labeled by the hour's start."""
+        history = self._read(X, y)
+        residuals = history.target - self._regressor.predict(history.inputs)[0]
+        return pd.Series(residuals, history.grid.index, history.dtype, name="residual")
+
+    def evaluate(self, X: ArrayLike, y: ArrayLike) -> pd.DataFrame:
+        """Hours, RMSE and mean negative log-likelihood of each calendar year."""
+        history = self._read(X, y)
+        prediction = self._regressor.predict(history.inputs)
+        return score_table(history.target, prediction, history.grid.years())
+
+    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+        """R² over the hours that have both a measurement and a prediction."""
+        history = self._read(X, y)
+        mean, _ = self._regressor.predict(history.inputs)
+        known = ~np.isnan(history.target - mean)
+        if not known.any():
+            raise ValueError("no hour has both a measurement and a prediction to score")
+        return float(r2_score(history.target[known], mean[known]))
+
+    def explain(self, X: ArrayLike, y: ArrayLike | None = None) -> pd.DataFrame:
+        """For each hour, the degrees that each input adds to `level_` to give the prediction.
+
+        The last column, "gaps", is the allowance for hours missing from the window.
+        """
+        history = self._read(X, y, needs_target=False)
+        terms = self._regressor.contributions(history.inputs).astype(history.dtype)
+        return pd.DataFrame(terms, history.grid.index, [*self._input_names(), _GAPS])
+
+    def explain_change(self, X: ArrayLike, y: ArrayLike, *, since: Any) -> pd.DataFrame:
+        """Why the mean residual from `since` (a time, or a row number) differs from that before.
+
+        There is a row for the measured temperature and for each input, the likeliest cause first.
+        "degrees" adds up to the residual's change. Most of it is weather, which moves all sensors
+        together and cancels. "share", from 0 to 1, is how much of the change an offset in that
+        sensor alone would account for, given how the sensors moved together before.
+        """
+        history = self._read(X, y)
+        terms = np.column_stack([history.target, -self._regressor.contributions(history.inputs)])
+        try:
+            recent = np.asarray(history.grid.index >= since)
+        except TypeError:
+            raise ValueError(
+                f"since={since!r} cannot be compared with the index of X, which starts at "
+                f"{history.grid.index[0]!r}"
+            ) from None
+        known = ~np.isnan(terms).any(axis=1)
+        before, after = terms[known & ~recent], terms[known & recent]
+        if len(before) < WINDOW_HOURS or len(after) == 0:
+            raise ValueError(
+                f"since={since!r} needs {WINDOW_HOURS} hours with a residual before it and one "
+                f"after, got {len(before)} and {len(after)}"
+            )
+        change = after.mean(axis=0) - before.mean(axis=0)
+        # Gaps are no sensor, so they have no share.
+        shares = np.append(single_sensor_shares(before[:, :-1], change[:-1]), np.nan)
+        names = [_MEASURED, *self._input_names(), _GAPS]
+        table = pd.DataFrame({"degrees": change, "share": shares}, names)
+        return table.sort_values("share", ascending=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model, in a versioned format that runs no code on loading."""
+        check_is_fitted(self)
+        parameters = estimator.storable(self.get_params())
+        parameters["range_scaled"] = list(self.range_scaled)
+        content = {
+            "parameters": parameters,
+            "n_features": self.n_features_in_,
+            "feature_names": estimator.feature_names(self),
+            "uses_own_past": self._uses_own_past,
+            "is_network": isinstance(self._regressor, NetworkRegressor),
+            "regressor": self._regressor.to_content(),
+            "scores": self.scores_.reset_index().to_dict("list"),
+        }
+        archive.save(path, _KIND, _VERSION, content)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a model that `save` wrote. It has all but `split_`."""
+        with estimator.loading(path, _KIND, _VERSION) as content:
+            self = cls(**estimator.with_tuples(content["parameters"]))
+            self.n_features_in_ = content["n_features"]
+            estimator.set_feature_names(self, content["feature_names"])
+            self._uses_own_past = content["uses_own_past"]
+            self.scores_ = pd.DataFrame(content["scores"]).set_index("period")
+            kind = NetworkRegressor if content["is_network"] else LinearRegressor
+            self._regressor = kind.from_content(content["regressor"])
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_regressor")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _read(self, X: Any, y: Any, *, fitting: bool = False, needs_target: bool = True) -> History:
+        if not fitting:
+            check_is_fitted(self)
+        if y is None and (needs_target or self._uses_own_past):
+            why = "" if needs_target else ": an autoregressive model uses the temperature's past"
+            raise ValueError(f"TemperatureModel requires y to be passed, but it is None{why}")
+        history = read_history(X, y, with_own_past=self._uses_own_past)
+        validate_data(self, X, reset=fitting, skip_check_array=True)
+        return history
+
+    def _input_names(self) -> list[str]:
+        names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(self.n_features_in_)])
+        return [*names, _OWN_PAST] if self._uses_own_past else list(names)
+
+    def _training_period(self, grid: HourlyGrid) -> tuple[Mask, Mask]:
+        """The hours to learn from, and those after them."""
+        months = self.training_months
+        if months is None:
+            return np.ones(len(grid.index), bool), np.zeros(len(grid.index), bool)
+        if not isinstance(months, tuple | list) or len(months) != 2:
+            raise ValueError(f"training_months must be a pair (first, last), got {months!r}")
+        first = count(months[0], "the first of training_months")
+        period, later = grid.months(first, count(months[1], "the last of training_months", first))
+        if not period.any():
+            raise ValueError(f"no data in training_months={months}: X spans {len(period)} hours")
+        return period, later
+
+    def _make_fitter(self, seed: int) -> LinearFitter | NetworkFitter:
+        if self.model not in ("linear", "network"):
+            raise ValueError(f'model must be "linear" or "network", got {self.model!r}')
+        if self.noise not in ("constant", "varying"):
+            raise ValueError(f'noise must be "constant" or "varying", got {self.noise!r}')
+        decay = None if self.weight_decay is None else positive(self.weight_decay, "weight_decay")
+        columns = _find_columns(self.range_scaled, self._input_names()[: self.n_features_in_])
+        if self.model == "linear":
+            return LinearFitter(self.noise == "varying", decay, columns)
+        return NetworkFitter(
+            varying_noise=self.noise == "varying",
+            weight_decay=decay or DEFAULT_WEIGHT_DECAY,
+            range_scaled=columns,
+            hidden_units=count(self.n_units, "n_units"),
+            learning_rate=positive(self.learning_rate, "learning_rate"),
+            max_epochs=count(self.epochs, "epochs"),
+            seed=seed,
+            device=self.device,
+            progress=self.progress,
+        )
+
+
+def _flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def _find_columns(wanted: Any, names: list[str]) -> list[int]:
+    if np.ndim(wanted) != 1:
+        raise TypeError(f"range_scaled must be a list of columns, got {wanted!r}")
+    positions: dict[object, int] = {key: i for i, name in enumerate(names) for key in (i, name)}
+    for column in wanted:
+        if column not in positions:
+            raise ValueError(f"range_scaled names the column {column!r}, but X has {names}")
+    return [positions[column] for column in wanted]

@@ -1,0 +1,135 @@
+"""Turns hourly inputs with gaps into one row of features for each hour: its last 24 hours."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from windcm._base.checks import Floats
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+WINDOW_HOURS = 24
+# With less than a quarter of the window, the bearing's thermal past is mostly a guess.
+MIN_KNOWN_HOURS = 6
+# A bearing forgets within a few hours, so that is how long a gap keeps an hour in doubt.
+GAP_MEMORY_HOURS = 3.0
+# In fitting, an hour with no known past counts this many times less than a complete one.
+GAP_DISCOUNT = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """The features of the hours marked `usable`.
+
+    `values` is (rows, inputs, lags), scaled and with gaps bridged; lag 0 is the hour itself.
+    `gaps` is (rows, lags - 1): the share of the inputs that is missing in each earlier hour.
+    """
+
+    usable: Mask
+    values: Floats
+    gaps: Floats
+
+    def features(self) -> Floats:
+        rows, inputs, lags = self.values.shape
+        return np.hstack([self.values.reshape(rows, inputs * lags), self.gaps])
+
+    def reliability(self) -> Floats:
+        """The weight of each row in a fit: 1 if complete, less the more recent hours it lacks."""
+        memory = np.exp(-np.arange(self.gaps.shape[1]) / GAP_MEMORY_HOURS)
+        return 1 / (1 + (GAP_DISCOUNT - 1) * (self.gaps @ memory) / memory.sum())
+
+    def on_grid(self, rows: Floats) -> Floats:
+        """Results for the usable hours, spread over all hours with NaN between."""
+        grid = np.full((len(self.usable), *rows.shape[1:]), np.nan)
+        grid[self.usable] = rows
+        return grid
+
+
+@dataclass(frozen=True, eq=False)
+class WindowEncoder:
+    """Each input's scaling, and the range that it had in training, in its own unit."""
+
+    center: Floats
+    scale: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def fit(cls, inputs: Floats, hours: Mask, range_scaled: Sequence[int] = ()) -> Self:
+        """Standardize over the marked hours; the columns `range_scaled` go to ±1 instead."""
+        ahead = np.concatenate([hours, np.zeros(WINDOW_HOURS - 1, bool)])
+        seen = inputs[sliding_window_view(ahead, WINDOW_HOURS).any(axis=1)]
+        low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
+        center, scale = inputs[hours].mean(axis=0), np.nanstd(seen, axis=0)
+        columns = list(range_scaled)
+        center[columns], scale[columns] = (high + low)[columns] / 2, (high - low)[columns] / 2
+        # An input that never moved teaches nothing; an infinite scale silences it for good.
+        scale[high - low <= 1e-9 * np.abs(center)] = np.inf
+        return cls(center, scale, low, high)
+
+    def encode(self, inputs: Floats) -> Windows:
+        if inputs.shape[1] != len(self.center):
+            raise ValueError(f"got {inputs.shape[1]} inputs, but fit saw {len(self.center)}")
+        usable = usable_hours(inputs)
+        values = _lagged(inputs)[usable]
+        missing = np.isnan(values)
+        values = _bridge_gaps(values, missing)
+        # The weights of earlier hours are only known within the learned range. A stop that
+        # training never saw is held at its edge, unless the present hour lies out there too.
+        now = values[..., :1]
+        values = values.clip(
+            np.minimum(self.low[:, None], now), np.maximum(self.high[:, None], now)
+        )
+        values = (values - self.center[:, None]) / self.scale[:, None]
+        return Windows(usable, values, missing[..., 1:].mean(axis=1))
+
+    def to_content(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        return cls(**{name: np.asarray(value, float) for name, value in content.items()})
+
+
+def as_hourly_table(values: ArrayLike, name: str) -> Floats:
+    """A float64 array with a row for each hour, in which NaN marks a gap."""
+    array = np.asanyarray(values)
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
+    if array.ndim != 2 or array.shape[1] == 0:
+        raise ValueError(f"{name} must have the shape (hours, columns), got {array.shape}")
+    table = np.ma.filled(array.astype(float), np.nan)
+    if np.isinf(table).any():
+        row, column = np.argwhere(np.isinf(table))[0]
+        raise ValueError(f"{name}: infinity in row {row}, column {column}; mark gaps with NaN")
+    return table
+
+
+def usable_hours(inputs: Floats) -> Mask:
+    """Where every input is known in the hour itself, and in enough of its window."""
+    known = ~np.isnan(_lagged(inputs))
+    return (known[..., 0] & (known.sum(axis=2) >= MIN_KNOWN_HOURS)).all(axis=1)
+
+
+def _lagged(inputs: Floats) -> Floats:
+    """A view of shape (hours, inputs, lags), with NaN before the first hour."""
+    # One row of padding more than needed, so that an empty table has a window too.
+    padded = np.vstack([np.full((WINDOW_HOURS, inputs.shape[1]), np.nan), inputs])
+    return sliding_window_view(padded, WINDOW_HOURS, axis=0)[1:, :, ::-1]
+
+
+def _bridge_gaps(values: Floats, missing: Mask) -> Floats:
+    """Interpolate within each window, and repeat its oldest known value back to its start.
+
+    A window ends at the hour it predicts, so nothing later than that hour is used.
+    """
+    lags = np.arange(WINDOW_HOURS, dtype=np.int8)
+    newer = np.maximum.accumulate(np.where(missing, 0, lags), axis=2)
+    older = np.minimum.accumulate(np.where(missing, WINDOW_HOURS, lags)[..., ::-1], axis=2)
+    older = np.where(older[..., ::-1] == WINDOW_HOURS, newer, older[..., ::-1])
+    start, end = np.take_along_axis(values, newer, 2), np.take_along_axis(values, older, 2)
+    return start + (end - start) * (lags - newer) / np.maximum(older - newer, 1)

@@ -1,0 +1,187 @@
+"""The temperature model with one hidden layer. PyTorch trains it; NumPy is enough to apply it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from windcm._base.checks import Floats
+from windcm.models import torch_loop
+from windcm.models.temperature.lag_windows import WINDOW_HOURS, Mask, WindowEncoder
+from windcm.models.temperature.thermal import sum_by_input
+from windcm.models.temperature.thermal_scores import NOISE_FLOOR
+
+if TYPE_CHECKING:
+    import torch
+
+DEFAULT_WEIGHT_DECAY = 1e-4
+_MOMENTUM = 0.9
+_BATCH_SIZE = 128
+# An epoch of a short history is repeated up to this many steps, or it would learn too little.
+_MIN_STEPS_PER_EPOCH = 30
+_PATIENCE = 20
+_FINAL_RATE_FACTOR = 0.03
+# The likelihood's gradient grows without bound as the predicted noise shrinks.
+_MAX_GRADIENT_NORM = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkRegressor:
+    """A tanh layer whose outputs are the temperature and, if there is a second, log σ².
+
+    `variance_range` bounds log σ²; its ends are equal for constant noise. `epochs` is the length
+    of the training that gave these weights.
+    """
+
+    encoder: WindowEncoder
+    hidden_weights: Floats
+    hidden_bias: Floats
+    output_weights: Floats
+    output_bias: Floats
+    variance_range: Floats
+    epochs: int
+
+    @property
+    def level(self) -> float:
+        return float(self.output_weights[0] @ np.tanh(self.hidden_bias) + self.output_bias[0])
+
+    def predict(self, inputs: Floats) -> tuple[Floats, Floats]:
+        windows = self.encoder.encode(inputs)
+        hidden = np.tanh(windows.features() @ self.hidden_weights.T + self.hidden_bias)
+        outputs = windows.on_grid(hidden @ self.output_weights.T + self.output_bias)
+        return outputs[:, 0], np.exp(outputs[:, -1].clip(*self.variance_range) / 2)
+
+    def contributions(self, inputs: Floats) -> Floats:
+        """Integrated gradients from average inputs, which for one hidden layer are exact."""
+        windows = self.encoder.encode(inputs)
+        features = windows.features()
+        drive = features @ self.hidden_weights.T
+        rest = np.tanh(self.hidden_bias)
+        slope = np.broadcast_to(1 - rest**2, drive.shape).copy()
+        rise = np.tanh(drive + self.hidden_bias) - rest
+        np.divide(rise, drive, out=slope, where=np.abs(drive) > 1e-8)
+        gradient = (slope * self.output_weights[0]) @ self.hidden_weights
+        return windows.on_grid(sum_by_input(features * gradient))
+
+    def to_content(self) -> dict[str, Any]:
+        return {**vars(self), "encoder": self.encoder.to_content()}
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        return cls(**{**content, "encoder": WindowEncoder.from_content(content["encoder"])})
+
+
+@dataclass(frozen=True)
+class NetworkFitter:
+    """The settings of a network's training."""
+
+    varying_noise: bool
+    weight_decay: float
+    range_scaled: Sequence[int]
+    hidden_units: int
+    learning_rate: float
+    max_epochs: int
+    seed: int
+    device: str
+    progress: bool
+
+    def fit(self, inputs: Floats, target: Floats, training: Mask, held: Mask) -> NetworkRegressor:
+        """Learn from the `training` hours; the `held` ones stop training and set constant noise."""
+        model = self._train(inputs, target, training, held, self.max_epochs)
+        if self.varying_noise:
+            return model
+        variance = float(np.mean((target - model.predict(inputs)[0])[held] ** 2))
+        return replace(model, variance_range=np.full(2, np.log(max(variance, NOISE_FLOOR**2))))
+
+    def refit(
+        self, chosen: NetworkRegressor, inputs: Floats, target: Floats, hours: Mask
+    ) -> NetworkRegressor:
+        model = self._train(inputs, target, hours, None, chosen.epochs)
+        return model if self.varying_noise else replace(model, variance_range=chosen.variance_range)
+
+    def _train(
+        self, inputs: Floats, target: Floats, training: Mask, held: Mask | None, epochs: int
+    ) -> NetworkRegressor:
+        torch_loop.require_torch('TemperatureModel(model="network")')
+        import torch
+
+        encoder = WindowEncoder.fit(inputs, training, self.range_scaled)
+        windows = encoder.encode(inputs)
+        # Fading the older hours makes weight decay grow with the lag, as in the linear model.
+        fade = 1 / np.arange(1.0, WINDOW_HOURS + 1)
+        fade = np.concatenate([np.tile(fade, inputs.shape[1]), fade[:-1]])
+        center, scale = target[training].mean(), max(target[training].std(), NOISE_FLOOR)
+        columns = (
+            windows.features() * fade,
+            (target[windows.usable] - center) / scale,
+            windows.reliability() / windows.reliability()[training[windows.usable]].mean(),
+        )
+
+        def rows_of(hours: Mask) -> torch_loop.Batch:
+            return [column[hours[windows.usable]].astype(np.float32) for column in columns]
+
+        rows = rows_of(training)
+        passes = range(max(1, round(_MIN_STEPS_PER_EPOCH * _BATCH_SIZE / len(rows[0]))))
+        network, history = torch_loop.train(
+            lambda: torch.nn.Sequential(
+                torch.nn.Linear(len(fade), self.hidden_units),
+                torch.nn.Tanh(),
+                torch.nn.Linear(self.hidden_units, 2 if self.varying_noise else 1),
+            ),
+            lambda shuffle: (
+                batch for _ in passes for batch in torch_loop.batches_of(rows, _BATCH_SIZE, shuffle)
+            ),
+            _likelihood_loss if self.varying_noise else _squared_loss,
+            lambda network: torch.optim.SGD(
+                network.parameters(), self.learning_rate, _MOMENTUM, weight_decay=self.weight_decay
+            ),
+            epochs=epochs,
+            seed=self.seed,
+            validation=None if held is None else lambda: [rows_of(held)],
+            patience=_PATIENCE,
+            schedule=lambda epoch: _FINAL_RATE_FACTOR ** (epoch / self.max_epochs),
+            max_gradient_norm=_MAX_GRADIENT_NORM,
+            device=self.device,
+            progress=self.progress,
+        )
+
+        # Fold the scalings into the weights, so that the model works in degrees.
+        weights = {name: w.astype(float) for name, w in torch_loop.weights_of(network).items()}
+        output_weights, output_bias = weights["2.weight"], weights["2.bias"]
+        output_weights[0] *= scale
+        output_bias[0] = output_bias[0] * scale + center
+        output_bias[1:] += 2 * np.log(scale)
+        log_variance = torch_loop.infer(network, [rows[:1]])[:, -1].astype(float) + 2 * np.log(
+            scale
+        )
+        bounds = np.array([log_variance.min(), log_variance.max()])
+        return NetworkRegressor(
+            encoder,
+            weights["0.weight"] * fade,
+            weights["0.bias"],
+            output_weights,
+            output_bias,
+            bounds.clip(min=2 * np.log(NOISE_FLOOR)),
+            history.best_epoch + 1,
+        )
+
+
+def _squared_loss(
+    network: torch.nn.Module, features: torch.Tensor, target: torch.Tensor, weight: torch.Tensor
+) -> torch.Tensor:
+    """The log of the mean square, which is the likelihood at the best constant noise.
+
+    The plain mean square's gradient fades with the error, and SGD then stalls at the linear fit.
+    """
+    return ((weight * (network(features)[:, 0] - target).square()).mean() + 1e-8).log() / 2
+
+
+def _likelihood_loss(
+    network: torch.nn.Module, features: torch.Tensor, target: torch.Tensor, _: torch.Tensor
+) -> torch.Tensor:
+    """Hours with gaps need no lower weight here: the network learns that they are noisier."""
+    mean, log_variance = network(features).unbind(dim=1)
+    return (log_variance + (target - mean).square() * (-log_variance).exp()).mean() / 2

@@ -1,0 +1,144 @@
+"""The linear temperature model with its noise: constant, or with log σ² linear in the inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from windcm._base.checks import Floats
+from windcm.models.temperature.lag_windows import Mask, WindowEncoder
+from windcm.models.temperature.thermal import ThermalModel, feature_penalties, fit_thermal
+from windcm.models.temperature.thermal_scores import NOISE_FLOOR, negative_log_likelihood
+
+# From a noise that follows the inputs freely to one that follows only the gaps.
+_VARIANCE_PENALTIES = (3.0, 30.0, 300.0, 3e4)
+_MAX_ROUNDS = 30
+_TOLERANCE = 1e-3  # nats an hour
+# Relative to the constant noise. A perfect fit would send the log variance to minus infinity.
+_MIN_SQUARE = 1e-6
+_STEP_SIZES = 0.5 ** np.arange(20)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearRegressor:
+    """One target's `ThermalModel`. Without `variance_weights` (intercept last), noise is constant.
+
+    `variance_range` bounds log σ² to the values it took in training.
+    """
+
+    thermal: ThermalModel
+    variance_weights: Floats | None = None
+    variance_range: Floats | None = None
+    variance_penalty: float | None = None
+
+    @property
+    def encoder(self) -> WindowEncoder:
+        return self.thermal.encoder
+
+    @property
+    def level(self) -> float:
+        return float(self.thermal.level[0])
+
+    def predict(self, inputs: Floats) -> tuple[Floats, Floats]:
+        mean = self.thermal.predict(inputs)[:, 0]
+        if self.variance_weights is None or self.variance_range is None:
+            return mean, np.where(np.isnan(mean), np.nan, max(self.thermal.noise[0], NOISE_FLOOR))
+        windows = self.encoder.encode(inputs)
+        log_variance = windows.features() @ self.variance_weights[:-1] + self.variance_weights[-1]
+        return mean, windows.on_grid(np.exp(log_variance.clip(*self.variance_range) / 2))
+
+    def contributions(self, inputs: Floats) -> Floats:
+        return self.thermal.contributions(inputs)[:, 0]
+
+    def to_content(self) -> dict[str, Any]:
+        return {**vars(self), "thermal": self.thermal.to_content()}
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        return cls(**{**content, "thermal": ThermalModel.from_content(content["thermal"])})
+
+
+@dataclass(frozen=True)
+class LinearFitter:
+    """The settings of a linear model's fit."""
+
+    varying_noise: bool
+    penalty: float | None
+    range_scaled: Sequence[int]
+
+    def fit(self, inputs: Floats, target: Floats, training: Mask, held: Mask) -> LinearRegressor:
+        """Learn from the `training` hours; the `held` ones choose how freely the noise varies."""
+        start = self._fit_mean(inputs, target, training)
+        if not self.varying_noise:
+            return LinearRegressor(start)
+        return min(
+            _fit_likelihood(start, inputs, target, training, _VARIANCE_PENALTIES),
+            key=lambda model: negative_log_likelihood(target, *model.predict(inputs))[held].mean(),
+        )
+
+    def refit(
+        self, chosen: LinearRegressor, inputs: Floats, target: Floats, hours: Mask
+    ) -> LinearRegressor:
+        start = self._fit_mean(inputs, target, hours)
+        if chosen.variance_penalty is None:
+            return LinearRegressor(start)
+        return _fit_likelihood(start, inputs, target, hours, [chosen.variance_penalty])[0]
+
+    def _fit_mean(self, inputs: Floats, target: Floats, hours: Mask) -> ThermalModel:
+        targets = np.where(hours, target, np.nan)[:, None]
+        return fit_thermal(inputs, targets, penalty=self.penalty, range_scaled=self.range_scaled)
+
+
+def _fit_likelihood(
+    start: ThermalModel, inputs: Floats, target: Floats, hours: Mask, penalties: Sequence[float]
+) -> list[LinearRegressor]:
+    """A joint fit of mean and log variance for each penalty on the variance's weights."""
+    windows = start.encoder.encode(inputs)
+    design = np.column_stack([windows.features()[hours[windows.usable]], np.ones(hours.sum())])
+    # In units of the constant noise, the penalty on the mean keeps its meaning.
+    unit = max(start.noise[0], NOISE_FLOOR)
+    mean_ridge = feature_penalties(windows, start.penalty[0])
+    models = []
+    for penalty in penalties:
+        mean, variance = _maximize_likelihood(
+            design, target[hours] / unit, mean_ridge, feature_penalties(windows, penalty)
+        )
+        mean, variance[-1] = mean * unit, variance[-1] + 2 * np.log(unit)
+        fitted = (design @ variance).clip(min=2 * np.log(NOISE_FLOOR))
+        thermal = replace(start, weights=mean[:-1, None], level=mean[-1:])
+        bounds = np.array([fitted.min(), fitted.max()])
+        models.append(LinearRegressor(thermal, variance, bounds, penalty))
+    return models
+
+
+def _maximize_likelihood(
+    design: Floats, target: Floats, mean_ridge: Floats, variance_ridge: Floats
+) -> tuple[Floats, Floats]:
+    """Alternate weighted ridge for the mean with Fisher scoring for the log variance."""
+
+    def cost(variance: Floats, squares: Floats) -> float:
+        log_variance = design @ variance
+        with np.errstate(over="ignore"):
+            fit = np.sum(log_variance + squares * np.exp(-log_variance))
+        return float(fit + variance_ridge @ variance**2 / 2)
+
+    information = design.T @ design + np.diag(variance_ridge)
+    variance = np.zeros(design.shape[1])
+    for _ in range(_MAX_ROUNDS):
+        precision = np.exp(-design @ variance)
+        weighted = design.T * precision
+        influence = np.linalg.inv(weighted @ design + np.diag(mean_ridge)) @ weighted
+        mean = influence @ (target - target.mean())
+        mean[-1] += target.mean()
+        # Leave-one-out residuals: the mean can pass exactly through a few unusual hours, such as
+        # those after a rare gap, and on plain residuals their variance would shrink to nothing.
+        leverage = np.einsum("rf,fr->r", design, influence).clip(max=1 - 1e-6)
+        squares = ((target - design @ mean) / (1 - leverage)) ** 2 + _MIN_SQUARE
+        descent = design.T @ (squares * precision - 1) - variance_ridge * variance
+        step = np.linalg.solve(information, descent)
+        costs = [cost(variance + size * step, squares) for size in _STEP_SIZES]
+        if cost(variance, squares) - min(costs) < 2 * _TOLERANCE * len(target):
+            break
+        variance += _STEP_SIZES[np.argmin(costs)] * step
+    return mean, variance

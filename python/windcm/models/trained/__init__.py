@@ -1,0 +1,1 @@
+"""A trained classifier, together with what it needs from a recording."""

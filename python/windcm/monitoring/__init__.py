@@ -1,1 +1,0 @@
-"""The monitor: the farm file, one turbine's step, and the store."""

@@ -1,1 +1,0 @@
-"""The turbine stage for SCADA columns: temperatures and slow vibration."""

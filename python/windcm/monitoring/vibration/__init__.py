@@ -1,1 +1,0 @@
-"""The turbine stage for recordings: waveforms, stored spectra and encoders."""

@@ -1,0 +1,83 @@
+"""Fetch a baseline for a sensor that borrows one, and save one for others to borrow."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from windcm._base.archive import write_whole
+from windcm._base.names import did_you_mean, listed
+from windcm._base.time import EARLIEST
+from windcm.detectors.loan import Loan, pack_loans, unpack_loans
+from windcm.detectors.vibration.step import loan_from
+from windcm.farm.watched import Sensor
+from windcm.store.file import explained
+from windcm.store.store import Series, Store
+
+
+def with_loan(store: Store, sensor: Sensor) -> tuple[Sensor, str]:
+    """The sensor with its lender's baseline, if that is complete; and a warning, if one is due."""
+    lender = sensor.lender
+    if lender is None:
+        return sensor, ""
+    if lender.path:
+        loans = unpack_loans(lender.path.read_bytes(), str(lender.path))
+        if sensor.name not in loans:
+            return (
+                sensor,
+                f"{lender.name} has no baseline for {sensor.name!r}, only {listed(loans)}",
+            )
+    else:
+        loans = _of_sister(store, lender.name, sensor.name)
+        if sensor.name not in loans:
+            return sensor, ""
+    loan = pack_loans({sensor.name: loans[sensor.name]})
+    return replace(sensor, lender=replace(lender, loan=loan)), ""
+
+
+def misjudged(store: Store, sensor: Sensor, series: Series) -> tuple[int, str] | None:
+    """If the sister's baseline came late or has changed: the time to go back to, and its mark."""
+    if not sensor.lender or sensor.lender.path or not series.summary.get("borrowed"):
+        return None
+    until, used = series.summary["borrowed"]
+    loan = _of_sister(store, sensor.lender.name, sensor.name).get(sensor.name)
+    due = loan.mark if loan and until > loan.since else ""
+    if due == used:
+        return None
+    return store.restart_before(series, loan.since + 1) if loan and not used else EARLIEST, due
+
+
+def _of_sister(store: Store, turbine: str, sensor: str) -> dict[str, Loan]:
+    """Always her first, so that her later repairs change nothing for the borrower."""
+    return _loans(store, (own for own in store.series(turbine) if own.layout.sensor == sensor))
+
+
+def save_baseline(
+    out: str | os.PathLike[str], turbine: str, to: str | os.PathLike[str]
+) -> list[str]:
+    """Save a turbine's latest vibration baselines, for `baseline_file` in a farm file.
+
+    `out` is the folder of a `monitor` run. The names of the sensors that have one are returned.
+    """
+    folder = Path(out).absolute()
+    with explained(folder), Store(folder) as store, store.snapshot():
+        if turbine not in (turbines := store.turbines()):
+            raise ValueError(f"{folder}: no turbine {turbine!r}; {did_you_mean(turbine, turbines)}")
+        loans = _loans(store, reversed(store.series(turbine)))
+    if not loans:
+        raise ValueError(
+            f"{folder}: no vibration sensor of {turbine!r} has finished learning its baseline"
+        )
+    # Named in a farm file it is a setting, and holds from the first recording.
+    write_whole(to, pack_loans({n: replace(loan, since=EARLIEST) for n, loan in loans.items()}))
+    return sorted(loans)
+
+
+def _loans(store: Store, candidates: Iterable[Series]) -> dict[str, Loan]:
+    """For each sensor, the first of its series that has a baseline of recordings."""
+    loans: dict[str, Loan] = {}
+    for series in candidates:
+        name, is_ready = series.layout.sensor, {"rate", "period"} <= series.summary.keys()
+        if is_ready and name not in loans and (state := store.state(series)):
+            loans[name] = loan_from(state, series.layout)
+    return loans

@@ -1,0 +1,32 @@
+"""One channel of one file, as users get it and as their own readers give it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from windcm._base.checks import Floats
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A waveform. `rate` (Hz), `unit`, `time` (UTC) and `rpm` are None if unknown."""
+
+    samples: Floats
+    rate: float | None = None
+    unit: str | None = None
+    time: datetime | None = None
+    rpm: float | None = None
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Linear amplitudes at rising `frequencies`: in Hz or, if `in_orders`, in shaft orders.
+
+    `unit`, `time` (UTC) and `rpm` are None if unknown.
+    """
+
+    frequencies: Floats
+    amplitudes: Floats
+    in_orders: bool = False
+    unit: str | None = None
+    time: datetime | None = None
+    rpm: float | None = None

@@ -1,0 +1,178 @@
+"""What a file holds, in one form for every format."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from windcm._base.names import did_you_mean, listed
+from windcm.readers.recordings.limits import check_channels
+
+
+def as_text(data: bytes, dtype: np.dtype | None = None) -> str:
+    """A label in a binary file, which seldom says how it is encoded."""
+    if dtype is not None and dtype.kind == "U":
+        order = "be" if dtype.str[0] == ">" else "le"
+        return data.decode(f"utf-32-{order}", "replace").strip("\0 ")
+    try:
+        return data.decode().strip("\0 ")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace").strip("\0 ")
+
+
+@dataclass(frozen=True)
+class Lines:
+    """What is known of a channel that is a spectrum."""
+
+    reason: str  # Why it is taken for one.
+    frequencies: np.ndarray | None = None
+    axis_unit: str = "Hz"
+    # As the format states it: "power", "density" or "linear". Otherwise the unit tells.
+    scale: str | None = None
+
+
+@dataclass
+class Contents:
+    """Errors raised here are ValueErrors without the file's name, which the caller adds.
+
+    `rate`, `rpm` and `time` are the whole file's. `rates`, `speeds` and `times` hold those of
+    single channels, and come first.
+    """
+
+    channels: dict[str, np.ndarray] = field(default_factory=dict)  # In file order.
+    values: dict[str, float | str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    axes: set[str] = field(default_factory=set)  # Channels that count time, frequency or rows.
+    # Axes without a telling name, which may count either, and the channels with a rate from them.
+    doubtful_axes: set[str] = field(default_factory=set)
+    doubtful_rates: set[str] = field(default_factory=set)
+    spectra: dict[str, Lines] = field(default_factory=dict)
+    refused: dict[str, str] = field(default_factory=dict)  # What is passed over, and why.
+    rate: float | None = None
+    rate_assumes_seconds: bool = False
+    rate_rounding: float = 0.0  # The share by which a rounded time step may put the rate off.
+    rates_are_own: bool = False  # The format gives a rate to waveforms only.
+    rpm: float | None = None
+    time: datetime | None = None
+    rates: dict[str, float] = field(default_factory=dict)
+    speeds: dict[str, float] = field(default_factory=dict)
+    times: dict[str, datetime] = field(default_factory=dict)
+
+    def add_array(self, name: str, array: np.ndarray) -> None:
+        """A vector is a channel; a matrix has its channels along the shorter axis."""
+        array, kind = array.squeeze(), array.dtype.kind
+        if array.dtype.names:
+            for part in array.dtype.names:
+                self.add_array(f"{name}.{part}" if name else part, array[part])
+        elif kind in "SU" and array.ndim == 0:
+            self.values[name] = as_text(array.tobytes(), array.dtype)
+        elif kind in "Mm" and array.ndim <= 1:
+            self._add_stamps(name, array)
+        elif kind not in "fiubc":
+            self.refused[name] = f"holds {array.dtype} values; a waveform needs real numbers"
+        elif array.ndim == 0:
+            self.values[name] = float(abs(array) if kind == "c" else array)
+        elif array.ndim == 1 or array.size == 0:
+            self.channels[name or "0"] = array.reshape(-1)
+        elif array.ndim == 2:
+            rows = array.T if array.shape[0] >= array.shape[1] else array
+            check_channels(len(self.channels) + len(rows))
+            for index, row in enumerate(rows):
+                self.channels[f"{name}[{index}]" if name else str(index)] = row
+        else:
+            self.refused[name] = (
+                f"has shape {array.shape}; expected samples, or samples by channels"
+            )
+        check_channels(len(self.channels))
+
+    def _add_stamps(self, name: str, stamps: np.ndarray) -> None:
+        if stamps.size == 0 or np.isnat(stamps).any():
+            return
+        try:
+            first = stamps.flat[0]
+            seconds = (stamps - first) / np.timedelta64(1, "s")
+            start = first.astype("M8[us]").item() if stamps.dtype.kind == "M" else None
+        except (TypeError, OverflowError):  # Steps of months, or of attoseconds.
+            return
+        if stamps.ndim == 1:
+            self.channels[name], self.units[name] = seconds, "s"
+            self.axes.add(name)
+        if isinstance(start, datetime) and stamps.ndim == 0:
+            self.values[name] = start.isoformat()
+        elif isinstance(start, datetime) and start.year > 1970:
+            self.time = self.time or start
+
+    def unused_name(self, name: str) -> str:
+        """For the next channel: `name`, with the channel's number if another has that name."""
+        while name in self.channels:
+            name = f"{name}[{len(self.channels)}]"
+        return name
+
+    def signals(self) -> list[str]:
+        """The channels that hold a waveform or a spectrum."""
+        return [
+            name
+            for name, values in self.channels.items()
+            if values.size and name not in self.axes and name not in self.refused
+        ]
+
+    def channel_name(self, channel: str | int | None, *, spectral: bool = False) -> str:
+        """With None, the file's only waveform or, if `spectral`, its only spectrum."""
+        if isinstance(channel, str):
+            name = resolve_name(channel, self.channels | self.refused, "channel")
+        elif channel is None:
+            name = self._only_channel(spectral)
+        elif 0 <= channel < len(self.channels):
+            name = list(self.channels)[channel]
+        else:
+            raise ValueError(
+                f"has no channel {channel}; it has {len(self.channels)}, counted from 0: "
+                f"{listed(self.channels)}"
+            )
+        if name in self.refused:
+            raise ValueError(f"{name!r} {self.refused[name]}" if name else self.refused[name])
+        return name
+
+    def _only_channel(self, spectral: bool) -> str:
+        names = self.signals()
+        fitting = [name for name in names if (name in self.spectra) == spectral]
+        if len(fitting) > 1 or (spectral and not fitting and len(names) > 1):
+            raise ValueError(
+                f'has several channels; set "channel" to one of {listed(fitting or names)}'
+            )
+        # One of the other kind is refused later, with its own reason.
+        for name in (*fitting, *names, *self.refused):
+            return name
+        raise ValueError(f"holds no {'spectrum' if spectral else 'waveform'}")
+
+    def number(self, name: str) -> float:
+        """A single value, or the mean of a channel such as a speed trace."""
+        name = resolve_name(name, [*self.values, *self.channels], "value")
+        if name in self.channels:
+            samples = self.channels[name][np.isfinite(self.channels[name])]
+            return float(samples.real.mean(dtype=np.float64)) if samples.size else float("nan")
+        try:
+            return float(str(self.values[name]).replace(",", "."))
+        except ValueError:
+            raise ValueError(f"{name!r} is {self.values[name]!r}, not a number") from None
+
+
+def resolve_name(name: str, known: Iterable[str], what: str) -> str:
+    known = list(known)
+    if name in known:
+        return name
+    wanted = name.strip().casefold()
+    alike = [
+        candidate
+        for candidate in known
+        if wanted in (candidate.casefold(), candidate.casefold().split(" (")[0].split(" [")[0])
+    ]
+    # A channel inside a group may go by the end of its path.
+    path = "/" + wanted.lstrip("/")
+    alike = alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
+    if len(alike) == 1:
+        return alike[0]
+    if alike:
+        raise ValueError(f"has several {what}s named {name!r}; choose one of {listed(alike)}")
+    raise ValueError(f"has no {what} named {name!r}; {did_you_mean(name, known)}")

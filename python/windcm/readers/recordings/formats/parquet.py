@@ -1,0 +1,100 @@
+"""Parquet files: a column for each channel, or one row with a list of samples for each."""
+
+import json
+from contextlib import suppress
+from datetime import UTC
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from windcm.readers.recordings.contents import Contents, as_text
+from windcm.readers.recordings.formats.damage import damage_reported
+from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance, check_channels
+
+
+def read_parquet(file: BinaryIO, size: int, brief: bool) -> Contents:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    contents, allowance = Contents(), Allowance(size)
+    with damage_reported("Parquet"):
+        about = parquet.read_metadata(file)
+        check_channels(about.num_columns)
+        allowance.take_items(about.num_row_groups * about.num_columns)
+        for group in map(about.row_group, range(about.num_row_groups)):
+            for chunk in map(group.column, range(group.num_columns)):
+                values = max(chunk.num_values, group.num_rows, 0)
+                allowance.take_bytes(max(8 * values, chunk.total_uncompressed_size))
+        schema = about.schema.to_arrow_schema()
+        # As a dictionary, a text that every row repeats is held once.
+        texts = [field.name for field in schema if _is_text(field.type)]
+        source = parquet.ParquetFile(file, metadata=about, read_dictionary=texts)
+        usable = [field.name for field in schema if field.name in texts or _is_numeric(field.type)]
+        if brief and about.num_rows > BRIEF_VALUES:
+            batches = source.iter_batches(BRIEF_VALUES, columns=usable, use_threads=False)
+            table = pa.Table.from_batches([next(batches)])
+        else:
+            table = source.read(usable, use_threads=False)
+        _add_settings(contents, "", schema.metadata)
+        for field in schema:
+            _add_settings(contents, f"{field.name}/", field.metadata)
+        for name, column in zip(table.column_names, table.columns, strict=True):
+            _add_column(contents, name, column)
+    return contents
+
+
+def _is_text(kind: Any) -> bool:
+    import pyarrow as pa
+
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def _is_list(kind: Any) -> bool:
+    import pyarrow as pa
+
+    return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+
+
+def _is_numeric(kind: Any) -> bool:
+    from pyarrow import types
+
+    kind = kind.value_type if _is_list(kind) else kind
+    tests = (types.is_integer, types.is_floating, types.is_boolean)
+    return any(test(kind) for test in (*tests, types.is_timestamp, types.is_duration))
+
+
+def _add_settings(contents: Contents, prefix: str, metadata: dict[bytes, bytes] | None) -> None:
+    settings: dict[str, Any] = {as_text(k): as_text(v) for k, v in (metadata or {}).items()}
+    # pandas keeps a frame's attrs as JSON.
+    with suppress(ValueError, TypeError, RecursionError):
+        settings |= json.loads(settings.pop("PANDAS_ATTRS", "{}"))
+    for key, value in settings.items():
+        if isinstance(value, str | int | float) and key not in ("pandas", "ARROW:schema"):
+            with suppress(ValueError, OverflowError):
+                value = float(value)
+            contents.values[prefix + key] = value if isinstance(value, float) else str(value)
+
+
+def _add_column(contents: Contents, name: str, column: Any) -> None:
+    if len(column) == 0:
+        return
+    if _is_text(column.type):
+        if column[0].is_valid and (
+            column[0].as_py() == column[-1].as_py() or "time" in name.lower()
+        ):
+            contents.values[name] = column[0].as_py()
+    elif _is_list(column.type):
+        check_channels(len(column))
+        for row, cell in enumerate(column):
+            if cell.is_valid:
+                own = name if len(column) == 1 else f"{name}[{row}]"
+                contents.add_array(own, cell.values.to_numpy(zero_copy_only=False))
+    else:
+        values, timed = np.asarray(column), contents.time
+        contents.add_array(name, values)
+        if getattr(column.type, "tz", None):  # Such stamps are stored in UTC.
+            if name in contents.values:
+                contents.values[name] = f"{contents.values[name]}Z"
+            elif contents.time and not timed:
+                contents.time = contents.time.replace(tzinfo=UTC)

@@ -1,0 +1,57 @@
+"""How a spectrum shows itself where no axis gives it away."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from windcm.readers.recordings.contents import Contents, Lines
+from windcm.readers.recordings.labels import key_and_unit
+
+_SPECTRAL = re.compile(
+    r"(?<![a-z])(fft|psd|asd|spec)(?![a-z])|spectr(um|a(?!q)|e)|spektr|espectro", re.I
+)
+_TEMPORAL = re.compile(r"time|wave|input|raw|zeit", re.I)
+_KIND = re.compile(r"(data|signal|measurement|function)?(type|kind|domain)|xdimension")
+_SPECTRAL_UNIT = re.compile(r"^db|/[(\s]*(sqrt|√|rt)?[(\s]*hz|^(g|v|\(.*\))(\^|\*\*)?2\b|/s\^?4")
+_FEWEST_JUDGED = 256
+
+
+def mark_spectra(contents: Contents) -> None:
+    said = next(
+        (
+            f"its {name!r} is {value!r}"
+            for name, value in contents.values.items()
+            if isinstance(value, str)
+            and _KIND.fullmatch(key_and_unit(name)[0])
+            and "/" not in name
+            and (_SPECTRAL.search(value) or value.lower().startswith("freq"))
+        ),
+        None,
+    )
+    for name in contents.signals():
+        unit = contents.units.get(name, "")
+        if name in contents.spectra:
+            continue
+        if contents.channels[name].dtype.kind == "c":
+            contents.spectra[name] = Lines("its values are complex")
+        elif unit and _SPECTRAL_UNIT.search(unicodedata.normalize("NFKC", unit).lower()):
+            contents.spectra[name] = Lines(f"its unit is {unit!r}")
+        elif _SPECTRAL.search(name) and not _TEMPORAL.search(name):
+            contents.spectra[name] = Lines("by its name")
+        elif said:
+            contents.spectra[name] = Lines(said)
+
+
+def looks_like_amplitudes(values: np.ndarray) -> bool:
+    """Never negative, down to near zero, and with peaks on one side only.
+
+    A waveform with an offset swings both ways about it. A tacho's pulses have a flat top.
+    """
+    if len(values) < _FEWEST_JUDGED or not values[:32].min() >= 0 or not values.min() >= 0:
+        return False
+    low, middle, high = float(values.min()), float(np.median(values)), float(values.max())
+    if not (low < 0.5 * middle and high - middle > 1.8 * (middle - low)):
+        return False
+    tall, top = np.count_nonzero(values > 0.1 * high), np.count_nonzero(values > 0.9 * high)
+    return bool(top < 4 or top < tall / 2)

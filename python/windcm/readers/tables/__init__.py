@@ -1,0 +1,1 @@
+"""SCADA exports and failure logs."""

@@ -1,0 +1,132 @@
+"""Finding the column names among titles, comments and units."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from statistics import median_high
+
+from windcm.readers.tables.column_names import names_time
+from windcm.readers.tables.table import NO_VALUE, unique_names
+from windcm.readers.times.stamps import looks_like_date
+
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'\s]{0,40}(?:[eE][-+]?\d+)?")
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[°º].?|deg ?[cf]?|[kmg]?(?:w|wh|va|var|varh|v|a|hz|nm|pa|bar|g|m|s)|%|℃|[ck]"
+    r"|rpm|(?:1|u|r|rad)/(?:min|s)|m?m/s(?:\^?[2²])?|km/h|h|min|utc|units?|text"
+    r"|(?:yy|dd|mm|hh)[ymdhst:/. -]+",
+    re.IGNORECASE,
+)
+_ROWS_JUDGED = 40
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]  # One for each cell of the header's row, made unique.
+    named: int  # How many there are up to the last that is not empty.
+    units: dict[str, str]
+    row: int
+    body: int  # The first row below the names and units.
+    preamble: str
+
+
+def find_header(head: list[list[str]]) -> Header:
+    """The header among the first rows of a file."""
+    rows = [[cell.strip() for cell in row] for row in head]
+    first, anchor = _first_data_row(rows)
+    above = [
+        at
+        for at, row in enumerate(rows[:first])
+        if any(row) and (anchor is None or _kind(_cell(row, anchor)) in ("text", "empty"))
+    ]
+    if not above:
+        raise ValueError("has no header; add a row of column names above the data")
+    width = max(map(_extent, rows[first:] or rows))
+
+    def merit(at: int) -> tuple[bool, bool, int, int]:
+        row = rows[at]
+        names = {cell for cell in row if cell and not _UNIT.fullmatch(cell)}
+        timed = any(map(names_time, row if anchor is None else row[anchor : anchor + 1]))
+        covers = sum(map(bool, row)) > width / 2
+        # Descriptions follow names, but "key, value" lines precede the header of two columns.
+        return covers, timed, min(len(names), width), at if width <= 2 else -at
+
+    at = max(above, key=merit)
+    cells = [re.sub(r"^#+\s*(?=\S)", "", rows[at][0]), *rows[at][1:]]
+    names = unique_names(_with_groups(cells, rows[at - 1] if at else []))
+    has_numbers = any(_kind(cell) == "number" for row in rows[first : first + 1] for cell in row)
+    units: dict[str, str] = {}
+    body = at + 1
+    for row in rows[body:first]:
+        if _is_units(row):
+            pairs = zip(names, row, strict=False)
+            units |= {name: unit.strip("[]()") for name, unit in pairs if unit not in NO_VALUE}
+        elif any(row) and not (has_numbers and body in above):
+            break
+        body += 1
+    preamble = "\n".join(" ".join(row).strip() for row in rows[:at])
+    return Header(names, _extent(cells), units, at, body, preamble)
+
+
+def _first_data_row(rows: list[list[str]]) -> tuple[int, int | None]:
+    """The first row that is surely data, and the column whose dates or numbers show it."""
+    last = [[_kind(cell) for cell in row] for row in rows[-_ROWS_JUDGED:]]
+    for kind in ("date", "number"):
+        found = Counter(at for kinds in last for at, other in enumerate(kinds) if other == kind)
+        if not found:
+            continue
+        anchor, count = max(found.items(), key=lambda item: (item[1], -item[0]))
+        # A lone date above many rows of numbers is the day of the export.
+        if kind == "date" and 2 * count < sum("number" in kinds for kinds in last):
+            continue
+        data = [kinds for kinds in last if _cell(kinds, anchor) == kind]
+        filled = min(3, median_high(len(kinds) - kinds.count("empty") for kinds in data))
+        values = min(2, median_high(map(_values, data)))
+        for at, row in enumerate(rows):
+            if _kind(_cell(row, anchor)) == kind and not row[0].startswith("# "):
+                kinds = [_kind(cell) for cell in row]
+                labeled = kinds[0] == "text" and data[-1][0] != "text" and anchor > 0
+                full = len(kinds) - kinds.count("empty") >= filled and _values(kinds) >= values
+                if full and not labeled:
+                    return at, anchor
+    return len(rows), None
+
+
+def _values(kinds: list[str]) -> int:
+    return kinds.count("date") + kinds.count("number")
+
+
+def _kind(cell: str) -> str:
+    if cell in NO_VALUE:
+        return "empty"
+    if len(cell) != 8 and cell.lstrip("-").replace(".", "", 1).isdigit():
+        return "number"
+    if looks_like_date(cell):
+        return "date"
+    return "number" if _NUMBER.fullmatch(cell) else "text"
+
+
+def _cell(row: list[str], at: int) -> str:
+    return row[at] if at < len(row) else ""
+
+
+def _extent(row: list[str]) -> int:
+    return next((at for at in range(len(row), 0, -1) if row[at - 1]), 0)
+
+
+def _is_units(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell not in NO_VALUE]
+    if any(map(looks_like_date, cells)):
+        return False
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _with_groups(names: list[str], above: list[str]) -> list[str]:
+    """Repeated names, told apart by a row of groups above them: "T01 Power", "T02 Power"."""
+    counts = Counter(names)
+    if sum(map(bool, above)) < 2 or len(above) != len(names):
+        return names
+    group, grouped = "", []
+    for name, cell in zip(names, above, strict=True):
+        group = cell or group
+        grouped.append(f"{group} {name}" if name and counts[name] > 1 else name)
+    return grouped

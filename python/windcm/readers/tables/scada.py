@@ -1,0 +1,210 @@
+"""SCADA exports, as people save them, to one kind of table."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from windcm._base.names import listed
+from windcm.readers.recordings.contents import resolve_name
+from windcm.readers.tables.column_names import names_turbine
+from windcm.readers.tables.files import FileSettings, errors_naming, read_table
+from windcm.readers.tables.numbers import read_columns
+from windcm.readers.tables.table import Table, as_text, is_text
+from windcm.readers.tables.time_column import (
+    data_rows,
+    stamp_cells,
+    time_columns,
+    without_open_cell,
+)
+from windcm.readers.times.local_time import in_utc, lacks_am_pm, skipped_time, stated_zone
+from windcm.readers.times.names import time_zone
+from windcm.readers.times.stamps import DAY, HOUR, parse_stamps
+
+
+def read_scada(
+    path: str | os.PathLike[str],
+    timezone: str = "UTC",
+    *,
+    time: str | Sequence[str] | None = None,
+    time_format: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    text: str | Sequence[str] = (),
+) -> pd.DataFrame:
+    """Read a SCADA export: CSV, Excel or Parquet, also zipped.
+
+    The layout is found from the file. The keyword settings are for what a file leaves open, and
+    the error for such a file names the one that settles it.
+
+    Parameters
+    ----------
+    timezone
+        Zone of the time stamps, where the file states none.
+    time
+        The time column, or the columns that together make the time.
+    time_format
+        The stamps' form in `strptime` codes, with a space between the parts of several columns.
+    dayfirst
+        Whether 01/02/2024 is the first of February.
+    decimal
+        "." or ",".
+    encoding
+        Of a text file that has no byte-order mark.
+    sheet
+        A workbook's sheet, by name or counted from 0; or a file in a zip, by name or pattern.
+    text
+        Columns to keep as text although they look like numbers.
+
+    Returns
+    -------
+    DataFrame
+        Every row, on a sorted UTC index named "time"; rows with equal stamps keep their order.
+        Signals are float64, with NaN for no value, and other columns are text. `attrs["notes"]`
+        lists what was left out or assumed, `attrs["units"]` holds the file's row of units, and
+        `attrs["time"]` names the columns that made the index. `attrs["unfinished"]` is the time,
+        in ISO 8601, of a last row whose last value may be still to come; else None.
+
+    Raises
+    ------
+    ValueError
+        Starts with the path, and names the cause and the remedy.
+    """
+    return read_export(
+        path,
+        timezone,
+        time=time,
+        time_format=time_format,
+        dayfirst=dayfirst,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        text=text,
+    )
+
+
+def read_export(
+    path: str | os.PathLike[str],
+    timezone: str = "UTC",
+    *,
+    time: str | Sequence[str] | None = None,
+    time_format: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    text: str | Sequence[str] = (),
+    needed: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """`read_scada`; with `needed`, a damaged number matters only in those columns."""
+    with errors_naming(path):
+        if decimal not in (None, ".", ","):
+            raise ValueError(f'"decimal" must be "." or ",", got {decimal!r}')
+        zone = time_zone(timezone)
+        table = read_table(path, FileSettings(encoding, sheet, decimal))
+        names = time_columns(table, time, bool(time_format))
+        labels = [table.find(name, "text") for name in ([text] if isinstance(text, str) else text)]
+        labels += [name for name in table.columns if _is_turbine_column(table, name)]
+        table = without_open_cell(table, needed=[*names, *labels])
+        table, cells = data_rows(table, stamp_cells(table, names, bool(time_format)))
+        stamps = parse_stamps(
+            cells, table.place, time_format=time_format, dayfirst=dayfirst, regular=True
+        )
+        if is_text(cells) and not time_format and lacks_am_pm(stamps) and not _has_am_pm(cells):
+            raise ValueError(
+                "its hours run from 1 to 12 with no AM or PM; export it with a 24-hour clock, or "
+                'set "time_format" if it has one'
+            )
+        signals = replace(table, columns=_signals(table, names))
+        needed = None if needed is None else _present(needed, signals)
+        columns, number_notes = read_columns(signals, decimal, labels, needed)
+
+        label = " ".join(f"{name} {table.units.get(name, '')}" for name in names)
+        zone = stated_zone(label, table.preamble, zone)
+        series = _series([columns[name] for name in labels if name in columns], len(cells))
+        if not time and _lacks_part_of_clock(stamps.nanoseconds, series, len(names)):
+            raise ValueError(
+                f"the stamps in {listed(names)} repeat, as if part of the clock were in another "
+                'column; set "time" to all the columns that make the time, and "time_format"'
+            )
+        index, time_notes = in_utc(stamps, zone, table.place, series)
+        frame = _frame(columns, index)
+        if index.hasnans:
+            # Some exports keep empty rows for the hour that the clock skips.
+            filled = index.isna() & frame.select_dtypes("number").notna().any(axis=1).to_numpy()
+            if filled.any() or frame.select_dtypes("number").empty:
+                row = int((filled if filled.any() else index.isna()).argmax())
+                raise skipped_time(stamps, row, zone, table.place)
+            frame = frame[index.notna()]
+    frame = frame.sort_index(kind="stable")
+    frame.attrs = {
+        "time": names,
+        "units": {name: unit for name, unit in table.units.items() if name in columns},
+        "unfinished": index[-1].isoformat() if table.open_column and len(index) else None,
+        "notes": [*table.notes, *number_notes, *time_notes],
+    }
+    return frame
+
+
+def _present(names: Sequence[str], table: Table) -> list[str]:
+    """The table's columns for those of the names that it has."""
+    found = []
+    for name in names:
+        with suppress(ValueError):
+            found.append(resolve_name(name, table.columns, "column"))
+    return found
+
+
+def _is_turbine_column(table: Table, name: str) -> bool:
+    """By its name, unless it holds fractions, as a temperature called "Machine" would."""
+    if not names_turbine(name):
+        return False
+    values = table.columns[name].unique().drop_null()[:100].to_pylist()
+    numbers = pd.to_numeric([str(value).replace(",", ".") for value in values], errors="coerce")
+    return not (np.asarray(numbers, float)[np.isfinite(numbers)] % 1 > 0).any()
+
+
+def _has_am_pm(cells: pa.Array) -> bool:
+    first = cells[0].as_py().lower().replace(".", "")
+    return bool(first.endswith(("am", "pm")) or "午" in first)
+
+
+def _lacks_part_of_clock(times: np.ndarray, series: np.ndarray, parts: int) -> bool:
+    """Whether a turbine's stamps are whole days, or a date and whole hours, and many repeat."""
+    if (times % (HOUR if parts > 1 else DAY)).any():
+        return False
+    return bool(pd.MultiIndex.from_arrays([series, times]).duplicated().sum() > len(times) / 3)
+
+
+def _signals(table: Table, time_names: list[str]) -> dict[str, pa.Array]:
+    """Without the time, pandas' row numbers, and the nameless column after a last separator."""
+    return {
+        name: cells
+        for at, (name, cells) in enumerate(table.columns.items(), 1)
+        if name not in time_names
+        and not name.startswith("__index_level_")
+        and not (name == f"column {at}" and as_text(cells).null_count == len(cells))
+    }
+
+
+def _series(labels: list[pa.Array], rows: int) -> np.ndarray:
+    """A number for each row, the same for rows of the same turbine."""
+    series = np.zeros(rows, np.int64)
+    for cells in labels:
+        encoded = cells.dictionary_encode(null_encoding="encode")
+        series = series * len(encoded.dictionary) + encoded.indices.to_numpy()
+    return series
+
+
+def _frame(columns: dict[str, np.ndarray | pa.Array], index: pd.DatetimeIndex) -> pd.DataFrame:
+    data = {
+        name: values if isinstance(values, np.ndarray) else values.to_pandas().array
+        for name, values in columns.items()
+    }
+    return pd.DataFrame(data, index=index.rename("time"))

@@ -1,0 +1,1 @@
+"""Dates and times in file names, in files and in table cells."""

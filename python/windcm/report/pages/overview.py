@@ -1,0 +1,143 @@
+"""The report's tables: the grid of turbines, what was skipped, and what the baselines cover."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from windcm._base.time import LATEST
+from windcm.alarms.alarm import SEVERITIES, Alarm
+from windcm.detectors.scada.production import POWER_GATE
+from windcm.detectors.scores import Status
+from windcm.farm.farm import Farm
+from windcm.pipeline.condition import HEALTHY, NO_DATA, PRECEDENCE, Condition
+from windcm.report.summary import when
+from windcm.store.store import Series, Store
+
+# From what most needs a look to what needs none.
+_STATUSES = (*reversed(SEVERITIES), *reversed(PRECEDENCE))
+_RECENT = 20
+_MOST_EXAMPLES = 10
+
+
+class Cell(NamedTuple):
+    status: str
+    detail: str
+    alarm: Alarm | None
+    sensor_alarms: list[Alarm]
+
+
+@dataclass(frozen=True)
+class Grid:
+    components: list[str]
+    rows: dict[str, dict[str, Cell]]  # By turbine, then by component.
+    statuses: dict[str, set[str]]  # By turbine.
+    counts: dict[str, int]  # Of the turbines in each status.
+
+
+def grid(conditions: Sequence[Condition], alarms: Sequence[Alarm], by_need: bool) -> Grid:
+    """`alarms` are the open ones, most urgent first. Turbines go by name unless `by_need`."""
+    raised: dict[tuple[str, str], list[Alarm]] = {}
+    ranks: dict[str, int] = {}
+    for rank, alarm in enumerate(alarms):
+        raised.setdefault((alarm.turbine, alarm.component), []).append(alarm)
+        ranks.setdefault(alarm.turbine, rank)
+    rows: dict[str, dict[str, Cell]] = {}
+    for condition in conditions:
+        own = raised.get((condition.turbine, condition.component), [])
+        detail = condition.detail
+        if condition.status == NO_DATA:
+            last = condition.last_data
+            detail = "no data at all" if last is None else f"last data {when(last)}"
+        rows.setdefault(condition.turbine, {})[condition.component] = Cell(
+            condition.status,
+            detail,
+            next((alarm for alarm in own if alarm.fault != "sensor"), None),
+            [alarm for alarm in own if alarm.fault == "sensor"],
+        )
+    statuses = {turbine: _statuses(own) for turbine, own in rows.items()}
+
+    def place(turbine: str) -> tuple[object, ...]:
+        need = ranks.get(turbine, math.inf), min(map(_STATUSES.index, statuses[turbine]))
+        # T2 comes before T10.
+        name = re.sub(r"\d+", lambda number: number[0].zfill(20), turbine)
+        return (*need, name) if by_need else (name,)
+
+    counts = Counter(status for own in statuses.values() for status in own)
+    return Grid(
+        list(dict.fromkeys(condition.component for condition in conditions)),
+        {turbine: rows[turbine] for turbine in sorted(rows, key=place)},
+        statuses,
+        {status: counts[status] for status in _STATUSES if counts[status]},
+    )
+
+
+def _statuses(cells: dict[str, Cell]) -> set[str]:
+    """A turbine counts as having no alarm only if that holds for all of it."""
+    statuses = {cell.status for cell in cells.values()}
+    statuses |= {Status.DEFECT.label for cell in cells.values() if cell.sensor_alarms}
+    return statuses - {HEALTHY} or statuses
+
+
+@dataclass
+class Skipped:
+    """Files with one reason, but for the names and numbers in it."""
+
+    reason: str
+    count: int = 0
+    turbines: set[str] = field(default_factory=set)
+    examples: list[tuple[str, str, str, str]] = field(default_factory=list)
+
+
+def skipped(problems: Sequence[tuple[str, str, str, str]]) -> list[Skipped]:
+    groups: dict[str, Skipped] = {}
+    for turbine, source, file, problem in problems:
+        reason = problem.rpartition(f"{file}: ")[2]
+        group = groups.setdefault(re.sub(r"\S*\d\S*", "#", reason), Skipped(reason))
+        group.count += 1
+        group.turbines.add(turbine)
+        if len(group.examples) < _MOST_EXAMPLES:
+            group.examples.append((turbine, source, file, reason))
+    return sorted(groups.values(), key=lambda group: -group.count)
+
+
+def baselines(farm: Farm, store: Store, watched: dict[str, list[Series]]) -> list[list[str]]:
+    """For each sensor's present baseline: its period, speeds and loads, and how well it serves."""
+    return [
+        _baseline(farm, store, series)
+        for own in watched.values()
+        for series in {series.layout.sensor: series for series in own}.values()
+    ]
+
+
+def _baseline(farm: Farm, store: Store, series: Series) -> list[str]:
+    summary = series.summary
+    period, speeds, loads = f"learning {summary.get('learning', '')}", "", ""
+    if "period" in summary:
+        period = " to ".join(when(time, clock=False) for time in summary["period"][:2])
+        speeds, loads = "any", "in production"
+        if series.layout.index("temperature") is not None:
+            loads = f"from {100 * POWER_GATE:.0f} % of rated"
+    if "ranges" in summary:
+        speeds, loads = (_span(*limits) for limits in summary["ranges"])
+    recent = store.scores(series, store.time_before(series, LATEST, _RECENT)).status
+    if (
+        "period" not in summary
+        and Status.SCORED in recent
+        and (lender := farm.lender(series.turbine))
+    ):
+        period += f"; judged by that of {lender.name} until then"
+    fates = [
+        f"{count} {'judged' if status == Status.SCORED else Status(status).label}"
+        for status, count in sorted(Counter(recent.tolist()).items())
+    ]
+    return [series.turbine, series.layout.sensor, period, speeds, loads, ", ".join(fates)]
+
+
+def _span(low: float, high: float) -> str:
+    if math.isnan(low):
+        return "not known"
+    ends = (f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}" for value in (low, high))
+    return " to ".join(dict.fromkeys(ends))

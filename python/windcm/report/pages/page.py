@@ -1,0 +1,145 @@
+"""The pages: report.html, and the one for a diagnosis. Each is a single file that opens offline."""
+
+import base64
+import hashlib
+import time
+from collections.abc import Sequence
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from windcm._base.archive import write_whole
+from windcm._base.time import DAY, LATEST, SECOND
+from windcm.alarms.alarm import SEVERITIES, Alarm
+from windcm.farm.farm import Farm
+from windcm.pipeline.condition import NO_DATA, Condition
+from windcm.pipeline.farm_stage import Judged
+from windcm.report.pages import overview
+from windcm.report.plots.alarm import alarm_plots
+from windcm.report.plots.diagnosis import diagnosis_figure
+from windcm.report.plots.figures import Spec, packed
+from windcm.report.plots.history import Case
+from windcm.report.plots.recordings import Recordings
+from windcm.report.summary import by_urgency, days_to_limit, fault_name, headline, when
+from windcm.store.store import Series, Store
+from windcm.vibration.diagnosis import Diagnosis
+
+# The page must stay quick to write and to open on a large farm, and after many years. Only the
+# most urgent alarms get plots, and fewer a waterfall, which reads a dozen files.
+_MOST_PLOTTED, _MOST_WATERFALLS = 50, 12
+_MOST_CLOSED, _CLOSED_PLOTTED = 50, 5
+_LATELY = 365 * DAY  # An alarm that closed longer before the latest data gets no plots.
+_SMALL_FARM = 12  # Turbines. A larger one gets counts and a filter.
+_OLD_DATA_DAYS = 7
+_USUAL_HEIGHT = 450  # Pixels.
+
+
+class _Script(NamedTuple):
+    code: Markup
+    source: str  # As the Content-Security-Policy names it: no other script may run.
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("windcm.report.pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"default": packed, "separators": (",", ":")}
+    environment.filters["height"] = lambda plot: _layout(plot).get("height") or _USUAL_HEIGHT
+    environment.globals |= {"when": when, "severities": SEVERITIES}
+    environment.filters |= {f.__name__: f for f in (headline, fault_name, days_to_limit)}
+    return environment
+
+
+def _layout(plot: Any) -> Spec:
+    return plot.get("layout", {}) if isinstance(plot, dict) else plot.layout.to_plotly_json()
+
+
+@cache
+def _script(package: str, name: str) -> _Script:
+    # Read as text, its line ends are those that the browser will hash.
+    code = (resources.files(package) / name).read_text(encoding="utf-8")
+    digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
+    return _Script(Markup(code), f"'sha256-{digest}'")
+
+
+def write_page(path: Path, template: str, has_plots: bool, **values: Any) -> None:
+    """From a template that extends base.html, which needs a `title`."""
+    scripts = [_script("windcm.report.pages", "templates/page.js")]
+    if has_plots:
+        scripts.append(_script("plotly", "package_data/plotly.min.js"))
+        scripts.append(_script("windcm.report.pages", "templates/plots.js"))
+    page = _environment().get_template(template).render(scripts=scripts, **values)
+    write_whole(path, page.encode(errors="replace"))
+
+
+def write_diagnosis(path: Path, name: str, diagnosis: Diagnosis) -> None:
+    figure = diagnosis_figure(diagnosis)
+    write_page(path, "diagnosis.html", True, title=name, diagnosis=diagnosis, figure=figure)
+
+
+def write_report(
+    path: Path,
+    farm: Farm,
+    store: Store,
+    watched: dict[str, list[Series]],
+    alarms: Sequence[Alarm],
+    conditions: Sequence[Condition],
+    problems: Sequence[str],
+) -> None:
+    ordered = by_urgency(alarms)
+    still_open = [alarm for alarm in ordered if alarm.closed is None]
+    shown = ordered[: len(still_open) + _MOST_CLOSED]
+    judged, recordings = Judged.of(store), Recordings(store, farm)
+    latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
+    lately = [a for a in ordered if a.closed is not None and a.closed > (latest or 0) - _LATELY]
+    plots = {
+        alarm.id: alarm_plots(Case(judged, alarm), recordings, rank < _MOST_WATERFALLS)
+        for rank, alarm in enumerate([*still_open, *lately[:_CLOSED_PLOTTED]][:_MOST_PLOTTED])
+    }
+    acknowledged: dict[str | None, list[Any]] = {}
+    for alarm_id, entry in store.placed_acknowledgments():
+        acknowledged.setdefault(alarm_id, []).append(entry)
+    age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
+    skipped = store.problems()
+    conditions = [*conditions, *_unread(farm, watched, skipped)]
+    is_large = len({condition.turbine for condition in conditions}) > _SMALL_FARM
+    write_page(
+        path,
+        "report.html",
+        any(plot.figure for own in plots.values() for plot in own),
+        title=farm.file.name,
+        latest=latest,
+        age=age if age > _OLD_DATA_DAYS else 0,
+        problems=problems,
+        still_open=still_open,
+        closed=shown[len(still_open) :],
+        closed_count=len(ordered) - len(still_open),
+        plots=plots,
+        acknowledged=acknowledged,
+        is_large=is_large,
+        grid=overview.grid(conditions, still_open, by_need=is_large),
+        skipped=overview.skipped(skipped),
+        baselines=overview.baselines(farm, store, watched),
+    )
+
+
+def _unread(
+    farm: Farm, watched: dict[str, list[Series]], skipped: Sequence[tuple[str, str, str, str]]
+) -> list[Condition]:
+    """A turbine none of whose recordings could be read must not be missing from the grid."""
+    sensors = {name for name, _ in farm.vibration}
+    turbines = {turbine for turbine, source, *_ in skipped if source in sensors} - watched.keys()
+    return [
+        Condition(turbine, component, NO_DATA, "", None)
+        for turbine in sorted(turbines)
+        for component in farm.components(turbine, LATEST)
+    ]

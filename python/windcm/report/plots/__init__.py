@@ -1,0 +1,1 @@
+"""The plots of the report and of the library calls."""

@@ -1,0 +1,194 @@
+"""Recordings read again for the plots, since the store keeps neither waveforms nor spectra."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from windcm._base.checks import Floats
+from windcm.detectors.records import describe
+from windcm.detectors.scores import Scores
+from windcm.farm.farm import Farm
+from windcm.farm.watched import Sensor
+from windcm.report.plots.figures import NoPlot
+from windcm.sources.measurement import Measurement, digest, read_measurement, with_refined_speed
+from windcm.store.store import Series, Store
+from windcm.vibration.angular_speed import angular_speed_spectrum
+from windcm.vibration.band_spectra import Band, band_spectra
+from windcm.vibration.rotation import Rotation
+from windcm.vibration.tracking import spectrum_by_angle
+
+# One report reads no more than this, in bytes, however large its files.
+_MOST_READ = 2**30
+_KEPT = 4  # Measurements in memory: an alarm's plots share their first few.
+_DENSITY_POINTS = 400
+
+
+class Kind(Enum):
+    ENVELOPE = auto()
+    SQUARED_ENVELOPE = auto()  # With its tones kept; see `BandSpectra`.
+    AMPLITUDE = auto()
+    DENSITY = auto()
+    ANGULAR_SPEED = auto()
+
+
+@dataclass(frozen=True)
+class View:
+    """Which spectrum is wanted: from `low` to `high`, in orders of the reference shaft or in Hz."""
+
+    kind: Kind
+    in_orders: bool = False
+    low: float = 0.0
+    high: float = math.inf
+    band: Band = (0.0, 0.0)  # Of an envelope, in Hz.
+
+
+class Spectrum(NamedTuple):
+    x: Floats
+    heights: Floats
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One recording, as the store knows it."""
+
+    series: Series
+    scores: Scores
+    row: int
+
+    @property
+    def time(self) -> int:
+        return int(self.scores.time[self.row])
+
+    @property
+    def rpm(self) -> float:
+        return float(self.scores.rpm[self.row])
+
+    def value(self, name: str) -> float:
+        column = self.scores.layout.index(name)
+        return math.nan if column is None else float(self.scores.value[self.row, column])
+
+
+class Recordings:
+    """Whatever keeps a recording from being read raises `NoPlot`."""
+
+    def __init__(self, store: Store, farm: Farm | str) -> None:
+        """Without the farm file, `farm` says why it cannot be had."""
+        self.store, self._farm = store, farm
+        self._allowance = _MOST_READ
+        self._sensors: dict[int, Sensor] = {}
+        self._kept: dict[tuple[int, int], Measurement] = {}
+
+    @property
+    def farm(self) -> Farm:
+        if isinstance(self._farm, str):
+            raise NoPlot(self._farm)
+        return self._farm
+
+    def sensor(self, series: Series) -> Sensor:
+        """The settings with which the series was read."""
+        if series.id not in self._sensors:
+            farm, turbine = self.farm, series.turbine
+            tables = [
+                name
+                for name, table in farm.scada
+                if farm.applies(table, turbine) and self.store.scada_span(turbine, name)
+            ]
+            fitting = [
+                sensor
+                for name, source in farm.vibration
+                if name == series.layout.sensor and farm.applies(source, turbine)
+                for sensor in farm.epochs(turbine, name, source, tables)
+                if (sensor.start, sensor.fingerprint) == (series.layout.start, series.fingerprint)
+            ]
+            if not fitting:
+                raise NoPlot("the sensor's settings have changed since its files were read")
+            self._sensors[series.id] = fitting[0]
+        return self._sensors[series.id]
+
+    def path(self, shot: Shot) -> Path:
+        """Of its file, if that still holds what the monitor read."""
+        known = self.store.file_at(shot.series.turbine, shot.series.layout.sensor, shot.time)
+        if known is None:
+            raise NoPlot("the store does not name the recording's file")
+        name, path = known[0], self.farm.path.parent / known[0]
+        try:
+            if (size := path.stat().st_size) > self._allowance:
+                raise NoPlot("this report has read as much as it may; use windcm.plot_alarm")
+            self._allowance -= size
+            if digest(path) != known[1]:
+                raise NoPlot(f"{name} has changed since it was read")
+        except FileNotFoundError:
+            raise NoPlot(f"{name} is gone") from None
+        except OSError as error:
+            raise NoPlot(f"{name} {describe(error)}") from None
+        return path
+
+    def measurement(self, shot: Shot, refined: bool = True) -> Measurement:
+        """If `refined`, as the detectors had it."""
+        key = shot.series.id, shot.time
+        if refined and key in self._kept:
+            return self._kept[key]
+        sensor = self.sensor(shot.series)
+        path, rpm = self.path(shot), shot.rpm / sensor.speed_ratio
+        measurement = read_measurement(path, shot.time, sensor, rpm, math.nan)
+        if not refined or sensor.kind != "waveform":
+            return measurement
+        duration = float(shot.scores.duration[shot.row])
+        if measurement.duration > 1.01 * duration:
+            measurement = measurement.cut(duration)
+        if len(self._kept) == _KEPT:
+            del self._kept[next(iter(self._kept))]
+        self._kept[key] = with_refined_speed(measurement, sensor)
+        return self._kept[key]
+
+    def spectrum(self, shot: Shot, view: View) -> Spectrum:
+        """Every spectrum that the report shows comes from here."""
+        x, heights = _spectrum(self.measurement(shot), self.sensor(shot.series), view)
+        inside = (x >= view.low) & (x <= view.high)
+        if np.count_nonzero(inside) < 3:
+            raise NoPlot("the recording is too short for this spectrum")
+        return Spectrum(x[inside], heights[inside])
+
+
+def _spectrum(measurement: Measurement, sensor: Sensor, view: View) -> tuple[Floats, Floats]:
+    samples, rate = measurement.samples, measurement.rate
+    if encoder := sensor.source.encoder:
+        speed = angular_speed_spectrum(
+            samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
+        )
+        return speed.orders / sensor.speed_ratio, speed.amplitudes
+    if measurement.axis:
+        turning = measurement.rotation if view.in_orders else None
+        if view.in_orders and turning is None:
+            raise NoPlot("the recording's speed is not known")
+        return np.arange(len(samples)) / (
+            turning.revolutions if turning else measurement.duration
+        ), samples
+    if view.kind == Kind.DENSITY:
+        return _density(samples, rate)
+    # At one turn a second, orders are Hz.
+    rotation = measurement.rotation if view.in_orders else Rotation.steady(60, measurement.duration)
+    if rotation is None:
+        raise NoPlot("the recording's speed is not known")
+    if view.kind == Kind.AMPLITUDE:
+        return spectrum_by_angle(samples, rate, rotation, view.high, padding=2)
+    band = view.band[0], min(view.band[1], rate / 2)
+    spectra = band_spectra(samples, rate, rotation, [band], view.high)
+    if view.kind == Kind.ENVELOPE:
+        return spectra.orders, spectra.amplitudes(0)
+    return spectra.orders, spectra.scaled[1, 0].astype(np.float64) * spectra.scale**2
+
+
+def _density(samples: Floats, rate: float) -> tuple[Floats, Floats]:
+    """The root of the power spectral density, averaged over neighboring lines."""
+    window = np.hanning(len(samples))
+    power = abs(fft.rfft((samples - samples.mean()) * window)[1:]) ** 2
+    width = max(len(power) // _DENSITY_POINTS, 4)
+    means = power[: len(power) // width * width].reshape(-1, width).mean(axis=1)
+    centers = (width * np.arange(len(means)) + (width + 1) / 2) * rate / len(samples)
+    return centers, np.sqrt(2 * means / (rate * (window @ window)))

@@ -1,0 +1,1 @@
+"""Where data comes from, files or memory, and which of it is new."""

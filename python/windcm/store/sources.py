@@ -1,0 +1,170 @@
+"""What the store keeps of the farm's files: a record of each, and the SCADA rows in use."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from windcm._base.time import DAY, EARLIEST, LATEST
+from windcm.detectors.records import FileRecord
+from windcm.sources.discovery import File
+from windcm.sources.rows import ScadaRows
+from windcm.store.file import StoreFile
+
+# An export is kept in pieces of this span, so that a night touches only its last.
+_PIECE = 32 * DAY
+
+
+def _stored(name: str) -> bytes:
+    """File names need not be valid text."""
+    return name.encode(errors="surrogateescape")
+
+
+class SourceTables(StoreFile):
+    def _records(
+        self, turbine: str, source: str, condition: str, *values: object, index: str = ""
+    ) -> dict[str, FileRecord]:
+        rows = self._run(
+            "SELECT name, size, modified, time, digest, problem, used FROM files "
+            f"{index and 'INDEXED BY ' + index} WHERE turbine = ? AND source = ? AND {condition}",
+            turbine,
+            source,
+            *values,
+        )
+        records = (
+            FileRecord(File(name.decode(errors="surrogateescape"), size, modified), *rest)
+            for name, size, modified, *rest in rows
+        )
+        return {record.file.name: record for record in records}
+
+    def files(
+        self, turbine: str, source: str, names: Iterable[str] | None = None
+    ) -> dict[str, FileRecord]:
+        if names is None:
+            return self._records(turbine, source, "true")
+        records: dict[str, FileRecord] = {}
+        for name in names:
+            records |= self._records(turbine, source, "name = ?", _stored(name))
+        return records
+
+    def files_with_problems(self, turbine: str, source: str) -> dict[str, FileRecord]:
+        return self._records(turbine, source, "problem != ''", index="problems")
+
+    def used_files(
+        self, turbine: str, source: str, first: int = EARLIEST, last: int = LATEST, most: int = -1
+    ) -> dict[str, FileRecord]:
+        """The recordings that were read for these times, the latest first."""
+        condition = "time BETWEEN ? AND ? AND used ORDER BY time DESC LIMIT ?"
+        return self._records(turbine, source, condition, first, last, most, index="files_by_time")
+
+    def file_at(self, turbine: str, source: str, time: int) -> tuple[str, str] | None:
+        """The name and digest of the file that gave the reading at `time`."""
+        records = self.used_files(turbine, source, time, time).values()
+        return next(((record.file.name, record.digest) for record in records), None)
+
+    def put_files(self, turbine: str, source: str, records: Iterable[FileRecord]) -> None:
+        self.connection.executemany(
+            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [
+                (
+                    *(turbine, source, _stored(r.file.name), r.file.size, r.file.modified, r.time),
+                    *(r.digest, _stored(r.problem).decode(errors="replace"), r.used),
+                )
+                for r in records
+            ],
+        )
+
+    def forget_files(self, turbine: str, source: str, names: Iterable[str]) -> None:
+        if keys := [(turbine, source, _stored(name)) for name in names]:
+            query = "DELETE FROM files WHERE turbine = ? AND source = ? AND name = ?"
+            self.connection.executemany(query, keys)
+            self._run("DELETE FROM listings WHERE turbine = ? AND source = ?", turbine, source)
+
+    def marks(self, turbine: str, source: str, settings: str = "") -> bytes:
+        """Of the files that need no second look. It only saves time: the records decide."""
+        query = "SELECT marks FROM listings WHERE turbine = ? AND source = ? AND settings = ?"
+        row = self._run(query, turbine, source, settings).fetchone()
+        return row[0] if row else b""
+
+    def put_marks(self, turbine: str, source: str, marks: bytes, settings: str = "") -> None:
+        query = "SELECT settings, marks FROM listings WHERE turbine = ? AND source = ?"
+        if self._run(query, turbine, source).fetchone() != (settings, marks):
+            self._run("REPLACE INTO listings VALUES (?, ?, ?, ?)", turbine, source, settings, marks)
+
+    def latest_skipped(self) -> int | None:
+        query = "SELECT max(time) FROM files INDEXED BY problems WHERE problem != ''"
+        return self._run(query).fetchone()[0]
+
+    def has_used_files(self, turbine: str) -> bool:
+        query = "SELECT 1 FROM files WHERE turbine = ? AND used LIMIT 1"
+        return self._run(query, turbine).fetchone() is not None
+
+    def problems(self) -> list[tuple[str, str, str, str]]:
+        """(turbine, source, file, problem) for each file that was skipped."""
+        rows = self._run("SELECT turbine, source, name, problem FROM files WHERE problem != ''")
+        return sorted((t, source, name.decode(errors="replace"), p) for t, source, name, p in rows)
+
+    # SCADA rows, kept so that a model can be fitted again without the files.
+
+    def scada_tables(self, turbine: str) -> list[str]:
+        query = "SELECT DISTINCT source FROM scada WHERE turbine = ? ORDER BY 1"
+        return [table for (table,) in self._run(query, turbine)]
+
+    def scada_span(self, turbine: str, table: str) -> tuple[int, int] | None:
+        pieces = "FROM scada WHERE turbine = ?1 AND source = ?2"
+        first, last = self._run(
+            f"SELECT (SELECT min(first) {pieces} AND last <= (SELECT min(last) {pieces}) + ?3), "
+            f"(SELECT max(last) {pieces})",
+            turbine,
+            table,
+            _PIECE,
+        ).fetchone()
+        return None if first is None else (first, last)
+
+    def scada(self, turbine: str, table: str, first: int, last: int) -> ScadaRows:
+        parts = self._run(
+            "SELECT name, rows FROM scada INDEXED BY scada_by_time WHERE turbine = ? "
+            "AND source = ? AND last BETWEEN ? AND ? AND first <= ?",
+            *(turbine, table, first, last + _PIECE, last),
+        ).fetchall()
+        parts.sort(key=lambda part: part[0])
+        return ScadaRows.merged([ScadaRows.unpack(data).between(first, last) for _, data in parts])
+
+    def scada_before(self, turbine: str, table: str, time: int) -> int | None:
+        """The end of the last piece that starts before `time`."""
+        query = "SELECT max(last) FROM scada WHERE turbine = ? AND source = ? AND first < ?"
+        return self._run(query, turbine, table, time).fetchone()[0]
+
+    def scada_in_file(self, table: str, name: str) -> dict[str, tuple[int, int]]:
+        query = (
+            "SELECT turbine, min(first), max(last) FROM scada WHERE source = ? AND name = ? "
+            "GROUP BY turbine"
+        )
+        return {turbine: (a, b) for turbine, a, b in self._run(query, table, _stored(name))}
+
+    def scada_of_file(
+        self, turbine: str, table: str, name: str, first: int = EARLIEST, last: int = LATEST
+    ) -> ScadaRows:
+        parts = self._run(
+            "SELECT rows FROM scada WHERE source = ? AND name = ? AND turbine = ? "
+            "AND first BETWEEN ? AND ?",
+            *(table, _stored(name), turbine, first - _PIECE, last),
+        ).fetchall()
+        return ScadaRows.merged([ScadaRows.unpack(data).between(first, last) for (data,) in parts])
+
+    def put_scada(
+        self, turbine: str, table: str, name: str, rows: ScadaRows | None, since: int = EARLIEST
+    ) -> None:
+        """`rows` take the place of the file's stored rows from `since` on."""
+        start, key = since // _PIECE * _PIECE, (table, _stored(name), turbine)
+        kept = self.scada_of_file(turbine, table, name, start, since - 1)
+        rows = ScadaRows.merged([kept, rows.between(since, LATEST)]) if rows else kept
+        query = "DELETE FROM scada WHERE source = ? AND name = ? AND turbine = ? AND first >= ?"
+        self._run(query, *key, start)
+        edges = [0, *(np.flatnonzero(np.diff(rows.time // _PIECE)) + 1).tolist(), len(rows)]
+        for piece in (rows.rows(slice(a, b)) for a, b in pairwise(edges) if b > a):
+            self._run(
+                "INSERT INTO scada (source, name, turbine, first, last, rows) "
+                "VALUES (?, ?, ?, ?, ?, ?)",
+                *(*key, int(piece.time[0]), int(piece.time[-1]), piece.pack()),
+            )

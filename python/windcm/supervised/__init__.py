@@ -1,1 +1,0 @@
-"""Detectors that learn from labelled faults, with their baselines."""

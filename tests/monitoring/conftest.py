@@ -1,8 +1,0 @@
-import pytest
-
-from rig import Rig
-
-
-@pytest.fixture
-def rig(tmp_path):
-    return Rig(tmp_path)
