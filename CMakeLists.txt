@@ -104,20 +104,20 @@ endif()
 
 foreach(isa IN LISTS WINDCM_ISAS)
   pybind11_add_module(_${isa} NO_EXTRAS
-    cpp/windcm/alignment.cpp
-    cpp/windcm/column_fft.cpp
-    cpp/windcm/correlator.cpp
-    cpp/windcm/envelope.cpp
-    cpp/windcm/fft.cpp
-    cpp/windcm/isa.cpp
-    cpp/windcm/local_projection.cpp
-    cpp/windcm/medians.cpp
-    cpp/windcm/pursuit.cpp
-    cpp/windcm/reservoir.cpp
-    cpp/windcm/spectrum.cpp
-    cpp/windcm/spline.cpp
-    cpp/windcm/update.cpp
-    cpp/windcm/windowed_pursuit.cpp)
+    cpp/windcm/compute/isa.cpp
+    cpp/windcm/curves/medians.cpp
+    cpp/windcm/curves/spline.cpp
+    cpp/windcm/dictionary/alignment.cpp
+    cpp/windcm/dictionary/correlator.cpp
+    cpp/windcm/dictionary/update.cpp
+    cpp/windcm/fourier/column_fft.cpp
+    cpp/windcm/fourier/envelope.cpp
+    cpp/windcm/fourier/fft.cpp
+    cpp/windcm/fourier/spectrum.cpp
+    cpp/windcm/pursuit/local_projection.cpp
+    cpp/windcm/pursuit/pursuit.cpp
+    cpp/windcm/pursuit/windowed_pursuit.cpp
+    cpp/windcm/reservoir/reservoir.cpp)
   target_compile_options(_${isa} PRIVATE ${flags_${isa}})
   target_link_libraries(_${isa} PRIVATE settings bindings)
   install(TARGETS _${isa} LIBRARY DESTINATION windcm/_core)

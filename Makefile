@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 # Another compiler's new warning must not stop a user, so warnings are errors in CI only.
 WERROR ?= $(if $(CI),ON,OFF)
-CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
+CPP := $(wildcard cpp/bindings/*.?pp cpp/windcm/*/*.?pp)
 SANITIZED := build/sanitize
 PROJECT = $(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb')); print(*$(1), sep='\n')"
 

@@ -1,6 +1,6 @@
 #include "bindings/bindings.hpp"
-#include "windcm/medians.hpp"
-#include "windcm/spline.hpp"
+#include "windcm/curves/medians.hpp"
+#include "windcm/curves/spline.hpp"
 
 namespace windcm::bindings {
 namespace {

@@ -1,7 +1,7 @@
 #include "bindings/bindings.hpp"
-#include "windcm/alignment.hpp"
-#include "windcm/pursuit.hpp"
-#include "windcm/update.hpp"
+#include "windcm/dictionary/alignment.hpp"
+#include "windcm/dictionary/update.hpp"
+#include "windcm/pursuit/pursuit.hpp"
 
 namespace windcm::bindings {
 namespace {

@@ -1,4 +1,4 @@
-#include "windcm/envelope.hpp"
+#include "windcm/fourier/envelope.hpp"
 
 #include <array>
 

@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "windcm/isa.hpp"
+#include "windcm/compute/isa.hpp"
 
 namespace windcm::bindings {
 namespace {

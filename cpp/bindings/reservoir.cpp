@@ -1,4 +1,4 @@
-#include "windcm/reservoir.hpp"
+#include "windcm/reservoir/reservoir.hpp"
 
 #include <optional>
 

@@ -1,4 +1,4 @@
-#include "windcm/spectrum.hpp"
+#include "windcm/fourier/spectrum.hpp"
 
 #include "bindings/bindings.hpp"
 

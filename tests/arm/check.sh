@@ -9,7 +9,7 @@ xsimd=$("$python" -c "import importlib.util as u; print(*u.find_spec('pythran').
 
 mkdir -p build/arm
 if [[ ! -e $program || -n $(find cpp tests/arm/serve.cpp -newer $program) ]]; then
-  printf '#include "%s"\n' cpp/windcm/*.cpp tests/arm/serve.cpp |
+  printf '#include "%s"\n' cpp/windcm/*/*.cpp tests/arm/serve.cpp |
     aarch64-linux-gnu-g++ -x c++ - -o $program -static -std=c++17 -O3 -DNDEBUG -DEIGEN_MPL2_ONLY \
       -fno-math-errno -fno-trapping-math -Wall -Wextra -Wno-psabi -I. -Icpp -isystem third_party/eigen -isystem "$xsimd"
 fi

@@ -7,15 +7,15 @@
 #include <string>
 #include <vector>
 
-#include "windcm/alignment.hpp"
-#include "windcm/envelope.hpp"
-#include "windcm/isa.hpp"
-#include "windcm/medians.hpp"
-#include "windcm/pursuit.hpp"
-#include "windcm/reservoir.hpp"
-#include "windcm/spectrum.hpp"
-#include "windcm/spline.hpp"
-#include "windcm/update.hpp"
+#include "windcm/compute/isa.hpp"
+#include "windcm/curves/medians.hpp"
+#include "windcm/curves/spline.hpp"
+#include "windcm/dictionary/alignment.hpp"
+#include "windcm/dictionary/update.hpp"
+#include "windcm/fourier/envelope.hpp"
+#include "windcm/fourier/spectrum.hpp"
+#include "windcm/pursuit/pursuit.hpp"
+#include "windcm/reservoir/reservoir.hpp"
 
 namespace {
 
