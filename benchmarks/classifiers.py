@@ -22,7 +22,9 @@ from windcm.models.segments.feedforward import DCNNClassifier, MLPClassifier, WD
 from windcm.models.segments.lstm import LSTMClassifier, RNNClassifier
 from windcm.models.segments.studies import evaluate_classifier, small_data_study
 from windcm.models.segments.svm import SVMClassifier
-from windcm.simulation.pitch import simulate_pitch_turbine
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from simulation.pitch import simulate_pitch_turbine
 
 DATA = Path(os.environ.get("WINDCM_EVALUATION_DATA", Path(__file__).parents[2] / "shared"))
 LENGTH = 2000

@@ -19,8 +19,10 @@ from windcm._base.time import DAY
 from windcm.alarms.fusion import judge
 from windcm.alarms.time_left import days_left
 from windcm.readers.recordings.recording import read_contents
-from windcm.simulation.degradation import degradation
 from windcm.store.store import Store
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from simulation.degradation import degradation
 
 DATA = Path(sys.argv[1]) if len(sys.argv) > 1 else Path()
 WORK = tempfile.TemporaryDirectory()

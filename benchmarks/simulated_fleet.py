@@ -8,6 +8,7 @@ The defaults of the monitor were developed on seeds below 100.
 
 import argparse
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from joblib import Parallel, delayed
 from scipy.stats import chi2
 
 import windcm
-from windcm.simulation.site import write_site
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from simulation.site import write_site
 
 KEY = ["site", "turbine", "component", "failed"]
 

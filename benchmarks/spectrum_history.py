@@ -10,6 +10,7 @@ import argparse
 import sys
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,9 @@ from windcm.models.spectrum_history.labels import (
 from windcm.models.spectrum_history.maps import row_weights
 from windcm.models.spectrum_history.scores import score_tasks
 from windcm.models.splits import split_by_group
-from windcm.simulation.fleet_spectra import CLASSES, POSITIONS, simulate_fleet
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from simulation.fleet_spectra import CLASSES, POSITIONS, simulate_fleet
 
 Fleet = Sequence[SpectrumHistory]
 

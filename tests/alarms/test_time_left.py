@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from simulation.degradation import degradation
 from windcm.alarms.time_left import days_left
-from windcm.simulation.degradation import degradation
 
 DAYS = np.arange(100.0)
 NOISE = 0.2 * np.random.default_rng(0).standard_normal(100)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from simulation.fleet_spectra import simulate_fleet
 from windcm.models.spectrum_history.data import DAY
 from windcm.models.spectrum_history.labels import faults_of
-from windcm.simulation.fleet_spectra import simulate_fleet
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from simulation.pitch import RATE, SENSOR_NOISE, simulate_pitch_turbine
 from windcm.models.segments.cutting import LabeledSegments
 from windcm.models.segments.studies import evaluate_classifier
 from windcm.models.segments.svm import SVMClassifier
-from windcm.simulation.pitch import RATE, SENSOR_NOISE, simulate_pitch_turbine
 
 WIND, ROTOR, _, GENERATOR, TORQUE, PITCH_1, PITCH_2, PITCH_3 = range(8)
 

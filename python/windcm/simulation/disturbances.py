@@ -8,9 +8,9 @@ from windcm._base.checks import Floats
 from windcm.simulation.drivetrain import Casing
 from windcm.simulation.operation import Operation, wander
 
-_YEAR = 365.25
+_YEAR_DAYS = 365.25
 # Days between two visits that disturb the accelerometer, and between two that change the oil.
-_REMOUNTING_DAYS, _OIL_CHANGE_DAYS = 3 * _YEAR, 2 * _YEAR
+_REMOUNTING_DAYS, _OIL_CHANGE_DAYS = 3 * _YEAR_DAYS, 2 * _YEAR_DAYS
 _KNOCKED_SHARE, _LOST_SHARE = 0.03, 0.03
 
 
@@ -45,7 +45,7 @@ class Disturbances:
         detuning = 3e-4 * cold + slow(0.004, 400) + stepping(remounted, 0.01)
         heat = slow(0.15, 300) + stepping(moments(_OIL_CHANGE_DAYS), 0.15)
         offline = np.zeros(size, bool)
-        for start in moments(_YEAR):
+        for start in moments(_YEAR_DAYS):
             offline |= (days >= start) & (days < start + rng.exponential(10))
         iced = (operation.ambient < -1) & (slow(1, 5) > 0.3)
         return cls(gain_db, detuning, heat, iced, offline)

@@ -12,11 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windcm._base.checks import count, positive
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm._base.time import DAY
+from windcm.models.spectrum_history.data import SpectrumHistory
 
 _Array: TypeAlias = NDArray[Any]
 
 START = np.datetime64("2015-01-01", "us")
+_ONE_DAY = np.timedelta64(DAY, "us")
 CLASSES = ("A", "B")
 
 # Each spectrum is the mean of this many periodograms, which leaves a scatter of 2.3 dB.
@@ -140,7 +142,7 @@ def simulate_fleet(
             spectra[component], envelopes[f"{component} envelope"] = _sensor(
                 position, design, operation, damages.get(component), list(sizes.values()), rng
             )
-        times = START + operation.days * DAY
+        times = START + operation.days * _ONE_DAY
         histories.append(
             SpectrumHistory(turbine, times, spectra, envelopes, turbine_class=CLASSES[design])
         )
@@ -149,7 +151,8 @@ def simulate_fleet(
     columns = ["turbine", "component", "first_sign", "failed", "race", "order"]
     failures = pd.DataFrame(log, columns=columns)
     for column in ("first_sign", "failed"):
-        failures[column] = pd.to_datetime(START + failures[column].to_numpy(float) * DAY, utc=True)
+        days = failures[column].to_numpy(float)
+        failures[column] = pd.to_datetime(START + days * _ONE_DAY, utc=True)
     return SimulatedFleet(histories, failures, orders)
 
 
