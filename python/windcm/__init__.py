@@ -69,7 +69,8 @@ if TYPE_CHECKING:
     from windcm.vibration.diagnosis import diagnose as diagnose
     from windcm.vibration.envelope import envelope as envelope
     from windcm.vibration.envelope import envelope_spectrum as envelope_spectrum
-    from windcm.vibration.kurtogram import kurtogram as kurtogram
+    from windcm.vibration.envelope import kurtogram as kurtogram
+    from windcm.vibration.envelope import prewhiten as prewhiten
     from windcm.vibration.mesh import mesh_levels as mesh_levels
     from windcm.vibration.overall import band_rms as band_rms
     from windcm.vibration.overall import overall_values as overall_values
@@ -80,7 +81,6 @@ if TYPE_CHECKING:
     from windcm.vibration.tracking import order_spectrum as order_spectrum
     from windcm.vibration.tracking import order_track as order_track
     from windcm.vibration.tracking import synchronous_average as synchronous_average
-    from windcm.vibration.whitening import prewhiten as prewhiten
 
 _HOMES = {
     "ConditionNormalizer": "models.normalizer.estimator",
@@ -125,7 +125,7 @@ _HOMES = {
     "evaluate_classifier": "models.segments.studies",
     "export": "commands.export",
     "follow_speed": "vibration.speed",
-    "kurtogram": "vibration.kurtogram",
+    "kurtogram": "vibration.envelope",
     "mesh_levels": "vibration.mesh",
     "monitor": "commands.monitor",
     "order_spectrum": "vibration.tracking",
@@ -139,7 +139,7 @@ _HOMES = {
     "plot_indicator": "report.plots.notebook",
     "plot_small_data": "report.plots.classifiers",
     "plot_spectrum_history": "report.plots.spectrum_history",
-    "prewhiten": "vibration.whitening",
+    "prewhiten": "vibration.envelope",
     "read_failures": "readers.tables.failures",
     "read_lulea": "readers.recordings.lulea",
     "read_recording": "readers.recordings.recording",

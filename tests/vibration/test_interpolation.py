@@ -3,7 +3,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from windcm.vibration.interpolation import Spline, from_spectrum
-from windcm.vibration.medians import median, medians_where
+from windcm.vibration.noise_floor import median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import spectrum_by_angle
 

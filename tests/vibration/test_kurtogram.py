@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from windcm.vibration.kurtogram import kurtogram
+from windcm.vibration.envelope import kurtogram
 
 RATE = 20000
 TIME = np.arange(40001) / RATE

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from windcm.vibration.whitening import over_background, prewhiten
+from windcm.vibration.envelope import prewhiten
+from windcm.vibration.noise_floor import over_background
 
 
 @pytest.mark.parametrize("size", [1000, 1001])

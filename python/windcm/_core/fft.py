@@ -4,6 +4,7 @@ Single precision stays single. As there, values are not checked: NaN spreads thr
 """
 
 import math
+from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -52,3 +53,11 @@ def _checked(n: int) -> int:
 def _rows(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
     rows = np.ascontiguousarray(array, dtype).reshape(math.prod(array.shape[:-1]), array.shape[-1])
     return rows if rows.flags.aligned else rows.copy()
+
+
+@lru_cache(maxsize=4)
+def hann(size: int, dtype: np.dtype[np.floating]) -> Floats:
+    """Symmetric, and nowhere zero. It is shared, and so read-only."""
+    window = np.sin(np.arange(0.5, size, dtype=dtype) * (np.pi / max(size, 1))) ** 2
+    window.flags.writeable = False
+    return window

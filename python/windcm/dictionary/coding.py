@@ -125,9 +125,8 @@ def as_segments(
         items = iter(segments)
     except TypeError:
         raise TypeError(f"segments must be an array or a list of them, got {segments!r}") from None
-    if isinstance(segments, np.ndarray) and segments.ndim == 1 and segments.dtype != object:
-        items = iter([segments])
-    listed = list(items)
+    is_one = isinstance(segments, np.ndarray) and segments.ndim == 1 and segments.dtype != object
+    listed = [segments] if is_one else list(items)
     if not listed:
         raise ValueError("segments is empty")
     if np.isscalar(listed[0]):

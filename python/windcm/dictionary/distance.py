@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from windcm import _core
 from windcm._base.checks import Floats, count
@@ -54,7 +54,13 @@ def pair_atoms(first: Iterable[ArrayLike], second: Iterable[ArrayLike]) -> list[
     """
     from scipy.optimize import linear_sum_assignment
 
-    shifts, products = _align(as_dictionary(first), as_dictionary(second))
+    first, second = as_dictionary(first), as_dictionary(second)
+    first.check_rate(second.rate)
+    # For each pair of atoms: the shift at which they are most alike, and their inner product there.
+    aligned = _core.kernels.align_atoms(
+        first.samples, first.lengths, second.samples, second.lengths
+    )
+    shifts, products = (values.reshape(len(first), -1) for values in aligned)
     degrees = np.vectorize(_degrees)(np.abs(products))
     return [
         AtomPair(
@@ -62,15 +68,6 @@ def pair_atoms(first: Iterable[ArrayLike], second: Iterable[ArrayLike]) -> list[
         )
         for i, j in zip(*linear_sum_assignment(degrees), strict=True)
     ]
-
-
-def _align(first: Dictionary, second: Dictionary) -> tuple[NDArray[np.int64], Floats]:
-    """By [first atom, second atom]: the shift at which they are most alike, and their product."""
-    first.check_rate(second.rate)
-    shifts, products = _core.kernels.align_atoms(
-        first.samples, first.lengths, second.samples, second.lengths
-    )
-    return shifts.reshape(len(first), -1), products.reshape(len(first), -1)
 
 
 def _degrees(coherence: float) -> float:

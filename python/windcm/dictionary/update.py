@@ -42,12 +42,6 @@ def update_atoms(
     max_atom_length = count(max_atom_length, "max_atom_length")
     if zero_or_more(learning_rate, "learning_rate") == 0:
         return dictionary
-    return _stepped(dictionary, code, float(learning_rate), max_atom_length)
-
-
-def _stepped(
-    dictionary: Dictionary, code: SparseCode, learning_rate: float, max_atom_length: int
-) -> Dictionary:
     samples, lengths = _core.kernels.update_atoms(
         dictionary.samples,
         dictionary.lengths,
@@ -55,7 +49,7 @@ def _stepped(
         code.position,
         code.amplitude,
         code.residual,
-        learning_rate,
+        float(learning_rate),
         min(max_atom_length, code.residual.size),
         GROWTH,
         _GROWTH_LEVEL,
@@ -127,7 +121,9 @@ def train(
         block, rms = _core.kernels.standardize(segment[offset : offset + block_length])
         if rms > 0:
             code = pursue(block, dictionary, events[block.size], method)
-            dictionary = _stepped(dictionary, code, float(learning_rate), max_atom_length)
+            dictionary = update_atoms(
+                dictionary, code, learning_rate, max_atom_length=max_atom_length
+            )
     return dictionary
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._base.checks import Floats, as_signal, count, positive
+from windcm.vibration.noise_floor import over_background
 from windcm.vibration.rotation import count_pulses
 from windcm.vibration.tracking import OrderSpectrum
-from windcm.vibration.whitening import over_background
 
 # The indicator's range, as published.
 _OUTER_RACE_HARMONICS = 10

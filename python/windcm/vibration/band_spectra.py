@@ -11,8 +11,8 @@ from windcm import _core
 from windcm._base.checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
 from windcm.vibration.envelope import band_bins
-from windcm.vibration.interpolation import from_spectrum, roomy_size, straight_lines
-from windcm.vibration.medians import window_medians
+from windcm.vibration.interpolation import from_spectrum, roomy_size
+from windcm.vibration.noise_floor import CLEAR_LINE, running_median
 from windcm.vibration.rotation import Rotation, speed_range
 
 Band = tuple[float, float]
@@ -20,8 +20,6 @@ Band = tuple[float, float]
 # Octave bands, as shares of the Nyquist frequency. The upper ones, where bearings ring, overlap by
 # half so that no resonance falls on an edge.
 _BAND_TOPS = (2**-4, 2**-3, 2**-2.5, 2**-2, 2**-1.5, 2**-1, 2**-0.5, 1.0)
-# Noise passes four times its median in one bin of 65,000; what stands higher is a tone.
-_TONE_RATIO = 4.0
 # The spectra have this many points to a bin, so that a line between two bins loses little.
 POINTS_PER_BIN = 2
 # Widths of the running medians that give the noise floor, in bins. The narrow one follows the
@@ -111,7 +109,7 @@ def _cut_tones(spectrum: NDArray[np.complexfloating]) -> None:
     """Pre-whiten the tones alone. Flattening the resonances too would hide early faults."""
     magnitude = np.abs(spectrum)
     width = min(max(64, len(magnitude) // 128), len(magnitude))
-    limit = _TONE_RATIO * _running_median(magnitude[None], width, width)[0]
+    limit = CLEAR_LINE * running_median(magnitude[None], width, width)[0]
     tones = np.flatnonzero(magnitude > limit)
     spectrum[tones] *= limit[tones] / magnitude[tones]
 
@@ -162,23 +160,12 @@ def _at_equal_angles(
 def _contrast(amplitudes: Floats) -> Floats:
     power = amplitudes**2
     bins = power[:, ::POINTS_PER_BIN].copy()
-    floor = _running_median(bins, _FLOOR_BINS, _FLOOR_BINS // 4)
+    floor = running_median(bins, _FLOOR_BINS, _FLOOR_BINS // 4)
     low = slice(0, _FLOOR_BINS // 2)
-    narrow = _running_median(bins[:, :_FLOOR_BINS], _LOW_FLOOR_BINS, _LOW_FLOOR_BINS // 4)
+    narrow = running_median(bins[:, :_FLOOR_BINS], _LOW_FLOOR_BINS, _LOW_FLOOR_BINS // 4)
     floor[:, low] = np.maximum(floor[:, low], narrow[:, low])
     floor /= math.log(2)  # The mean of exponential noise, from its median.
     np.maximum(floor, _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + 1e-35, out=floor)
     for point in range(POINTS_PER_BIN):
         power[:, point::POINTS_PER_BIN] /= floor
     return power
-
-
-def _running_median(rows: Floats, width: int, hop: int) -> Floats:
-    """The median of a window at every `hop`, with straight lines between."""
-    medians = window_medians(rows, width, hop)
-    start = math.ceil(width / 2)
-    stop = start + hop * (medians.shape[1] - 1)
-    floor = np.empty(rows.shape, rows.dtype)
-    floor[:, :start], floor[:, stop:] = medians[:, :1], medians[:, -1:]
-    floor[:, start:stop] = straight_lines(medians, hop, start - width / 2)
-    return floor

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from windcm._base.checks import Floats, as_signal, positive
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.vibration.band_spectra import Band, default_bands
-from windcm.vibration.kurtogram import kurtogram
+from windcm.vibration.envelope import kurtogram
 from windcm.vibration.lines import CLEAR_DB, Line, LineFamily, find_lines, line_families
-from windcm.vibration.rotation import Rotation
+from windcm.vibration.rotation import Rotation, given_rotation
 
 # Without a baseline to say what is normal, a name needs more than a clear line: healthy bearings
 # show faint lines at their fault orders. This is how far above the noise it must stand, in dB.
@@ -61,13 +61,7 @@ def diagnose(
         raise ValueError(
             f"speed_tolerance is a share from 0 to 0.2 (0.07 for 7 %), got {speed_tolerance}"
         )
-    if (rpm is None) == (pulse_times is None):
-        raise ValueError("give the speed as either rpm or pulse_times")
-    duration = len(samples) / rate
-    if pulse_times is None:
-        rotation = Rotation.steady(positive(rpm, "rpm"), duration)
-    else:
-        rotation = Rotation.from_pulses(pulse_times, pulses_per_rev, duration)
+    rotation = given_rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
 
     cursors = {family.fault: family.order for family in families}
     bands = default_bands(rate)
@@ -125,14 +119,8 @@ def _verdict(lines: list[Line], bands: list[Band]) -> tuple[Line, bool, str]:
         return best, False, f"No fault stands out. At most, {seen}; a name needs {_NAMING_DB:.0f}."
     for rival in others:
         if rival.family.fault != "cage" and rival.strength > best.strength - _RIVAL_DB:
-            return (
-                best,
-                False,
-                (
-                    f"No single fault: {seen}, but {rival.family.fault} lines reach "
-                    f"{rival.strength:.0f} dB."
-                ),
-            )
+            rivalry = f"but {rival.family.fault} lines reach {rival.strength:.0f} dB"
+            return best, False, f"No single fault: {seen}, {rivalry}."
     rest = ", ".join(f"{line.family.fault} {line.strength:.0f} dB" for line in others)
     return best, True, f"The {seen}" + (f"; beside them, {rest}." if rest else ".")
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import Floats, as_signal, positive
 from windcm.drivetrain.gears import Wheel
-from windcm.vibration.medians import median, medians_where
+from windcm.vibration.noise_floor import CLEAR_LINE, median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import PASSBAND, spectrum_by_angle
 
@@ -29,8 +29,6 @@ FEWEST_STRIKES = 3 * _LOBE
 _PADDING = 4
 # How far a stated speed may be off. A wider search would reach a pinion's first sidebands.
 _SPEED_TOLERANCE = 0.015
-# Noise exceeds this multiple of its median amplitude at one line in 65,000.
-_CLEAR_LINE = 4.0
 # Lines to each side of a mesh line, beyond the search, that give its background.
 _BACKGROUND_LINES = 20
 
@@ -134,7 +132,7 @@ def _speed_correction(spectrum: _Spectrum, wheels: Sequence[Wheel]) -> float:
             order = harmonic * mesh
             reach = _SPEED_TOLERANCE * order + _BACKGROUND_LINES * spectrum.resolution
             around = np.arange(order - reach, order + reach, spectrum.resolution)
-            clear = _CLEAR_LINE * float(median(spectrum.at(np.abs(around))))
+            clear = CLEAR_LINE * float(median(spectrum.at(np.abs(around))))
             if order < spectrum.highest and clear > 0:
                 heights = spectrum.at(np.outer(_mesh_lines(mesh, harmonic, wheels), scales))
                 score += np.log(np.maximum(heights.max(axis=0) / clear, 1))

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from windcm import _core
 from windcm._base.checks import Floats, as_signal, positive
-from windcm._core.fft import rfft
-from windcm.vibration.windows import hann
+from windcm._core.fft import hann, rfft
 
 _MM_PER_S2 = {"g": 9806.65, "m/s2": 1000.0}
 # Sway slower than the recording spreads over the Hann window's first bins, where integration

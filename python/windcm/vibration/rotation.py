@@ -85,6 +85,17 @@ class Rotation:
         return Spline(self.turns, self.times)
 
 
+def given_rotation(
+    duration: float, rpm: float | None, pulse_times: ArrayLike | None, pulses_per_rev: float
+) -> Rotation:
+    """The rotation from whichever of `rpm` and `pulse_times` the caller gave."""
+    if rpm is not None and pulse_times is None:
+        return Rotation.steady(rpm, duration)
+    if pulse_times is not None and rpm is None:
+        return Rotation.from_pulses(pulse_times, pulses_per_rev, duration)
+    raise ValueError("give the shaft's speed as either rpm or pulse_times, and not both")
+
+
 def speed_range(rotation: Rotation) -> tuple[float, float]:
     """The lowest and the highest speed from one angle to the next, in revolutions a second."""
     turns, times = rotation.turns, rotation.times

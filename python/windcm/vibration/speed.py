@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from windcm import _core
 from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
-from windcm.vibration.medians import median
+from windcm.vibration.noise_floor import CLEAR_LINE, median, over_background
 from windcm.vibration.overall import centered
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
-from windcm.vibration.whitening import over_background
 
 # Beyond this, one shaft harmonic can pass for the next as early as the third.
 _WIDEST_TOLERANCE = 0.2
@@ -27,11 +26,9 @@ _MESH_HARMONICS = 5
 # Points to a spectral line, and lines to each side whose median is the background.
 _PADDING = 4
 _BACKGROUND_LINES = 40
-# Noise exceeds this multiple of its median amplitude at one line in 65,000.
-_CLEAR_LINE = 4.0
 # Any sideband and its double can pass for a mesh. So two lines alone must be this high, in a
 # spectrum with too few peaks to hold a family of sidebands.
-_STRONG_LINE = 2 * _CLEAR_LINE
+_STRONG_LINE = 2 * CLEAR_LINE
 _FEW_PEAKS = 8
 # A peak matches within a share of a line, which noise moves it by, and a share of its frequency.
 _MATCH_LINES = 0.3
@@ -227,7 +224,7 @@ def _find_peaks(samples: Floats, highest_line: float) -> _Peaks:
     whole = Rotation.steady(60, 1)
     lines, amplitudes = spectrum_by_angle(samples, len(samples), whole, highest_line, _PADDING)
     heights = over_background(amplitudes, _PADDING * _BACKGROUND_LINES)
-    at = 1 + np.flatnonzero(heights[1:-1] > _CLEAR_LINE)
+    at = 1 + np.flatnonzero(heights[1:-1] > CLEAR_LINE)
     # The Hann window's side lobes lie a line apart, so each has a higher neighbor in this reach.
     reach = np.arange(-(3 * _PADDING // 2), 3 * _PADDING // 2 + 1)
     at = at[amplitudes[at] == amplitudes.take(at + reach[:, None], mode="clip").max(axis=0)]

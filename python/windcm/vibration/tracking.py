@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from windcm import _core
 from windcm._base.checks import Floats, as_signal, count, positive
-from windcm._core.fft import irfft, rfft
+from windcm._core.fft import hann, irfft, rfft
 from windcm.vibration.interpolation import from_spectrum
-from windcm.vibration.rotation import Rotation, speed_range
-from windcm.vibration.windows import hann
+from windcm.vibration.rotation import Rotation, given_rotation, speed_range
 
 # The resampling filter is flat to this share of the lower Nyquist frequency, as in an analyzer
 # that samples at 2.56 times its range. Its length and shape reach 80 dB at the Nyquist frequency.
@@ -81,7 +80,7 @@ def order_spectrum(
 ) -> OrderSpectrum:
     """Hann-windowed amplitude spectrum against shaft order, from `rpm` or from `pulse_times`."""
     samples, rate = as_signal(signal), positive(rate, "rate")
-    rotation = _rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
+    rotation = given_rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
     return spectrum_by_angle(samples, rate, rotation)
 
 
@@ -101,8 +100,24 @@ def synchronous_average(
     `teeth` are the tooth counts of the wheels on that shaft.
     """
     samples, rate = as_signal(signal), positive(rate, "rate")
-    rotation = _rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev)
-    return average_by_angle(samples, rate, rotation.geared(ratio), teeth, samples_per_rev)
+    rotation = given_rotation(len(samples) / rate, rpm, pulse_times, pulses_per_rev).geared(ratio)
+    meshes = [count(number, "teeth") for number in np.ravel(teeth).tolist()]
+    if _floor(rotation.revolutions) < 1:
+        raise ValueError(
+            f"the shaft makes only {rotation.revolutions:.2g} of a revolution in this recording; "
+            "an average needs at least one"
+        )
+    tracked, per_rev = resample_by_angle(samples, rate, rotation, samples_per_rev)
+    revolutions = len(tracked) // per_rev
+    average = tracked[: revolutions * per_rev].reshape(revolutions, per_rev).mean(axis=0)
+    lines = rfft(average)
+    lines[: _SHAFT_ORDERS + 1] = 0
+    for mesh in meshes:
+        lines[::mesh] = 0
+    residual = irfft(lines, per_rev)
+    for mesh in meshes:
+        lines[mesh - 1 :: mesh] = lines[mesh + 1 :: mesh] = 0
+    return SynchronousAverage(average, residual, irfft(lines, per_rev), revolutions)
 
 
 def resample_by_angle(
@@ -116,8 +131,7 @@ def resample_by_angle(
     if samples_per_rev is None:
         samples_per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
     per_rev = count(samples_per_rev, "samples_per_rev", minimum=2)
-    size = _floor(rotation.revolutions * per_rev)
-    _check_tracked(size, rotation, per_rev)
+    size = _tracked_size(rotation, per_rev)
     # The spline is accurate up to half the Nyquist frequency: bring the wanted band there.
     down = int(rate / (2 * per_rev * fastest))
     up, down = (1, down) if down else (2, 1)
@@ -140,8 +154,7 @@ def orders_by_angle(
     per_rev = _core.kernels.fast_size(max(2, math.ceil(2 * highest_order / PASSBAND)))
     if per_rev >= 60 * rate / rotation.rpm:
         per_rev = _core.kernels.fast_size(math.ceil(rate / slowest))
-    size = _floor(rotation.revolutions * per_rev)
-    _check_tracked(size, rotation, per_rev)
+    size = _tracked_size(rotation, per_rev)
     passed = highest_order * fastest
     stopped = min((1 + _FADE) * passed, rate / 2)
     # Nothing that is left may alias into the band, even where the shaft is slowest.
@@ -150,9 +163,8 @@ def orders_by_angle(
 
     padded = _core.kernels.fast_size(len(samples))
     period = padded / rate
-    bins = rfft(samples - samples.sum() / len(samples), padded, norm="forward")[
-        : int(stopped * period) + 1
-    ]
+    spectrum = rfft(samples - samples.sum() / len(samples), padded, norm="forward")
+    bins = spectrum[: int(stopped * period) + 1]
     fading = bins[math.ceil(passed * period) + 1 :]
     fading *= hann(2 * len(fading), samples.dtype)[len(fading) :]
     bins[(padded + 1) // 2 :] /= 2  # A Nyquist bin becomes one of a pair.
@@ -191,43 +203,6 @@ def spectrum_by_angle(
     return OrderSpectrum(orders, amplitudes)
 
 
-def average_by_angle(
-    samples: Floats,
-    rate: float,
-    rotation: Rotation,
-    teeth: int | Sequence[int] = (),
-    samples_per_rev: int | None = None,
-) -> SynchronousAverage:
-    """`synchronous_average` for a checked signal and the rotation of the shaft in question."""
-    meshes = [count(number, "teeth") for number in np.ravel(teeth).tolist()]
-    if _floor(rotation.revolutions) < 1:
-        raise ValueError(
-            f"the shaft makes only {rotation.revolutions:.2g} of a revolution in this recording; "
-            "an average needs at least one"
-        )
-    tracked, per_rev = resample_by_angle(samples, rate, rotation, samples_per_rev)
-    revolutions = len(tracked) // per_rev
-    average = tracked[: revolutions * per_rev].reshape(revolutions, per_rev).mean(axis=0)
-    lines = rfft(average)
-    lines[: _SHAFT_ORDERS + 1] = 0
-    for mesh in meshes:
-        lines[::mesh] = 0
-    residual = irfft(lines, per_rev)
-    for mesh in meshes:
-        lines[mesh - 1 :: mesh] = lines[mesh + 1 :: mesh] = 0
-    return SynchronousAverage(average, residual, irfft(lines, per_rev), revolutions)
-
-
-def _rotation(
-    duration: float, rpm: float | None, pulse_times: ArrayLike | None, pulses_per_rev: float
-) -> Rotation:
-    if rpm is not None and pulse_times is None:
-        return Rotation.steady(rpm, duration)
-    if pulse_times is not None and rpm is None:
-        return Rotation.from_pulses(pulse_times, pulses_per_rev, duration)
-    raise ValueError("give the shaft's speed as either rpm or pulse_times, and not both")
-
-
 def _check_span(size: int, rate: float, rotation: Rotation) -> None:
     if size < 2:
         raise ValueError("signal must have at least 2 samples")
@@ -239,11 +214,13 @@ def _check_span(size: int, rate: float, rotation: Rotation) -> None:
         )
 
 
-def _check_tracked(size: int, rotation: Rotation, per_rev: int) -> None:
+def _tracked_size(rotation: Rotation, per_rev: int) -> int:
+    size = _floor(rotation.revolutions * per_rev)
     if min(size, per_rev) < 2:
         raise ValueError(
             f"{rotation.revolutions:.3g} revolutions at {per_rev} samples each are too few to track"
         )
+    return size
 
 
 def _floor(value: float) -> int:

@@ -1,32 +1,50 @@
-"""Whitening: taking the overall shape out of a spectrum."""
+"""Medians, and the noise floor that they give under the lines of a spectrum."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from windcm._base.checks import Floats, as_signal
-from windcm._core.fft import irfft, rfft
+from windcm import _core
+from windcm._base.checks import Floats
 from windcm.vibration.interpolation import straight_lines
-from windcm.vibration.medians import window_medians
+
+# A line this many times the median amplitude is a tone: noise gets there at one line in 65,000.
+CLEAR_LINE = 4.0
 
 
-def prewhiten(signal: ArrayLike) -> Floats:
-    """Cepstral pre-whitening: give every frequency the same amplitude and keep its phase.
+def median(values: Floats) -> Floats:
+    """Along the last axis."""
+    size = values.shape[-1]
+    parted = np.partition(values, size // 2)
+    return (parted[..., : (size + 1) // 2].max(axis=-1) + parted[..., size // 2]) / 2
 
-    This equals zeroing the real cepstrum. Gear tones and resonances go, and the timing of impacts
-    stays. The result has mean 0 and RMS 1; a flat signal gives zeros.
-    """
-    samples = as_signal(signal)
-    if samples.min() == samples.max():
-        return np.zeros_like(samples)
-    centered = samples - samples.mean()
-    lines = rfft(centered / np.abs(centered).max())
-    lines[0] = 0
-    sizes = np.abs(lines)
-    # Lines that are only rounding error have no phase worth keeping.
-    white = irfft(lines / np.maximum(sizes, np.finfo(sizes.dtype).eps * sizes.max()), len(samples))
-    return white / white.std()
+
+def window_medians(rows: Floats, width: int, hop: int) -> Floats:
+    """Of the magnitudes in a window at every `hop` along the last axis; the upper middle one."""
+    flat = np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])
+    medians = np.empty((len(flat), (rows.shape[-1] - width) // hop + 1), rows.dtype)
+    _core.kernels.window_medians(flat, medians, width, hop)
+    return medians.reshape(*rows.shape[:-1], -1)
+
+
+def medians_where(rows: Floats, counted: NDArray[np.bool_]) -> Floats:
+    """Of the `counted` values in each row; infinite for a row with none."""
+    ordered = np.sort(np.where(counted, rows, np.inf))
+    each, sizes = np.arange(len(rows)), counted.sum(axis=1)
+    return (ordered[each, (sizes - 1) // 2] + ordered[each, sizes // 2]) / 2
+
+
+def running_median(rows: Floats, width: int, hop: int) -> Floats:
+    """The median of a window at every `hop`, with straight lines between."""
+    medians = window_medians(rows, width, hop)
+    start = math.ceil(width / 2)
+    stop = start + hop * (medians.shape[1] - 1)
+    floor = np.empty(rows.shape, rows.dtype)
+    floor[:, :start], floor[:, stop:] = medians[:, :1], medians[:, -1:]
+    floor[:, start:stop] = straight_lines(medians, hop, start - width / 2)
+    return floor
 
 
 def over_background(amplitudes: Floats, half_width: int) -> Floats:
