@@ -1,4 +1,4 @@
-"""Indicators that grow to a limit in many ways, to test projections of the time left."""
+"""Indicators that grow to a limit along random curves, to test projections of the time left."""
 
 import numpy as np
 

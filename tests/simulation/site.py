@@ -27,7 +27,7 @@ _HEATING_SHARE = 0.4  # Of the bearing faults that grow past size 1.
 
 
 def random_faults(rng: np.random.Generator, turbines: Sequence[str], days: float) -> list[Fault]:
-    """One after another on each turbine, from the baseline's end on. All fail within `days`."""
+    """Draw successive faults for each turbine after its baseline. All fail within `days`."""
 
     def between(low: float, high: float) -> float:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))
@@ -54,7 +54,7 @@ def random_faults(rng: np.random.Generator, turbines: Sequence[str], days: float
 def write_site(
     folder: Path, seed: int, *, turbines: int, years: float, recordings_per_day: float = 1.0
 ) -> tuple[Path, pd.DataFrame]:
-    """The farm file's path, and the failure log, which is also written as failures.csv.
+    """Write the farm and failures.csv. Returns the farm file's path and the failure log.
 
     A healthy year for the baselines comes before the `years`.
     """

@@ -133,7 +133,7 @@ WINDCM_INLINE void zip(const ComplexVector<T>& z, T* pairs) {
 }
 #endif
 
-// Of a square of lanes<T> vectors.
+// Transposes a square of lanes<T> vectors.
 template <class T>
 WINDCM_INLINE void transpose(Vector<T>* rows) {
   constexpr std::size_t n = lanes<T>;
@@ -171,7 +171,7 @@ WINDCM_INLINE void store(const ComplexVector<T>& z, Complex<T>* to, std::size_t 
   if (left < lanes<T>) std::copy_n(padded, left, to);
 }
 
-// Value by value. May work in place.
+// Multiplies element by element. May work in place.
 template <class T>
 void multiply(const Complex<T>* first, const Complex<T>* second, std::size_t n, Complex<T>* out) {
   std::size_t i = 0;

@@ -82,7 +82,7 @@ WINDCM_INLINE T largest_lane(Vector<T> values) {
 #endif
 }
 
-// Asks for the n values from `from` on, which will be needed soon.
+// Prefetches the n values that start at `from`, which will be needed soon.
 template <class T>
 WINDCM_INLINE void prefetch([[maybe_unused]] const T* from, [[maybe_unused]] std::size_t n) {
 #ifndef _MSC_VER

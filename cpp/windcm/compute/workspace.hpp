@@ -17,7 +17,7 @@ namespace windcm {
 template <class T>
 class Workspace {
  public:
-  // Room for n values, which are not initialized. Earlier ones may be lost.
+  // Room for n values, which are not initialized. Earlier contents may be lost.
   T* reserve(std::size_t n) {
     if (n <= size_) return values_.get();
     size_ = 0;

@@ -152,7 +152,7 @@ void LocalProjection<T>::gather(const std::vector<Event<T>>& events, const Gram<
   for (const std::size_t i : neighbors_) steps_.push_back(events[i]);
 }
 
-// How many of the neighbors this step may fit. Pays for them.
+// How many of the neighbors this step may fit. Takes their cost out of the credit.
 template <class T>
 std::size_t LocalProjection<T>::affordable_size(std::size_t n_events) {
   const std::size_t even = 2 * atoms_.longest() * n_events / n_samples_;

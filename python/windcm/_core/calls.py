@@ -1,4 +1,4 @@
-"""What the calls of the kernels share: cheap checks of their input, and threads for batches."""
+"""For callers of the kernels: a cheap check of the input, and threads for batches."""
 
 import os
 from collections import deque
@@ -12,14 +12,14 @@ from windcm._base.checks import Floats, as_signal, count
 
 Result = TypeVar("Result")
 
-# Starting a thread, and making its plans, takes about as long as the envelope of this many samples.
+# Starting a thread and planning its FFTs takes about as long as the envelope of this many samples.
 _SAMPLES_PER_THREAD = 2**17
-# An error or an interrupt waits for the parts that are under way.
+# Parts are kept this small because an error or an interrupt must wait for those under way.
 _SAMPLES_PER_PART = 2**21
 
 
 def kernel_signal(values: ArrayLike, name: str = "signal", *, batch: bool = False) -> Floats:
-    """As `as_signal`, but an array that a kernel can read as it is may still hold NaN or infinity.
+    """Like `as_signal`, but an array that needs no conversion is not checked for NaN or infinity.
 
     The kernel finds those in a pass that it makes anyway; `as_signal` can then say where they are.
     """
@@ -38,7 +38,7 @@ def kernel_signal(values: ArrayLike, name: str = "signal", *, batch: bool = Fals
 def map_parts(
     work: Callable[[slice], Result], n_segments: int, n_samples: int, threads: int | None
 ) -> list[Result]:
-    """`work` of successive parts of the segments, which hold `n_samples` in all.
+    """Call `work` on successive slices of the segments, which hold `n_samples` in all.
 
     It runs in at most `threads` threads; with None, one for each core that this process may use.
     """
@@ -72,7 +72,7 @@ def map_parts(
         finally:
             parts.clear()  # After an error or an interrupt, the others stop too.
 
-    # The caller works too: it is running already, and has its plans.
+    # The caller works too: its thread is running already, and has its FFT plans.
     with ThreadPoolExecutor(wanted - 1) as pool:
         helpers = [pool.submit(drain) for _ in range(wanted - 1)]
         drain()

@@ -1,6 +1,6 @@
 """Real Fourier transforms along the last axis, in one thread, with the arguments of `scipy.fft`'s.
 
-Single precision stays single. As there, values are not checked: NaN spreads through its row.
+Single precision stays single. As in SciPy, values are not checked: NaN spreads through its row.
 """
 
 import math
@@ -57,7 +57,7 @@ def _rows(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
 
 @lru_cache(maxsize=4)
 def hann(size: int, dtype: np.dtype[np.floating]) -> Floats:
-    """Symmetric, and nowhere zero. It is shared, and so read-only."""
+    """A symmetric Hann window that is nowhere zero. Callers share it, so it is read-only."""
     window = np.sin(np.arange(0.5, size, dtype=dtype) * (np.pi / max(size, 1))) ** 2
     window.flags.writeable = False
     return window

@@ -17,7 +17,7 @@ GROWTH = 10  # zeros at each end of a new atom, and added to an end that fills u
 _KIND, _VERSION = "dictionary", 1
 # Atoms this close to unit norm are kept as they are, so that rebuilding a dictionary is exact.
 _NORM_TOLERANCE = 1e-13
-# Rates this close are one rate: files round them, and time stamps jitter.
+# Rates this close count as equal: files round them, and time stamps jitter.
 _RATE_TOLERANCE = 1e-3
 
 
@@ -39,7 +39,7 @@ class Dictionary:
         self._samples: Floats = np.frombuffer(_normalized(samples, self._lengths).tobytes())
 
     def _with_atoms(self, samples: bytes, lengths: tuple[int, ...]) -> Self:
-        """At this rate, the float64 atoms that a kernel made. They need no check."""
+        """A dictionary at the same rate, from a kernel's float64 atoms, which need no check."""
         new = object.__new__(type(self))
         new._samples, new._lengths, new._rate = np.frombuffer(samples), lengths, self._rate
         return new
@@ -53,7 +53,7 @@ class Dictionary:
         random_state: int | np.random.Generator | None = 0,
         rate: float | None = None,
     ) -> Self:
-        """The start of learning: Gaussian atoms, whose length includes 10 zeros at each end."""
+        """Gaussian atoms to start learning from. Their length includes 10 zeros at each end."""
         inner = count(atom_length, "atom_length", 2 * GROWTH + 1) - 2 * GROWTH
         shape = count(n_atoms, "n_atoms"), inner
         noise = np.random.default_rng(random_state).standard_normal(shape)
@@ -102,7 +102,7 @@ class Dictionary:
             )
 
     def with_rate(self, rate: float | None) -> Self:
-        """The same atoms, not resampled, for another sample rate; for any rate with None."""
+        """The same atoms, not resampled, for another sample rate. None accepts any rate."""
         return type(self)(self.atoms, rate)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -162,7 +162,7 @@ def _end_to_end(atoms: Iterable[Any]) -> tuple[Floats, tuple[int, ...]]:
         raise ValueError("atoms is empty; a dictionary needs at least one")
     if all(np.isscalar(atom) for atom in listed):
         raise ValueError("atoms must be a list of arrays, got single values; for one, give [atom]")
-    # Checking atoms one by one would take a tenth as long as the pursuit; most need only one check.
+    # Check plain arrays all at once. One by one, that would take a tenth as long as the pursuit.
     plain = all(
         type(atom) is np.ndarray and atom.ndim == 1 and atom.size and atom.dtype.char in "fd"
         for atom in listed

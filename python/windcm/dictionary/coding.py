@@ -23,7 +23,7 @@ _PURSUIT_COST = 8  # Coding a sample takes about this many times as long as its 
 
 @dataclass(frozen=True, eq=False)
 class SparseCode:
-    """Events in the order they were picked, and what they leave of the signal.
+    """Events in the order they were picked, and the residual: the signal less the events.
 
     Event `i` is `amplitude[i]` times the unit-norm atom `atom[i]`, from sample `position[i]` on.
     `fidelity` is `20 log10(‖signal − residual‖ / ‖residual‖)` in dB; for silence it is zero.
@@ -118,7 +118,7 @@ def _is_several(signal: object) -> bool:
 def as_segments(
     segments: Any, min_length: int, check: Callable[[Any, str], Floats] = as_signal
 ) -> list[Floats]:
-    """The rows of an array or table, the items of a list, or one segment alone."""
+    """A list of checked segments, from the rows of a table, a list, or one segment alone."""
     if hasattr(segments, "__array__"):
         segments = np.asanyarray(segments)
     try:
@@ -147,7 +147,7 @@ def check_method(method: object) -> None:
 
 
 def event_count(n_samples: int, event_density: float) -> int:
-    """The events for so many samples; at least one."""
+    """The number of events with which to code `n_samples` samples; at least one."""
     if positive(event_density, "event_density") > 1:
         raise ValueError(f"event_density is events per sample, at most 1, got {event_density}")
     return max(1, round(event_density * n_samples))

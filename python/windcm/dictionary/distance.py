@@ -11,7 +11,7 @@ from windcm import _core
 from windcm._base.checks import Floats, count
 from windcm.dictionary.atoms import Dictionary, as_dictionary
 
-# The arc cosine turns rounding of 1e-16 into 1e-6 degrees. This close to one, atoms are equal.
+# The arc cosine turns rounding of 1e-16 into 1e-6 degrees. Above this, atoms count as equal.
 _EQUAL_COHERENCE = 1 - 1e-12
 
 
@@ -39,7 +39,7 @@ def dictionary_distance(first: Iterable[ArrayLike], second: Iterable[ArrayLike])
 
 
 def adaptation_rate(history: Iterable[Dictionary], lag: int = 1) -> Floats:
-    """For each dictionary, its distance from the one `lag` segments before; NaN for the first."""
+    """Each dictionary's distance from the one `lag` segments before; NaN for the first `lag`."""
     lag = count(lag, "lag")
     dictionaries = list(history)
     rates = np.full(len(dictionaries), np.nan)
@@ -48,7 +48,7 @@ def adaptation_rate(history: Iterable[Dictionary], lag: int = 1) -> Floats:
 
 
 def pair_atoms(first: Iterable[ArrayLike], second: Iterable[ArrayLike]) -> list[AtomPair]:
-    """Match atoms one to one so that their angles sum to the least, in the order of `first`.
+    """Match atoms one to one for the smallest sum of angles. Pairs follow the order of `first`.
 
     The larger dictionary's spare atoms stay unpaired.
     """

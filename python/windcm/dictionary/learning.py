@@ -35,15 +35,15 @@ class DictionaryLearner(BaseEstimator):
     method, event_density : `"mp"` or `"omp"`, and the events for each sample.
     max_atom_length : samples beyond which no atom grows.
     min_rms : segments with a lower RMS about their mean, in their own unit, are left out.
-    rate : the sample rate in Hz. Once it is known, another is refused.
+    rate : the sample rate in Hz. Once it is known, segments at another rate are refused.
     random_state : seeds the start and the blocks. Turbines to be compared must share it.
 
     Attributes
     ----------
     dictionary_ : the current dictionary.
     baseline_ : the dictionary that `fit` gave; without `fit`, the start.
-    fidelity_ : dB, of the last segment given to `partial_fit`; NaN if there was none or it was
-        left out.
+    fidelity_ : the fidelity in dB of the last segment given to `partial_fit`; NaN if there was
+        none or it was left out.
     n_segments_seen_ : the segments that `partial_fit` has coded since the baseline.
     """
 
@@ -97,7 +97,7 @@ class DictionaryLearner(BaseEstimator):
         return self
 
     def partial_fit(self, segment: Any, y: object = None, *, rate: float | None = None) -> Self:
-        """Code one segment and update the atoms; or several, in order. An error changes nothing."""
+        """Code one or several segments, updating the atoms after each. An error changes nothing."""
         if hasattr(self, "dictionary_"):
             baseline, dictionary, seen = self.baseline_, self.dictionary_, self.n_segments_seen_
         else:
@@ -137,7 +137,7 @@ class DictionaryLearner(BaseEstimator):
         return self._propagate(self.dictionary_, segment, 0)[1]
 
     def score(self, segments: Iterable[ArrayLike], y: object = None) -> float:
-        """The mean fidelity, in dB, of the segments that pass the gate. Nothing is learned."""
+        """The mean fidelity, in dB, of the segments that reach `min_rms`. Nothing is learned."""
         check_is_fitted(self)
         listed: list[Floats] = as_segments(segments, max(self.dictionary_.lengths))
         loud = update.gated(listed, self.min_rms)

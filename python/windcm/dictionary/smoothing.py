@@ -1,4 +1,4 @@
-"""The low-pass through which fidelity is shown."""
+"""The low-pass filter that shows the trend of the fidelity."""
 
 import math
 from typing import Any
@@ -12,9 +12,9 @@ from windcm._base.checks import Floats, as_signal, positive
 def smooth_fidelity(fidelity: ArrayLike, times: Any, time_constant_days: float = 15.0) -> Floats:
     """A causal first-order low-pass for values at irregular times: time stamps, or days.
 
-    It starts at the first value. Each later one counts as having held since the one before, so a
-    step is followed as `1 − exp(−t / time_constant_days)` whatever the spacing. A NaN, such as that
-    of a segment below the gate, is passed over and gets the last result.
+    The output starts at the first value. Each later value is taken to have held since the one
+    before, so a step gives `1 − exp(−t / time_constant_days)` whatever the spacing. At a NaN, as
+    from a segment below `min_rms`, the previous output is repeated.
     """
     time_constant = positive(time_constant_days, "time_constant_days")
     given = np.asarray(fidelity)

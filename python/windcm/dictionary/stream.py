@@ -17,7 +17,7 @@ class StreamEncoder:
 
     Blocks are not standardized one by one, which would put steps at their edges; remove a sensor's
     offset first. With a `learning_rate` above zero, `dictionary` is updated after each block.
-    Events are shared out by block, so blocks should be many atoms long.
+    Each block gets events in proportion to its length, so blocks should be many atoms long.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class StreamEncoder:
         self._event_density = event_density
         self._max_atom_length = count(max_atom_length, "max_atom_length")
         self._tail: Floats = np.empty(0, np.float32)
-        self._tail_start = 0  # in the stream
+        self._tail_start = 0  # counted from the stream's first sample
         self._events_granted = 0
 
     @property
@@ -50,9 +50,9 @@ class StreamEncoder:
     def push(self, block: ArrayLike) -> SparseCode:
         """Code the next block with the current dictionary.
 
-        Positions count from the start of the stream. The residual is the part that no later event
-        can change: all residuals and then `tail` make up the stream's. Fidelity is that of the
-        carried tail and this block together. Less than an atom is held back until more arrives.
+        Positions count from the start of the stream. The residual holds only samples that no later
+        event can change; joined together and followed by `tail`, the residuals cover the stream.
+        Fidelity covers the carried tail and this block. Input shorter than an atom waits for more.
         """
         samples = np.concatenate([self._tail, as_signal(block, "block")])
         longest = max(self.dictionary.lengths)

@@ -35,7 +35,7 @@ def update_atoms(
     *,
     max_atom_length: int = MAX_ATOM_LENGTH,
 ) -> Dictionary:
-    """One gradient step on the atoms that gave `code`; then each end that has filled up grows.
+    """Take a gradient step on the atoms that gave `code`, and lengthen ends that are not quiet.
 
     No atom grows beyond `max_atom_length`, or beyond the coded signal.
     """
@@ -67,9 +67,9 @@ def propagate(
     event_density: float = EVENT_DENSITY,
     max_atom_length: int = MAX_ATOM_LENGTH,
 ) -> tuple[Dictionary, SparseCode]:
-    """Standardize a segment, code it, and update the atoms: the new dictionary, and the code.
+    """Standardize a segment, code it, and update the atoms. Returns the new dictionary and code.
 
-    The code is of the standardized segment, by the dictionary that was given. That dictionary
+    The code describes the standardized segment with the atoms before the update. The dictionary
     comes back as it is if `learning_rate` is zero, or the segment is flat and so has no events.
     """
     dictionary = as_dictionary(dictionary)
@@ -134,7 +134,7 @@ def starting_dictionary(
     seed: int | np.random.Generator | None,
     rate: float | None,
 ) -> Dictionary:
-    """The given atoms, if they are for this rate or for none, or else random ones."""
+    """The atoms of `start`, checked against `rate`. Without a `start`, random atoms."""
     if start is None:
         return Dictionary.random(n_atoms, atom_length, random_state=seed, rate=rate)
     dictionary = as_dictionary(start)
@@ -143,7 +143,7 @@ def starting_dictionary(
 
 
 def gated(segments: list[Floats], min_rms: float) -> list[Floats]:
-    """The segments that pass the gate. There must be one."""
+    """The segments that are not flat and reach `min_rms`. It is an error if none does."""
     loud = [segment for segment in segments if passes_gate(segment, min_rms)]
     if not loud:
         cause = f"has an RMS below min_rms={min_rms}" if min_rms else "is silent (flat)"

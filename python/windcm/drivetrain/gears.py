@@ -27,7 +27,7 @@ class Wheel:
 
 
 def _as_counts(stage: object, **names: str) -> None:
-    """Check these fields, and make them Python's integers: NumPy's small ones overflow."""
+    """Check these fields and convert them to `int`, since small NumPy integers overflow."""
     for field, name in names.items():
         object.__setattr__(stage, field, count(getattr(stage, field), name))
 

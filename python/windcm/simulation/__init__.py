@@ -1,1 +1,1 @@
-"""A simulated farm with known faults, for the demo and for tests."""
+"""A simulated farm with known faults, for the demo, the examples and the tests."""

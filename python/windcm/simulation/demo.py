@@ -15,7 +15,7 @@ _DAYS, _BASELINE_DAYS = 160, 80
 
 
 def planted_faults(seed: int) -> list[Fault]:
-    """The first vibrates for weeks before it heats."""
+    """The demo's faults. The outer race vibrates for weeks before it heats."""
     rng = np.random.default_rng(seed)
     first, second, third = rng.permutation(_TURBINES)[:3].tolist()
     onsets = (_BASELINE_DAYS + rng.uniform([5, 10, 10, 45], [15, 25, 25, 60])).round().tolist()

@@ -19,7 +19,7 @@ class Disturbances:
     """Each array has a value for each of the operation's times."""
 
     gain_db: Floats
-    detuning: Floats  # The share by which the casing's resonances lie off.
+    detuning: Floats  # The share by which the casing's resonances have shifted.
     heat: Floats  # °C in the bearing that no input explains.
     iced: np.ndarray
     offline: np.ndarray  # The vibration system records nothing.

@@ -18,7 +18,7 @@ class Casing:
     resonances: tuple[float, ...]
     gain: float
     mesh_amplitudes: Floats
-    critical_speed: float  # Share of rated speed at which the mesh rings the casing.
+    critical_speed: float  # Share of rated speed at which the mesh excites the casing.
 
     @classmethod
     def draw(cls, rng: np.random.Generator) -> "Casing":

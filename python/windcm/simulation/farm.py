@@ -54,10 +54,10 @@ components = ["hss-bearing", "gearbox"]
 
 @dataclass(frozen=True)
 class Fault:
-    """It begins on day `onset`, at `first_size`, and grows steadily in dB to `last_size` on `end`.
+    """A fault that grows steadily in dB, from `first_size` on day `onset` to `last_size` on `end`.
 
-    Sizes are as in `Damage`. `fault` is a bearing's, "gear" or "overheating"; or "sensor" for a
-    dead accelerometer, "stuck thermometer" or "open thermometer".
+    Sizes are as in `Damage`. `fault` is a bearing fault such as "outer race", or else "gear",
+    "overheating", "sensor" (a dead accelerometer), "stuck thermometer" or "open thermometer".
     """
 
     turbine: str
@@ -189,7 +189,7 @@ def _write_recordings(
         row = int(np.searchsorted(operation.days, day, side="right")) - 1
         if upsets and upsets.is_lost(rng, row):
             continue
-        # The moment differs from the ten minutes' mean.
+        # The speed during a recording differs a little from SCADA's ten-minute mean.
         rpm = operation.rpm[row] * (1 + 0.01 * rng.normal())
         if rpm > 0:
             signal, turns = record(

@@ -21,7 +21,7 @@ FAILING, BAD_SENSOR = TURBINES[4], TURBINES[1]
 YEARS = 46 / 12
 FIRST_SIGN, EXCHANGE = 0.55, 1.2
 SENSOR_FAULT = (1.45, 1.75)
-_LAST_SIZE = 3.0  # Of the damage, which grows steadily from its first sign to the exchange.
+_LAST_SIZE = 3.0  # The damage grows steadily from its first sign to this size at the exchange.
 _BEARING = bearing_orders(15, 28, 160, 10)
 _MESH = 23
 # With this, a loaded gearbox lies above the published gate of 0.5 g, and an idling one below.
@@ -63,7 +63,7 @@ def write_lulea_farm(
 
 
 def _of_make(rng: np.random.Generator, make: Casing) -> Casing:
-    """Sisters sound alike, but not the same."""
+    """Vary the casing a little: turbines of one make sound alike, but not the same."""
     return replace(
         make,
         resonances=tuple(make.resonances * rng.uniform(0.98, 1.02, 3)),

@@ -12,7 +12,7 @@ _CUT_IN, _RATED_WIND, _CUT_OUT = 3.5, 12.0, 25.0
 
 
 def wander(rng: np.random.Generator, size: int, steps: float) -> Floats:
-    """Noise of unit variance that forgets over so many steps."""
+    """Low-pass noise of unit variance, with a time constant of `steps`."""
     keep = np.exp(-1 / steps)
     start = [keep * rng.normal()]
     return lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(size), zi=start)[0]
@@ -25,7 +25,7 @@ def lagged(values: Floats, steps: float) -> Floats:
 
 @dataclass(frozen=True)
 class Weather:
-    """One site's, at each of `days`, counted from the first of January."""
+    """A site's wind and air temperature at each of `days`, counted from the first of January."""
 
     days: Floats
     wind: Floats
@@ -86,7 +86,7 @@ class Operation:
         return {"nacelle": nacelle, "oil": oil, "bearing": bearing}
 
     def vibration(self, rng: np.random.Generator, gain: Floats | float = 1.0) -> Floats:
-        """A slow channel in m/s². It scatters more in high wind, and starts jolt it."""
+        """SCADA's vibration level in m/s². It scatters in high wind, and jumps at start or stop."""
         size, per_hour = len(self.days), 1 / (24 * (self.days[1] - self.days[0]))
         level = 0.01 + 0.25 * (self.rpm / RATED_RPM) ** 2 * (0.5 + 0.5 * self.power / RATED_POWER)
         scatter = 0.02 + 0.05 * (self.wind / _RATED_WIND) ** 2

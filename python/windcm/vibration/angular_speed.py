@@ -8,13 +8,13 @@ from windcm.vibration.noise_floor import over_background
 from windcm.vibration.rotation import count_pulses
 from windcm.vibration.tracking import OrderSpectrum
 
-# The indicator's range, as published.
+# The published indicator averages the spectrum up to this harmonic of the outer race.
 _OUTER_RACE_HARMONICS = 10
-# Each whole order hides three lines, and there are as many lines to an order as revolutions.
+# An order spans one line per revolution, and three of them are blanked. Enough must be left.
 _FEWEST_REVOLUTIONS = 8
 # The background is the median over one order, or over enough lines for a steady median.
 _FEWEST_BACKGROUND_LINES = 32
-# Speed changes by well under this share of itself in one step; coarser times show only rounding.
+# Times must resolve this share of a step, or their rounding swamps the real changes of speed.
 _COARSEST_TIME_STEP = 0.01
 
 
@@ -57,8 +57,8 @@ def angular_speed_spectrum(
             f"a spectrum needs at least {_FEWEST_REVOLUTIONS}"
         )
     size = revolutions * pulses_per_rev
-    # A mark's error multiplies the speed. In the logarithm it adds, and so stays at whole orders
-    # however the speed varies.
+    # A misplaced encoder mark scales the measured speed. The logarithm makes that error additive,
+    # so it stays at whole orders however the speed varies.
     ripple = np.log(speed[:size].astype(np.float64))
     lines = rfft(ripple - ripple.mean())
     # A Hann window, applied to the lines.

@@ -1,4 +1,4 @@
-"""Envelope spectra in several bands at once, on an axis of shaft orders, against their noise."""
+"""Envelope spectra of several bands, by shaft order, and each line's height over the noise."""
 
 import math
 from dataclasses import dataclass
@@ -37,10 +37,10 @@ def default_bands(rate: float) -> list[Band]:
 class BandSpectra:
     """Two kinds of spectra for each band; point `i` is at order `i / POINTS_PER_BIN / revolutions`.
 
-    Kind 0 is of the envelope with tones cut down. Two tones in one band beat at their difference,
-    which can lie on a fault order; this kind is free of that. But impacts without slip are
-    themselves a comb of tones, and only kind 1, of the squared envelope with tones kept, shows
-    them in full. There a beat has no harmonics, and impacts do.
+    Kind 0 is the envelope's spectrum after tones are cut down. Otherwise two tones in one band
+    would beat at their difference, which can lie on a fault order. Kind 1 is the squared envelope's
+    spectrum with the tones kept. It is needed because impacts without slip are a comb of tones too,
+    which kind 0 weakens. In kind 1, impacts have harmonics and a beat has none.
     """
 
     revolutions: float
@@ -53,7 +53,7 @@ class BandSpectra:
         return np.arange(self.contrast.shape[-1]) / (POINTS_PER_BIN * self.revolutions)
 
     def amplitudes(self, band: int) -> Floats:
-        """Of kind 0, in the signal's unit."""
+        """One band's spectrum of kind 0, in the signal's unit."""
         return self.scaled[0, band].astype(np.float64) * self.scale
 
 
@@ -79,11 +79,11 @@ def band_spectra(
 
 
 def stored_spectra(amplitudes: Floats, revolutions: float, max_order: float) -> BandSpectra:
-    """A finished spectrum, with line `i` at order `i / revolutions`, as one band of both kinds."""
+    """Wrap a stored spectrum, with line `i` at order `i / revolutions`, as a single band."""
     scale = float(amplitudes.max()) or 1.0
     bins = math.ceil(max_order * revolutions) + _FLOOR_BINS
     points = np.arange(POINTS_PER_BIN * bins) / POINTS_PER_BIN
-    # Past its end it goes on at its last level, so that a harmonic out there counts as noise.
+    # Extend the spectrum at its last level, so that a harmonic beyond its end counts as noise.
     beyond = np.median(amplitudes[-_FLOOR_BINS:])
     between = np.interp(points, np.arange(len(amplitudes)), amplitudes, right=beyond) / scale
     heights = between.astype(np.float32)[None]
@@ -100,7 +100,7 @@ def _hann(size: int) -> Floats:
 
 @lru_cache(maxsize=4)
 def _taper(size: int) -> Floats:
-    """Soft ends, so that a strong tone stays in its own bins."""
+    """A window that fades both ends, so that a strong tone does not leak into other bins."""
     ramp = np.minimum(np.arange(size), np.arange(size)[::-1]) / (0.05 * size)
     return (np.sin(np.pi / 2 * ramp.clip(max=1)) ** 2).astype(np.float32)
 
@@ -124,8 +124,8 @@ def _envelope_bins(
 ) -> NDArray[np.complex64]:
     """The lowest bins of each band's envelope with tones cut down, then of each squared one."""
     whole = _band_bins(tuple((low, high) for low, high in bands), len(signal), rate)
-    # A squared envelope reaches no further than its band is wide. At this size, what aliases
-    # stays above the bins kept.
+    # A squared envelope holds no frequency above its band's width. So a shorter transform will do:
+    # at this size, aliases fall above the bins that are kept.
     short = [
         (first, width, min(size, roomy_size(max(width, kept) + kept)))
         for first, width, size in whole
@@ -143,7 +143,7 @@ def _envelope_bins(
 def _at_equal_angles(
     signal: Floats, rate: float, rotation: Rotation, bands: list[Band], bins: int
 ) -> Floats:
-    """The envelopes at equal steps of angle, all at one size that holds `bins` and little more."""
+    """Resample the envelopes at equal steps of angle, just finely enough for `bins` bins."""
     duration = len(signal) / rate
     steady = rotation.is_steady and math.isclose(rotation.times[1] - rotation.times[0], duration)
     slowest, fastest = speed_range(rotation)
@@ -158,6 +158,7 @@ def _at_equal_angles(
 
 
 def _contrast(amplitudes: Floats) -> Floats:
+    """The power at each point, divided by the local noise floor."""
     power = amplitudes**2
     bins = power[:, ::POINTS_PER_BIN].copy()
     floor = running_median(bins, _FLOOR_BINS, _FLOOR_BINS // 4)

@@ -13,10 +13,10 @@ from windcm.vibration.envelope import kurtogram
 from windcm.vibration.lines import CLEAR_DB, Line, LineFamily, find_lines, line_families
 from windcm.vibration.rotation import Rotation, given_rotation
 
-# Without a baseline to say what is normal, a name needs more than a clear line: healthy bearings
-# show faint lines at their fault orders. This is how far above the noise it must stand, in dB.
+# A fault is named only if its lines stand this many dB above the noise. A clear line is not enough:
+# healthy bearings show faint lines at their fault orders, and there is no baseline to compare with.
 _NAMING_DB = CLEAR_DB + 5
-# If a second race or roller family comes this close in dB, the recording does not decide.
+# No fault is named if another race or roller fault comes within this many dB of the strongest.
 _RIVAL_DB = 3.0
 
 
@@ -101,7 +101,7 @@ def _as_orders(orders: BearingOrders | Mapping[str, float] | None) -> BearingOrd
 
 
 def _verdict(lines: list[Line], bands: list[Band]) -> tuple[Line, bool, str]:
-    """The leading line, whether it earns a name, and the reason."""
+    """The leading fault's line, whether it is clear enough to name that fault, and why."""
     best, *others = sorted(
         lines,
         key=lambda line: (

@@ -13,14 +13,14 @@ from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.calls import kernel_signal, map_parts
 from windcm._core.fft import irfft, rfft
 
-# Envelope samples for each bin of the band. Two would hold the squared envelope exactly; the
-# modulus reaches further, and with three its aliases stay about 30 dB below a noise band's level.
+# Envelope samples for each bin of the band. Two would hold the squared envelope exactly, but the
+# envelope itself has higher frequencies. With three, its aliases stay about 30 dB below the noise.
 _OVERSAMPLING = 3
 _MIN_ENVELOPE_SAMPLES = 32
-# A band edge this close to a bin, in bins, takes it in, whichever way the division rounded.
+# A band includes a bin that lies this little outside its edge, in bins, to allow for rounding.
 _EDGE_TOLERANCE = 1e-6
 
-# Into how many bands each level splits the spectrum. Narrower bands would not hold the few fault
+# The number of bands at each level of the kurtogram. Narrower bands would not hold the few fault
 # harmonics that an envelope spectrum needs.
 _SPLITS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 # The kurtosis of n samples of noise scatters by 2/sqrt(n): with fewer, chance picks the band.
@@ -61,7 +61,7 @@ def envelope_spectrum(
 
     The envelope loses its mean and gets a Hann window, so a carrier `1 + m cos(2πft)` shows a line
     of height `m` at `f`. Lines are `rate / samples` apart and reach at least the band's width.
-    Without a band, the whole signal is used. The signal's own mean never counts. Rows are shared
+    Without a band, the whole signal is used. The signal's own mean is ignored. Rows are shared
     among `threads`, as in `envelope`.
     """
     samples = kernel_signal(signal, batch=True)
@@ -79,7 +79,7 @@ def envelope_spectrum(
 def _by_rows(
     kernel: Callable[[Floats, Floats], None], samples: Floats, width: int, threads: int | None
 ) -> Floats:
-    """The `width` values that the kernel writes for each row."""
+    """Run the kernel on each row of `samples`. It writes `width` values for each."""
     rows = samples.reshape(-1, samples.shape[-1])
     out = np.empty((len(rows), width), rows.dtype)
     try:
@@ -91,7 +91,7 @@ def _by_rows(
 
 
 def band_bins(band: Sequence[float], n: int, rate: float) -> tuple[int, int, int]:
-    """A band's first bin, its number of bins, and the size of its envelope. Both edges count."""
+    """A band's first bin, its number of bins with both edges included, and its envelope's size."""
     try:
         low, high = map(float, () if isinstance(band, str | bytes) else band)
     except (TypeError, ValueError):

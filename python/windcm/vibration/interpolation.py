@@ -1,4 +1,4 @@
-"""Values between samples: of a smooth curve, and of a signal that is known by its spectrum."""
+"""Interpolation: of a smooth curve from its points, and of a signal from its spectrum."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -13,7 +13,7 @@ from windcm._core.fft import irfft
 
 
 class Spline:
-    """The not-a-knot cubic through points with rising `x`; through three, their parabola.
+    """The not-a-knot cubic spline through points with rising `x`. Three points give a parabola.
 
     SciPy's `CubicSpline` is the same curve, but takes far longer to set up.
     """
@@ -32,7 +32,7 @@ class Spline:
     def __call__(self, x: Floats) -> Floats:
         pick: Callable[[Floats], Floats]
         if x.ndim == 1 and (x[1:] >= x[:-1]).all():
-            # In order, each piece serves one run of points, and that is far quicker.
+            # Sorted points fall into one run for each piece, which is far quicker to look up.
             edges = np.concatenate([[0], x.searchsorted(self._starts[1:]), [len(x)]])
             pick = methodcaller("repeat", edges[1:] - edges[:-1])
         else:
@@ -46,7 +46,7 @@ class Spline:
 
 
 def _slopes(widths: Floats, chords: Floats) -> Floats:
-    """At each point. The two pieces at either end are one cubic (de Boor's condition)."""
+    """The slope at each point, such that the two pieces at either end are one cubic (de Boor)."""
     from scipy.linalg.lapack import dgtsv
 
     if len(widths) == 2:
@@ -68,7 +68,7 @@ def _slopes(widths: Floats, chords: Floats) -> Floats:
 
 
 def straight_lines(values: Floats, hop: int, offset: float = 0.0) -> Floats:
-    """Along the last axis, `hop` points from each value to the next, the first at `offset`."""
+    """Interpolate linearly along the last axis: `hop` points a step, starting at `offset`."""
     # As one matrix product: NumPy broadcasts slowly over so short an axis.
     lines = np.empty((*values.shape[:-1], values.shape[-1] - 1, 2), values.dtype)
     lines[..., 0], lines[..., 1] = values[..., :-1], values[..., 1:]
@@ -83,10 +83,11 @@ def _ramps(hop: int, offset: float, dtype: np.dtype) -> Floats:
 
 
 def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int) -> Floats:
-    """A periodic signal at `shares` of its period, from the low `bins` of its forward-scaled rfft.
+    """Evaluate a periodic signal at `shares` of its period, from its lowest rfft `bins`.
 
-    It is read from a B-spline of `degree` 3 or 5 with at least four knots to the shortest wave.
-    That wave comes out with an error of 3 ** -(degree + 1) at most, and longer ones with far less.
+    The bins have `norm="forward"`. Values come from a B-spline of `degree` 3 or 5, with at least
+    four knots to the shortest wave. That wave's error is at most 3 ** -(degree + 1), and longer
+    waves have far less.
     """
     size = roomy_size(4 * bins.shape[-1])
     gains = _spline_gains(size, degree)[: bins.shape[-1]]
@@ -98,7 +99,7 @@ def from_spectrum(bins: NDArray[np.complexfloating], shares: Floats, degree: int
 
 
 def roomy_size(size: int) -> int:
-    """A transform size of at least `size`, from so few that their plans and tables stay cached."""
+    """Round `size` up to one of a few FFT sizes, so that their plans and tables stay cached."""
     unit = 1 << max(0, size.bit_length() - 3)
     multiple = -(-size // unit)
     return unit * (8 if multiple == 7 else multiple)
@@ -106,5 +107,5 @@ def roomy_size(size: int) -> int:
 
 @lru_cache(maxsize=16)
 def _spline_gains(size: int, degree: int) -> Floats:
-    """What makes up for the spline's smoothing, at each bin."""
+    """The gain at each bin that undoes the spline's smoothing."""
     return (np.sinc(np.arange(size // 4 + 1) / size) ** -(degree + 1)).astype(np.float32)

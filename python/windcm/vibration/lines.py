@@ -1,4 +1,7 @@
-"""How clearly each bearing fault's family of lines stands in a recording's envelope spectra."""
+"""The search for bearing faults in envelope spectra.
+
+A fault makes a *family* of lines: the harmonics of its order, and their sidebands.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,12 +18,12 @@ from windcm.vibration.rotation import Rotation
 
 # Rollers slip, so real lines lie up to this share from their nominal order.
 SLIP = 0.02
-# A family this far above the noise, in dB, is there: noise alone gives 3 to 7.
+# A family counts as present from this many dB above the noise. Noise alone gives 3 to 7.
 CLEAR_DB = 11.0
-# What noise gives in the narrowest search. Less than this means nothing, so it reads as this.
+# Noise alone gives this many dB even in the narrowest search, so no lower strength is reported.
 NOISE_DB = 3.0
-# With fewer impacts a line cannot be told from the hump at the lowest orders, and with fewer
-# revolutions not from its own sidebands or from a shaft harmonic.
+# With fewer impacts, a line cannot be told from the hump at the lowest orders. With fewer
+# revolutions, it cannot be told from its own sidebands or from a shaft harmonic.
 FEWEST_IMPACTS, FEWEST_REVOLUTIONS = 12, 4
 _HARMONICS = np.arange(1, 4)
 # A family's strength is the weighted mean power of its lines: harmonic n counts 1/n, and each of
@@ -28,13 +31,13 @@ _HARMONICS = np.arange(1, 4)
 _HARMONIC_WEIGHTS = (1 / _HARMONICS / (1 / _HARMONICS).sum()).astype(np.float32)
 _SIDES = np.array([0, -1, 1])[:, None, None]
 _COMB_WEIGHTS = np.concatenate([_HARMONIC_WEIGHTS / 2, *[_HARMONIC_WEIGHTS / 4] * 2])
-# A shaft has a family of its own if more than half of these stand this many dB above the noise.
+# A shaft's harmonics are removed if more than half of them stand this many dB above the noise.
 _SHAFT_HARMONICS, _STANDING_DB = np.arange(1, 13), 8.0
 _SHAFT_WEIGHTS = 1 / _SHAFT_HARMONICS**2
-# A line with up to this multiple of a family's power can be one of that family.
+# A line with more than this multiple of a family's power is too strong to belong to it.
 _LIKE = 10.0
-# A strong family brings leakage and intermodulation with it. For lines far fainter than it, this
-# share of its power counts as the noise.
+# A strong family causes leakage and intermodulation. Far fainter lines are therefore measured
+# against this share of its power, not against the noise.
 _SPURIOUS = 10**-3.2
 # A damaged roller makes cage lines too, so the cage must lead by this many dB to be taken first.
 _CAGE_LEAD_DB = 4.0
@@ -46,7 +49,7 @@ class LineFamily:
 
     fault: str
     order: float
-    sideband: float  # Their spacing; 0 for none.
+    sideband: float  # The spacing of the sidebands; 0 if there are none.
     shaft: float
 
     @property
@@ -75,10 +78,10 @@ class Line:
 
     family: LineFamily
     strengths: Floats  # dB over the noise, in each band; NaN where the band is too narrow.
-    band: int  # Its best band.
-    order: float  # Where it was found there.
+    band: int  # The band in which it is strongest.
+    order: float  # Where it was found in that band.
     loudness: float  # Of the impacts, in dB of the signal's unit.
-    merit: float  # How well all its harmonics are there: ranks families that share a line.
+    merit: float  # How complete its harmonics are. This ranks families that share a line.
 
     @property
     def strength(self) -> float:
@@ -96,11 +99,11 @@ def find_lines(
 ) -> tuple[list[Line | None], BandSpectra | None]:
     """Measure each family; None for one that the recording is too short or too slow to show.
 
-    A line counts once. Shaft harmonics are taken out first; then the best-supported family takes
-    its harmonics and sidebands, and the others are measured in what is left. `tolerance` is the
-    share by which the speed may be off.
+    Each line is credited to one source only. Shaft harmonics are removed first. Then the family
+    with the highest merit claims its harmonics and sidebands, and the others are measured in what
+    is left. `tolerance` is the share by which the speed may be off.
     """
-    # An envelope holds nothing faster than its band is wide.
+    # An envelope holds no frequency above the width of its band.
     widths = np.array([high - low for low, high in bands]) * 60 / rotation.rpm
     spectra = partial(band_spectra, signal, rate, rotation, bands)
     return search_lines(spectra, rotation.revolutions, widths, families, tolerance, other_shafts)
@@ -114,7 +117,7 @@ def search_lines(
     tolerance: float,
     other_shafts: Sequence[float],
 ) -> tuple[list[Line | None], BandSpectra | None]:
-    """`find_lines`, in spectra that are made up to a given order and reach `widths` orders."""
+    """`find_lines` in the spectra from `spectra_up_to(order)`. Band `widths` are in orders."""
     pending = {
         index: family
         for index, family in enumerate(families)
@@ -155,7 +158,7 @@ def _in_decibels(power: float) -> float:
 
 
 class _Search:
-    """The spectra's contrast by (point, kind, band), less the lines that are already explained."""
+    """Holds the contrast by (point, kind, band), and removes lines once they are explained."""
 
     def __init__(self, spectra: BandSpectra, widths: Floats, tolerance: float) -> None:
         self.spectra = spectra
@@ -164,14 +167,14 @@ class _Search:
         self.tolerance = tolerance
         self.bin = 1 / spectra.revolutions
         self.top = (len(self.contrast) - 1) * self.bin / POINTS_PER_BIN
-        self.speed_factors: dict[float, float] = {}  # Seen over stated speed, by shaft.
+        self.speed_factors: dict[float, float] = {}  # For each shaft: observed / stated speed.
 
     def points(self, orders: Floats) -> np.ndarray:
         points = (abs(orders) * (POINTS_PER_BIN / self.bin) + 0.5).astype(np.intp)
         return np.minimum(points, len(self.contrast) - 1)
 
     def candidates(self, order: float, harmonic: int) -> Floats:
-        """Orders round `order`, so close that `harmonic` of them moves one point at a time."""
+        """The orders to try near `order`, spaced so that their `harmonic` steps by one point."""
         step = self.bin / (POINTS_PER_BIN * harmonic)
         reach = order * (SLIP + self.tolerance)
         return step * np.arange(round((order - reach) / step), round((order + reach) / step) + 1)
@@ -192,7 +195,7 @@ class _Search:
         points = self.points(teeth)
         heights = self.contrast.take(points, axis=0)
         carriers = heights[: len(_HARMONICS)]
-        # Harmonics or sidebands without the line itself belong to something else.
+        # Harmonics or sidebands without the fundamental belong to something else.
         combs = (weights @ heights.reshape(len(weights), -1)).reshape(heights.shape[1:])
         np.minimum(combs, 2 * carriers[0], out=combs)
         # With tones kept, every harmonic must be there: beats between tones fall anywhere.
@@ -219,7 +222,7 @@ class _Search:
         return Line(family, strengths, band, order, loudness, merit)
 
     def _is_synchronous(self, line: Line) -> bool:
-        """Whether it sits on a shaft harmonic, to a quarter bin, and not on its nominal order."""
+        """Whether the line is within a quarter bin of a shaft harmonic, off its nominal order."""
         shaft = line.family.shaft
         harmonic = round(line.order / shaft) * shaft
         return (
@@ -229,7 +232,7 @@ class _Search:
         )
 
     def remove_shaft_harmonics(self, shaft: float) -> None:
-        """Where most harmonics of a shaft stand, take out each that is like its neighbors."""
+        """If most of a shaft's harmonics show, remove those not far above their neighbors."""
         if shaft < FEWEST_REVOLUTIONS * self.bin or shaft * _SHAFT_HARMONICS[-1] > self.top:
             return
         speeds = self.candidates(shaft, len(_SHAFT_HARMONICS))
@@ -266,7 +269,7 @@ class _Search:
         return (self.points(orders)[:, None] + reach).clip(0, len(self.contrast) - 1)
 
     def _remove(self, orders: Floats, up_to: Floats | float) -> None:
-        """Level the lines at `orders`, but for those too high to be what they are taken for."""
+        """Lower the lines at `orders` to the noise. Those above `up_to` have another source."""
         # A window's main lobe is two bins to each side; wandering speed widens it.
         points = self._surroundings(orders, 2 + int(0.003 * orders[0] / self.bin))
         heights = self.contrast[points]

@@ -18,14 +18,14 @@ from windcm.vibration.tracking import PASSBAND, spectrum_by_angle
 _HARMONICS = (1, 2, 3)
 # Sidebands read to each side of a harmonic: a local fault raises many, eccentricity one or two.
 _SIDEBAND_PAIRS = 8
-# The median of fewer values is at the mercy of one foreign line.
+# With fewer values, one line from another source could shift the median.
 _FEWEST_SIDEBANDS = 4
 _FEWEST_BACKGROUND_LINES = 6
 # Half the width of the Hann window's main lobe, in spectral lines.
 _LOBE = 2
 # A damaged tooth must strike this often for background to show between its sidebands' lobes.
 FEWEST_STRIKES = 3 * _LOBE
-# Points to a spectral line: a tone between two of them loses under 0.1 dB.
+# Zero padding gives this many points per spectral line, so a tone loses under 0.1 dB.
 _PADDING = 4
 # How far a stated speed may be off. A wider search would reach a pinion's first sidebands.
 _SPEED_TOLERANCE = 0.015
@@ -92,7 +92,7 @@ def mesh_levels(
 def stored_mesh_levels(
     amplitudes: Floats, step: float, wheels: Sequence[Wheel]
 ) -> tuple[MeshLevel, ...]:
-    """`mesh_levels`, from a finished spectrum whose lines lie `step` orders apart."""
+    """`mesh_levels`, from a stored spectrum whose lines lie `step` orders apart."""
     points = np.arange(_PADDING * (len(amplitudes) - 1) + 1) / _PADDING
     padded = np.interp(points, np.arange(len(amplitudes)), amplitudes)
     return _levels(_Spectrum(padded, step / _PADDING, step), wheels, True)
@@ -154,6 +154,7 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
     lobe = _LOBE * spectrum.resolution
 
     def unclaimed(orders: Floats) -> NDArray[np.bool_]:
+        """Which orders lie clear of all mesh harmonics and of other wheels' sidebands."""
         free = (orders > 0) & (orders < spectrum.highest) & (_distance(orders, wheel.mesh) > lobe)
         for other in wheels:
             is_mate = math.isclose(other.mesh, wheel.mesh)
@@ -164,7 +165,7 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
                 free &= ~_on_sidebands(orders, other, is_mate, lobe)
         return free
 
-    # One row for each comb: the free lines that are closest to its mesh harmonic.
+    # A comb is a row of lines one fault order apart. Keep its unclaimed lines nearest the mesh.
     centers = [harmonic * wheel.mesh for harmonic in _HARMONICS]
     combs = [
         (center, center - math.remainder(center - origin, wheel.fault))
@@ -175,21 +176,21 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
     steps = math.ceil(wheel.mesh / wheel.fault)
     lines = nearest + wheel.fault * np.arange(-steps, steps + 1)
     away = np.abs(lines - center)
-    # Halfway to the next harmonic, or further for a sun, whose sidebands are few and far apart.
+    # Look halfway to the next harmonic, or further for a sun, whose sidebands are few and far apart.
     reach = min(max(wheel.mesh / 2, (_SIDEBAND_PAIRS + 0.5) * wheel.fault), wheel.mesh)
     own = (away < reach) & unclaimed(lines)
     ranked = np.where(own, away, np.inf).argsort(kind="stable")
     closest = np.arange(len(combs))[:, None], ranked[:, : 2 * _SIDEBAND_PAIRS]
     lines, own = lines[closest], own[closest]
 
-    # Background from beside each sideband, so that both follow the same resonances.
+    # Read the background beside each sideband, so that the same resonances affect both.
     offsets = np.arange(lobe, wheel.fault / 2, spectrum.resolution)
     beside = (lines[:, :, None] + np.concatenate([offsets, -offsets])).reshape(len(combs), -1)
     free = unclaimed(beside) & own.repeat(2 * len(offsets), axis=1)
     enough = (own.sum(axis=1) >= _FEWEST_SIDEBANDS) & (free.sum(axis=1) >= _FEWEST_BACKGROUND_LINES)
     heights = medians_where(spectrum.at(lines), own).tolist()
     backgrounds = medians_where(spectrum.at(beside), free).tolist()
-    ratios: dict[float, float] = {}  # The better comb's, at each harmonic.
+    ratios: dict[float, float] = {}  # By mesh harmonic, for its higher comb.
     for (order, _), counts, height, background in zip(
         combs, enough, heights, backgrounds, strict=True
     ):
@@ -209,11 +210,11 @@ def _origins(wheel: Wheel, center: float, lobe: float) -> list[float]:
 
 def _on_sidebands(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> NDArray[np.bool_]:
     """Which orders lie on the sidebands of another wheel."""
-    # A dense comb keeps only its crests, or it would claim the whole spectrum.
+    # Closely spaced sidebands claim only their peaks, or they would cover the whole spectrum.
     width = min(lobe, other.fault / 4)
     on_comb = _distance(orders, other.fault) < width
     if is_mate and math.isclose(other.mesh, round(other.mesh / other.fault) * other.fault):
-        return on_comb  # The combs from zero and from the mesh are one.
+        return on_comb  # The combs that start at zero and at the mesh coincide.
     harmonic = np.minimum(np.maximum(np.rint(orders / other.mesh), _HARMONICS[0]), _HARMONICS[-1])
     away = orders - harmonic * other.mesh
     on_comb |= _distance(away, other.fault) < width
@@ -222,5 +223,5 @@ def _on_sidebands(orders: Floats, other: Wheel, is_mate: bool, lobe: float) -> N
 
 
 def _distance(orders: Floats, spacing: float) -> Floats:
-    """From each order to the nearest multiple of `spacing`."""
+    """The distance from each order to the nearest multiple of `spacing`."""
     return np.abs(orders - spacing * np.rint(orders / spacing))

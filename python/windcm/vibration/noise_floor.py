@@ -15,14 +15,14 @@ CLEAR_LINE = 4.0
 
 
 def median(values: Floats) -> Floats:
-    """Along the last axis."""
+    """The median of finite values along the last axis. On short arrays it beats `np.median`."""
     size = values.shape[-1]
     parted = np.partition(values, size // 2)
     return (parted[..., : (size + 1) // 2].max(axis=-1) + parted[..., size // 2]) / 2
 
 
 def window_medians(rows: Floats, width: int, hop: int) -> Floats:
-    """Of the magnitudes in a window at every `hop` along the last axis; the upper middle one."""
+    """The upper median of the magnitudes in a window, at every `hop` along the last axis."""
     flat = np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])
     medians = np.empty((len(flat), (rows.shape[-1] - width) // hop + 1), rows.dtype)
     _core.kernels.window_medians(flat, medians, width, hop)
@@ -30,7 +30,7 @@ def window_medians(rows: Floats, width: int, hop: int) -> Floats:
 
 
 def medians_where(rows: Floats, counted: NDArray[np.bool_]) -> Floats:
-    """Of the `counted` values in each row; infinite for a row with none."""
+    """The median of the `counted` values in each row; infinite for a row with none."""
     ordered = np.sort(np.where(counted, rows, np.inf))
     each, sizes = np.arange(len(rows)), counted.sum(axis=1)
     return (ordered[each, (sizes - 1) // 2] + ordered[each, sizes // 2]) / 2
@@ -73,9 +73,10 @@ def over_background(amplitudes: Floats, half_width: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def _near_windows(half: int) -> tuple[list[int], NDArray[np.intp]]:
-    """Where the shrinking windows are centered, and their lines end to end.
+    """The centers of the shrinking windows, and the indices of their lines, window by window.
 
-    Each is filled up to the full width with as many -2 as -1, which stand for zero and infinity.
+    Each window is padded to full width with equally many indices -2 and -1. The caller puts zero
+    and infinity there, which leaves the median unchanged.
     """
     centers = np.geomspace(1, 2 * half, 4 * half.bit_length(), endpoint=False)
     near, away = np.unique(centers.astype(int))[:, None], np.arange(-half, half + 1)

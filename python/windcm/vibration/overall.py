@@ -11,13 +11,12 @@ from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.fft import hann, rfft
 
 _MM_PER_S2 = {"g": 9806.65, "m/s2": 1000.0}
-# Sway slower than the recording spreads over the Hann window's first bins, where integration
-# would magnify it most.
+# Lower bins are left out: slow tower sway leaks into them, and integration would magnify it.
 _FIRST_VELOCITY_BIN = 3
 
 
 class OverallValues(NamedTuple):
-    """All about the mean. A flat signal has no crest factor or kurtosis: they are NaN."""
+    """Taken after removing the mean. For a flat signal, crest factor and kurtosis are NaN."""
 
     rms: float
     peak: float
@@ -83,7 +82,7 @@ def velocity_rms(
 
 
 def centered(samples: Floats) -> tuple[Floats, float]:
-    """The signal about its mean, scaled to a peak of 1 so that its powers stay in range."""
+    """The signal less its mean, and its peak. It is divided by the peak to avoid overflow."""
     shape = samples - samples[0]
     shape -= shape.sum() / len(shape)
     peak = float(max(shape.max(), -shape.min()))
@@ -101,9 +100,9 @@ def _power_spectrum(samples: Floats, size: int) -> Floats:
 
 
 def spectrum_rms(amplitudes: Floats, first: int = 0, stop: int | None = None) -> float:
-    """Of the lines `first` up to `stop` in a Hann-windowed spectrum of peak amplitudes.
+    """The RMS of the lines `first` up to `stop` in a Hann-windowed spectrum of peak amplitudes.
 
-    The first two lines hold the signal's mean, and never count. NaN if that leaves none.
+    The first two lines hold the signal's mean, and are left out. NaN if no line remains.
     """
     lines = amplitudes[max(first, 2) : stop]
     # The window spreads a tone's power over one and a half lines.

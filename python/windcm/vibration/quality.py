@@ -6,7 +6,7 @@ from windcm._base.checks import Floats
 
 # A growing fault clips a few samples in ten thousand; a range set too low clips one in a hundred.
 _CLIPPED_SHARE = 0.01
-# A signal with fewer levels than this sits on its extremes because it is faint, not clipped.
+# A signal with fewer levels than this often hits its extremes because it is faint, not clipped.
 _FEWEST_LEVELS = 32
 # A value held for this share of a recording is a dropout.
 _HELD_SHARE = 0.1

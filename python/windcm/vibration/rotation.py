@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from windcm._base.checks import Floats, as_signal, positive
 from windcm.vibration.interpolation import Spline
 
-# No drivetrain changes speed by this share from one pulse to the next; a step further than this
-# from a whole number of usual steps is a faulty pulse.
+# No drivetrain changes speed by this share from one pulse to the next. So a pulse is faulty if its
+# interval differs by more than this from a whole number of usual intervals.
 _PULSE_TOLERANCE = 0.3
 # Above this share of doubtful or missing pulses, the angle is a guess. One false pulse puts up to
 # three in doubt.
 _MOST_BAD_PULSES = 1 / 3
 # With fewer revolutions, uneven marks cannot be told from a change of speed.
 _FEWEST_TURNS_FOR_SPACING = 4
-# A shaft that all but stops would need endless samples a revolution. Stretches slower than this
-# share of the mean speed cover little angle: they count as this fast, and are left to alias.
+# A shaft that nearly stops would need endless samples a revolution. So speed counts as at least
+# this share of the mean. Slower stretches may alias, but they cover little angle.
 _SLOWEST_SHARE = 1 / 8
 
 
@@ -110,12 +110,12 @@ def count_pulses(times: Floats) -> tuple[Floats, Floats]:
         return times, np.arange(len(times), dtype=np.float64)
     from scipy.ndimage import median_filter
 
-    # An even size: among short and long steps in turn, an odd one finds each step usual.
+    # With an odd size, steps that are short and long in turn would each pass as usual.
     usual = median_filter(steps, size=10, mode="reflect")
     spans = steps / np.where(usual > 0, usual, np.inf)
     if (np.abs(spans - 1) < _PULSE_TOLERANCE).all():
         return times, np.arange(len(times), dtype=np.float64)
-    # Either end of an odd step may be the false pulse, so both go.
+    # Either end of an irregular step may be the false pulse, so both are dropped.
     sound = np.pad(_is_whole(spans), 1, constant_values=True)
     kept = np.flatnonzero(sound[:-1] & sound[1:])
     gaps = np.diff(np.append(0, spans.cumsum())[kept])
@@ -160,5 +160,5 @@ def pulse_times(tacho: ArrayLike, rate: float) -> Floats:
 
 
 def as_pulse_times(tacho: Floats, samples: int, rate: float) -> Floats:
-    """A tacho is stored as its pulse times, or as a signal beside a waveform of `samples`."""
+    """A tacho's pulse times. One as long as the waveform (`samples`) is a sampled signal."""
     return pulse_times(tacho, rate) if len(tacho) == samples else tacho

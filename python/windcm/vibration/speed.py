@@ -18,48 +18,48 @@ from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle
 
 # Beyond this, one shaft harmonic can pass for the next as early as the third.
 _WIDEST_TOLERANCE = 0.2
-# Shaft harmonics lie a line apart for each revolution, and need background between them.
+# In n revolutions, shaft harmonics lie n lines apart. They need some background between them.
 _FEWEST_TURNS = 8
 # Higher harmonics seldom show, and would mostly add chance matches.
 _SHAFT_HARMONICS = 12
 _MESH_HARMONICS = 5
-# Points to a spectral line, and lines to each side whose median is the background.
+# Points per spectral line, and the lines to each side whose median is the background.
 _PADDING = 4
 _BACKGROUND_LINES = 40
-# Any sideband and its double can pass for a mesh. So two lines alone must be this high, in a
-# spectrum with too few peaks to hold a family of sidebands.
+# A sideband and a line at twice its frequency can pass for a mesh. So a match of only two lines
+# counts if both are this high, and the spectrum has too few peaks for a family of sidebands.
 _STRONG_LINE = 2 * CLEAR_LINE
 _FEW_PEAKS = 8
-# A peak matches within a share of a line, which noise moves it by, and a share of its frequency.
+# A peak may be off by this share of a line, for noise, plus this share of its frequency.
 _MATCH_LINES = 0.3
 _MATCH_SHARE = 2e-4
-# How often a machine shows its first harmonic, and how much rarer each next one is.
+# The probability that a first harmonic shows, and the factor by which it falls for each next one.
 _FIRST_SHOWS = 0.7
 _NEXT_SHOWS = 0.85
-# Natural logarithms of the odds that an answer needs: against chance, and against any other speed.
+# The least log odds (natural logarithm) for a speed: against chance, and against any other speed.
 _LEAST_EVIDENCE = 8.0
 _LEAST_LEAD = 4.0
-# Speeds closer than this share are one answer.
+# Speeds closer than this share count as the same speed.
 _SAME_SPEED = 0.004
-# Grids hold their frequency to this share. Hum shows first at these harmonics: the field, magnetic
-# forces, saturation, and a six-pulse rectifier.
+# The mains frequency is steady to within this share. Hum shows first at harmonics 1 (the field),
+# 2 (magnetic forces), 3 (saturation) and 6 (a six-pulse rectifier).
 _MAINS_HZ = (50.0, 60.0)
 _MAINS_TOLERANCE = 0.002
 _HUM_HARMONICS = (1, 2, 3, 6)
 _HIGHEST_HUM_HARMONIC = 50
 _HUM_HZ = np.outer(_MAINS_HZ, np.arange(1, _HIGHEST_HUM_HARMONIC + 1))
-# Fault orders of rolling bearings, cage apart, mostly lie here; gears have more teeth.
+# Race and roller fault orders mostly lie in this range. Gear-mesh orders lie above it.
 _BEARING_ORDERS = (2.2, 14.0)
-# Which harmonic of a bearing's comb a peak may be, and for each the numbers of its near relatives.
+# The harmonic numbers that a bearing's peak may have, and for each the three numbers to each side.
 _COMB_NUMBERS = np.arange(2, _SHAFT_HARMONICS + 1)[:, None]
 _RELATIVE_STEPS = np.array([-3, -2, -1, 1, 2, 3])
 _RELATIVES = _COMB_NUMBERS + _RELATIVE_STEPS
 
-# Frames for following a line. At four revolutions they part it from the shaft's sidebands; longer
-# ones find a weaker line, if it wanders slowly.
+# Frame lengths, in revolutions, for following a line. Four separate it from the shaft's sidebands.
+# Longer frames find a weaker line, if it wanders slowly.
 _FRAME_TURNS = (4, 8, 16, 32)
 _FRAME_HOPS = 4
-# In a frame, the line must be this many times the median amplitude, and its strongest rival.
+# In each frame, the line must exceed the median amplitude and its strongest rival by these factors.
 _FOLLOWED_OVER_NOISE = 4.0
 _FOLLOWED_OVER_RIVAL = 1.5
 # Where the line fades below this share of its usual amplitude, its phase can slip a cycle.
@@ -92,7 +92,7 @@ def refine_speed(
     found = _match_lines(samples, len(samples) / rate, rpm, tolerance, meshes)
     if found is not None:
         return found
-    # A speed that wanders smears the lines. Following one sharpens the rest, which must then agree.
+    # A wandering speed smears the lines. Track one mesh line, and see if the others then agree.
     for mesh in reversed(meshes):
         rotation = follow_speed(samples, rate, rpm, mesh, tolerance=tolerance)
         if rotation is None:
@@ -202,7 +202,7 @@ def _match_lines(
     if len(found) == 2 and (peaks.heights[found].min() < _STRONG_LINE or len(chance) > _FEW_PEAKS):
         return None
     fitted = float(matched @ peaks.lines[found] / (matched @ matched))
-    # Sidebands can outgrow the mesh and pass for it. A line at the shaft's own speed tells.
+    # Sidebands can outgrow the mesh and pass for it. So a line near shaft speed must agree too.
     at_shaft = peaks.lines[np.abs(peaks.lines / stated - 1) < tolerance]
     if len(at_shaft) and np.abs(at_shaft - fitted).min() > 2 * _MATCH_LINES:
         return None
@@ -211,7 +211,7 @@ def _match_lines(
 
 @lru_cache(maxsize=32)
 def _expected_orders(meshes: tuple[float, ...]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """Rising orders to look at, which harmonic each is, and whether of a mesh."""
+    """The sorted orders to look at, their harmonic numbers, and which belong to a gear mesh."""
     rows = [(k * mesh, k, True) for mesh in meshes for k in range(1, _MESH_HARMONICS + 1)]
     rows += [(k, k, False) for k in range(1, _SHAFT_HARMONICS + 1)]
     table = np.array(rows, dtype=np.float64)
@@ -220,7 +220,7 @@ def _expected_orders(meshes: tuple[float, ...]) -> tuple[Floats, Floats, NDArray
 
 
 def _find_peaks(samples: Floats, highest_line: float) -> _Peaks:
-    # Against one revolution in the whole recording, an order is a spectral line.
+    # Treat the whole recording as one revolution, so that orders count spectral lines.
     whole = Rotation.steady(60, 1)
     lines, amplitudes = spectrum_by_angle(samples, len(samples), whole, highest_line, _PADDING)
     heights = over_background(amplitudes, _PADDING * _BACKGROUND_LINES)
@@ -234,7 +234,7 @@ def _find_peaks(samples: Floats, highest_line: float) -> _Peaks:
 
 
 def _peak_density(peaks: _Peaks, revolutions: float) -> Floats:
-    """Peaks to a line, near each peak and at least half as high: its chance of a false match."""
+    """Each peak's chance of a false match: nearby peaks of at least half its height, per line."""
     reach = np.maximum(2 * revolutions, peaks.lines / 4)
     first, stop = np.searchsorted(peaks.lines, [peaks.lines - reach, peaks.lines + reach])
     peers = [
@@ -271,7 +271,7 @@ def _is_hum(lines: Floats, duration: float) -> NDArray[np.bool_]:
 
 
 def _is_bearing_harmonic(lines: Floats, revolutions: float) -> NDArray[np.bool_]:
-    """Which peaks have both neighbors, or three near relatives, in a comb like a bearing's."""
+    """Which peaks look like a bearing's harmonics: both adjacent ones show, or three near ones."""
     spacings = lines[:, None] / _COMB_NUMBERS[:, 0]
     present = _has_peak(lines, spacings[:, :, None] * _RELATIVES)
     # A peak's own harmonics prove nothing: a mesh has them too.
@@ -283,15 +283,15 @@ def _is_bearing_harmonic(lines: Floats, revolutions: float) -> NDArray[np.bool_]
 
 
 def _shaft_evidence(evidence: Floats, harmonic: Floats, is_mesh: NDArray[np.bool_]) -> Floats:
-    """The shaft harmonics' evidence, of which no more than half may come from every n-th.
+    """Sum the evidence of the shaft harmonics.
 
-    A bearing line near order n matches those alone.
+    At most half may come from multiples of n = 2, 3 or 5: a bearing line near order n fits those.
     """
     # No harmonic is a multiple of infinity, so the first row holds them all.
     counted = ~is_mesh & (harmonic % np.array([[np.inf], [2], [3], [5]]) != 0)
     total, *rests = counted @ evidence
     total = np.minimum(total, 2 * np.min(rests, axis=0))
-    # A well-balanced shaft shows none at all, which is nothing against its mesh.
+    # A well-balanced shaft shows no harmonics, and that must not count against its mesh lines.
     return np.maximum(total, 0)
 
 
@@ -304,7 +304,7 @@ def _follow_line(baseband: NDArray[np.complex128], frame: int, reach: float) -> 
     frames = baseband[np.arange(0, len(baseband) - frame + 1, hop)[:, None] + np.arange(frame)]
     spectra = np.abs(fft((frames * window).astype(np.complex64), 2 * _PADDING * frame))
     frequencies = fftfreq(spectra.shape[1])
-    # A line's width beyond the reach, so that a line outside shows as such.
+    # Search one line's width beyond the reach, to notice when the peak lies just outside it.
     searched = spectra * (np.abs(frequencies) <= reach + 1 / frame)
     ridge, top = frequencies[searched.argmax(axis=1)], searched.max(axis=1)
     rival = (searched * (np.abs(frequencies - ridge[:, None]) > 2 / frame)).max(axis=1)

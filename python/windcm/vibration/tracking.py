@@ -20,7 +20,7 @@ _FILTER_HALF_LENGTH = 25
 _KAISER_BETA = 8.0
 # Where only a spectrum is wanted, what lies above its band fades out over this share of the band.
 _FADE = 0.15
-# From here on, cutting to whole revolutions costs under a tenth of the recording.
+# With this many revolutions, cutting to whole ones loses under a tenth of the recording.
 _FEWEST_TURNS_TO_CUT = 10
 # Unbalance and misalignment: the shaft orders that say nothing about teeth.
 _SHAFT_ORDERS = 2
@@ -148,7 +148,7 @@ def orders_by_angle(
 ) -> TrackedSignal:
     """Like `resample_by_angle` and far quicker, for a windowed spectrum up to `highest_order`.
 
-    The mean is gone, the orders above are not sound, and the first and last samples are rough.
+    The mean is removed. Higher orders, and the first and last samples, are not accurate.
     """
     slowest, fastest = speed_range(rotation)
     per_rev = _core.kernels.fast_size(max(2, math.ceil(2 * highest_order / PASSBAND)))
@@ -167,7 +167,7 @@ def orders_by_angle(
     bins = spectrum[: int(stopped * period) + 1]
     fading = bins[math.ceil(passed * period) + 1 :]
     fading *= hann(2 * len(fading), samples.dtype)[len(fading) :]
-    bins[(padded + 1) // 2 :] /= 2  # A Nyquist bin becomes one of a pair.
+    bins[(padded + 1) // 2 :] /= 2  # In the longer transform, a Nyquist bin gets a mirror image.
     times = rotation.times_at(np.arange(float(size)) / per_rev)
     return TrackedSignal(from_spectrum(bins, times / period, degree=5), per_rev)
 
@@ -181,7 +181,7 @@ def spectrum_by_angle(
 ) -> OrderSpectrum:
     """`order_spectrum` for a checked signal and a known rotation.
 
-    Naming the `highest_order` needed saves time. `padding` points are given for each line.
+    Giving the `highest_order` needed saves time. `padding` is the number of points per line.
     """
     _check_span(len(samples), rate, rotation)
     per_rev = 60 * rate / rotation.rpm
