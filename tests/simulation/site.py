@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from simulation.disturbances import SiteDisturbances
 from windcm.simulation.farm import Fault, date_of, write_farm
 
 _BASELINE_DAYS = 365
@@ -69,7 +70,7 @@ def write_site(
         baseline_days=_BASELINE_DAYS,
         recordings_per_day=recordings_per_day,
         seed=seed,
-        disturbed=True,
+        disturb=SiteDisturbances.draw,
     )
     with farm.open("a") as file:
         for fault in faults:

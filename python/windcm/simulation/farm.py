@@ -1,7 +1,7 @@
 """A farm with planted faults, written as the files that a real one would export."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -14,7 +14,6 @@ from scipy.io import savemat
 from windcm._base.checks import Floats
 from windcm.drivetrain.bearings import bearing_orders
 from windcm.drivetrain.gears import ParallelStage
-from windcm.simulation.disturbances import Disturbances
 from windcm.simulation.drivetrain import Casing, Damage, record
 from windcm.simulation.operation import RATED_POWER, RATED_RPM, Operation, Weather
 
@@ -99,6 +98,21 @@ class Fault:
         return [Damage.of_bearing(self.fault, BEARING, 1.0, size)]
 
 
+class Disturbances:
+    """What happens to a healthy turbine and its sensors. By default, nothing does."""
+
+    heat: Floats | float = 0.0  # °C in the bearing that no input explains.
+
+    def is_lost(self, rng: np.random.Generator, row: int) -> bool:
+        return False
+
+    def casing(self, new: Casing, row: int) -> Casing:
+        return new
+
+    def knocked(self, rng: np.random.Generator, signal: Floats) -> Floats:
+        return signal
+
+
 def date_of(day: float) -> datetime:
     return START + timedelta(days=day)
 
@@ -114,12 +128,12 @@ def write_farm(
     scada_step: timedelta = timedelta(minutes=10),
     seed: int = 0,
     name: str = "Simulated farm",
-    disturbed: bool = False,
+    disturb: Callable[[np.random.Generator, Operation], Disturbances] | None = None,
 ) -> Path:
     """Write recordings, SCADA exports and a farm file, and return the farm file's path.
 
-    SCADA at a step of a minute or less also has a slow vibration channel. With `disturbed`, healthy
-    turbines drift, ice up and are knocked, and recordings go missing.
+    SCADA at a step of a minute or less also has a slow vibration channel. `disturb` draws each
+    turbine's disturbances, such as drift, icing, knocks and lost recordings.
     """
     steps = np.arange(0, days, scada_step / timedelta(days=1))
     is_fast = scada_step <= timedelta(minutes=1)
@@ -128,7 +142,7 @@ def write_farm(
         rng = np.random.default_rng([seed, number])
         own = [fault for fault in faults if fault.turbine == turbine]
         operation = Operation.draw(rng, weather)
-        upsets = Disturbances.draw(rng, operation) if disturbed else None
+        upsets = disturb(rng, operation) if disturb else Disturbances()
         _write_scada(folder / "scada" / f"{turbine}.csv", rng, operation, own, upsets, is_fast)
         if recordings_per_day:
             _write_recordings(
@@ -145,11 +159,11 @@ def _write_scada(
     rng: np.random.Generator,
     operation: Operation,
     faults: list[Fault],
-    upsets: Disturbances | None,
+    upsets: Disturbances,
     is_fast: bool,
 ) -> None:
     friction = sum((fault.heat(operation.days) for fault in faults), np.zeros_like(operation.days))
-    friction += upsets.heat if upsets else 0
+    friction += upsets.heat
     temperatures = operation.temperatures(rng, friction) | {"ambient": operation.ambient}
     power = np.ones_like(friction)
     for fault in faults:
@@ -179,7 +193,7 @@ def _write_recordings(
     rng: np.random.Generator,
     operation: Operation,
     faults: list[Fault],
-    upsets: Disturbances | None,
+    upsets: Disturbances,
     per_day: float,
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
@@ -187,14 +201,14 @@ def _write_recordings(
     count = int(operation.days[-1] * per_day)
     for day in (np.arange(count) + rng.uniform(0, 0.9, count)) / per_day:
         row = int(np.searchsorted(operation.days, day, side="right")) - 1
-        if upsets and upsets.is_lost(rng, row):
+        if upsets.is_lost(rng, row):
             continue
         # The speed during a recording differs a little from SCADA's ten-minute mean.
         rpm = operation.rpm[row] * (1 + 0.01 * rng.normal())
         if rpm > 0:
             signal, turns = record(
                 rng,
-                upsets.casing(casing, row) if upsets else casing,
+                upsets.casing(casing, row),
                 rate=RATE,
                 size=SAMPLES,
                 rpm=rpm,
@@ -203,7 +217,7 @@ def _write_recordings(
                 mesh=STAGE.pinion,
                 damages=[damage for fault in faults for damage in fault.damages(day)],
             )
-            signal = upsets.knocked(rng, signal) if upsets else signal
+            signal = upsets.knocked(rng, signal)
             marks = np.arange(0, turns[-1], 1 / PULSES_PER_REV)
             pulses = np.interp(marks, turns, np.arange(SAMPLES) / RATE)
         else:

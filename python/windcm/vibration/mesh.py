@@ -176,7 +176,7 @@ def _sidebands(spectrum: _Spectrum, wheel: Wheel, wheels: Sequence[Wheel]) -> fl
     steps = math.ceil(wheel.mesh / wheel.fault)
     lines = nearest + wheel.fault * np.arange(-steps, steps + 1)
     away = np.abs(lines - center)
-    # Look halfway to the next harmonic, or further for a sun, whose sidebands are few and far apart.
+    # Look halfway to the next harmonic, or further for a sun: its sidebands are few and far apart.
     reach = min(max(wheel.mesh / 2, (_SIDEBAND_PAIRS + 0.5) * wheel.fault), wheel.mesh)
     own = (away < reach) & unclaimed(lines)
     ranked = np.where(own, away, np.inf).argsort(kind="stable")

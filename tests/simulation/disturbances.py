@@ -15,8 +15,8 @@ _KNOCKED_SHARE, _LOST_SHARE = 0.03, 0.03
 
 
 @dataclass(frozen=True)
-class Disturbances:
-    """Each array has a value for each of the operation's times."""
+class SiteDisturbances:
+    """The `Disturbances` of a real site. Each array has a value for each step of the operation."""
 
     gain_db: Floats
     detuning: Floats  # The share by which the casing's resonances have shifted.
@@ -25,7 +25,7 @@ class Disturbances:
     offline: np.ndarray  # The vibration system records nothing.
 
     @classmethod
-    def draw(cls, rng: np.random.Generator, operation: Operation) -> "Disturbances":
+    def draw(cls, rng: np.random.Generator, operation: Operation) -> "SiteDisturbances":
         days, size = operation.days, len(operation.days)
         per_day = 1 / (days[1] - days[0])
 
