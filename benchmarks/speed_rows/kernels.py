@@ -20,8 +20,8 @@ from windcm.dictionary.coding import encode
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.models.echo_state.estimator import EchoStateNetwork
+from windcm.vibration.curves import window_medians
 from windcm.vibration.envelope import envelope, envelope_spectrum
-from windcm.vibration.noise_floor import window_medians
 
 SHORT, LONG = Dictionary.random(8, 70, random_state=1), Dictionary.random(8, 256, random_state=2)
 RATE, BAND = 20480, (3000, 6000)  # Hz

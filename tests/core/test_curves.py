@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from reference import curves as twin
 from windcm import _core
-from windcm.vibration.noise_floor import window_medians
+from windcm.vibration.curves import window_medians
 
 pytestmark = pytest.mark.usefixtures("isa")
 both_dtypes = pytest.mark.parametrize("dtype", [np.float32, np.float64])

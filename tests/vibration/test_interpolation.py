@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
-from windcm.vibration.interpolation import Spline, from_spectrum
-from windcm.vibration.noise_floor import median, medians_where
+from windcm.vibration.curves import Spline, from_spectrum, median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import spectrum_by_angle
 

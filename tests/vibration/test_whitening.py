@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from windcm.vibration.curves import over_background
 from windcm.vibration.envelope import prewhiten
-from windcm.vibration.noise_floor import over_background
 
 
 @pytest.mark.parametrize("size", [1000, 1001])

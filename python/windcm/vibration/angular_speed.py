@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._base.checks import Floats, as_signal, count, positive
-from windcm.vibration.noise_floor import over_background
+from windcm.vibration.curves import over_background
 from windcm.vibration.rotation import count_pulses
 from windcm.vibration.tracking import OrderSpectrum
 

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from windcm import _core
 from windcm._base.checks import Floats, as_signal
 from windcm._core.fft import irfft, rfft
+from windcm.vibration.curves import CLEAR_LINE, from_spectrum, roomy_size, running_median
 from windcm.vibration.envelope import band_bins
-from windcm.vibration.interpolation import from_spectrum, roomy_size
-from windcm.vibration.noise_floor import CLEAR_LINE, running_median
 from windcm.vibration.rotation import Rotation, speed_range
 
 Band = tuple[float, float]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import Floats, as_signal, positive
 from windcm.drivetrain.gears import Wheel
-from windcm.vibration.noise_floor import CLEAR_LINE, median, medians_where
+from windcm.vibration.curves import CLEAR_LINE, median, medians_where
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import PASSBAND, spectrum_by_angle
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import Floats, as_signal, positive
-from windcm.vibration.interpolation import Spline
+from windcm.vibration.curves import Spline
 
 # No drivetrain changes speed by this share from one pulse to the next. So a pulse is faulty if its
 # interval differs by more than this from a whole number of usual intervals.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from windcm import _core
 from windcm._base.checks import Floats, as_signal, positive
 from windcm._core.fft import rfft
-from windcm.vibration.noise_floor import CLEAR_LINE, median, over_background
+from windcm.vibration.curves import CLEAR_LINE, median, over_background
 from windcm.vibration.overall import centered
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import resample_by_angle, spectrum_by_angle

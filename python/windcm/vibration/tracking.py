@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from windcm import _core
 from windcm._base.checks import Floats, as_signal, count, positive
 from windcm._core.fft import hann, irfft, rfft
-from windcm.vibration.interpolation import from_spectrum
+from windcm.vibration.curves import from_spectrum
 from windcm.vibration.rotation import Rotation, given_rotation, speed_range
 
 # The resampling filter is flat to this share of the lower Nyquist frequency, as in an analyzer
