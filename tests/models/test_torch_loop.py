@@ -173,5 +173,5 @@ def test_without_torch_the_message_says_what_to_install(monkeypatch):
 
 
 def test_importing_the_loop_does_not_import_torch():
-    code = "import sys, windcm._training; sys.exit('torch' in sys.modules)"
+    code = "import sys, windcm.models.torch_loop; sys.exit('torch' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -2,17 +2,16 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from numbers import Integral
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from windcm._base import archive
 
 
 def storable(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """A `random_state` that is a generator, not a number, becomes None."""
+    """The parameters to save. A generator as `random_state` cannot be saved, and becomes None."""
     kept = dict(parameters)
     if not isinstance(kept.get("random_state", 0), Integral):
         kept["random_state"] = None
@@ -21,26 +20,18 @@ def storable(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return kept
 
 
-def with_tuples(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The archive gives tuples back as lists."""
-    return {key: tuple(v) if isinstance(v, list) else v for key, v in parameters.items()}
-
-
-def feature_names(estimator: object) -> list[str] | None:
-    names = getattr(estimator, "feature_names_in_", None)
-    return None if names is None else names.tolist()
-
-
-def set_feature_names(estimator: Any, names: list[str] | None) -> None:
-    if names is not None:
-        estimator.feature_names_in_ = np.array(names, dtype=object)
+def loading(
+    path: str | os.PathLike[str], kind: str, version: int
+) -> AbstractContextManager[dict[str, Any]]:
+    """As `unpacking`, for a file."""
+    return unpacking(Path(path).read_bytes(), kind, version, str(path))
 
 
 @contextmanager
-def loading(path: str | os.PathLike[str], kind: str, version: int) -> Iterator[dict[str, Any]]:
-    """A file's content. An error in building the estimator from it is reported as damage."""
-    content = archive.load(path, kind, version)
+def unpacking(data: bytes, kind: str, version: int, source: str) -> Iterator[dict[str, Any]]:
+    """Yield saved content. If building an estimator from it fails, report `source` as damaged."""
+    content = archive.unpack(data, kind, version, source)
     try:
         yield content
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise ValueError(f"{path}: the saved {kind} is damaged") from error
+        raise ValueError(f"{source}: the saved {kind} is damaged") from error

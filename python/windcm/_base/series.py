@@ -1,9 +1,14 @@
 """The argument check for time series in which NaN marks a missing value."""
 
+from typing import TypeAlias
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import Floats
+
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
 
 
 def as_series(values: ArrayLike, name: str) -> Floats:

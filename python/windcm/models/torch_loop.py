@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm._base.checks import count, positive
+from windcm.models.stored import Stored
 
 if TYPE_CHECKING:
     import torch
@@ -29,7 +30,7 @@ _GENERATOR_LOCK = threading.RLock()
 
 
 @dataclass(frozen=True)
-class History:
+class History(Stored):
     """The mean loss of each epoch, and the epoch (from 0) whose weights were kept."""
 
     training_loss: tuple[float, ...]

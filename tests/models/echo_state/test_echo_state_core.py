@@ -137,7 +137,7 @@ def test_damaged_content_and_a_foreign_state_are_refused():
 
 def test_the_cores_load_nothing_heavier_than_numpy():
     code = (
-        "import sys, windcm.models.echo_state.reservoir, windcm.alarms.moving_limits;"
+        "import sys, windcm.models.echo_state.reservoir, windcm.models.echo_state.moving_limits;"
         "assert not {'sklearn', 'scipy', 'pandas'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

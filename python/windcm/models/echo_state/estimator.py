@@ -1,27 +1,24 @@
 """The scikit-learn estimator for the echo state network."""
 
-import os
 from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin, TransformerMixin
+from sklearn.base import MultiOutputMixin, TransformerMixin
 from sklearn.metrics import r2_score
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from windcm._base import archive, estimator
 from windcm._base.checks import Floats
 from windcm.models.echo_state.reservoir import EchoStateModel, Run, fit_echo_state
 from windcm.models.echo_state.reservoir_weights import ReservoirSettings, ReservoirState
+from windcm.models.estimator import TableRegressor, as_floats, unmasked
 from windcm.models.torch_loop import draw_seed
 
-_KIND = "echo state network"
-_VERSION = 1
 _FLOATS = {"dtype": [np.float64, np.float32], "ensure_all_finite": "allow-nan"}
 
 
-class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseEstimator):
+class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     """A fixed random recurrent network with a linear readout, for time series.
 
     After Wu, Wang, Jiang, Xie and Li (2019). Rows are time steps. `X` and `y` are each one series,
@@ -55,7 +52,8 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         The same whole number gives the same network.
     """
 
-    n_features_in_: int
+    _KIND = "echo state network"
+    _LEARNED = ("model_",)
     model_: EchoStateModel
     state_: ReservoirState
 
@@ -86,8 +84,7 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
 
     def fit(self, X: Any, y: Any) -> Self:
         """Draw the reservoir and fit the readout."""
-        if hasattr(self, "model_"):
-            del self.model_  # A fit that fails must not leave a mix of old and new.
+        self._forget()
         parameters = self.get_params()
         seed = draw_seed(parameters.pop("random_state"))
         settings = ReservoirSettings(**parameters)
@@ -108,7 +105,7 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         feedback is fed the measured `y`, a step late, where there is one, and otherwise its own
         output.
         """
-        check_is_fitted(self, "model_")
+        check_is_fitted(self)
         results = self._run(self.model_.predict, X, y, carry_state)
         if self._flat:
             results = [result[:, 0] for result in results]
@@ -116,19 +113,19 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
 
     def transform(self, X: Any, y: Any = None, *, carry_state: bool = False) -> Any:
         """As `predict`, but gives the reservoir's states, as (steps, units)."""
-        check_is_fitted(self, "model_")
+        check_is_fitted(self)
         results = self._run(self.model_.transform, X, y, carry_state)
         return results if _is_several(X) else results[0]
 
     def reset_state(self) -> Self:
         """Put the carried state at rest, for a series that does not follow the last one."""
-        check_is_fitted(self, "model_")
+        check_is_fitted(self)
         self.state_ = self.model_.reservoir.at_rest(len(self.state_.outputs))
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R² from rest, over the steps past the washout that have every input and target."""
-        check_is_fitted(self, "model_")
+        check_is_fitted(self)
         targets = _read_targets(y, X)
         runs = [
             self.model_.predict(self._read_inputs(x, reset=False), targets=measured)
@@ -142,36 +139,19 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         weights = None if sample_weight is None else np.hstack(sample_weight)[rows]
         return float(r2_score(measured[rows], predicted[rows], sample_weight=weights))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the network and its state, in a versioned format that runs no code on loading."""
-        check_is_fitted(self, "model_")
-        content = {
-            "parameters": estimator.storable(self.get_params()),
-            "feature_names": estimator.feature_names(self),
-            "flat": self._flat,
-            "model": self.model_.to_content(),
-            "state": self.state_.to_content(),
-        }
-        archive.save(path, _KIND, _VERSION, content)
+    def _to_content(self) -> dict[str, Any]:
+        model, state = self.model_.to_content(), self.state_.to_content()
+        return super()._to_content() | {"flat": self._flat, "model": model, "state": state}
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a network that `save` wrote."""
-        with estimator.loading(path, _KIND, _VERSION) as content:
-            self = cls(**content["parameters"])
-            self.model_ = EchoStateModel.from_content(content["model"])
-            self.state_ = ReservoirState.from_content(content["state"])
-            self.n_features_in_ = len(self.model_.inputs.mean)
-            estimator.set_feature_names(self, content["feature_names"])
-            self._flat = content["flat"]
-        return self
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "model_")
+    def _restore(self, content: dict[str, Any]) -> None:
+        super()._restore(content)
+        self.model_ = EchoStateModel.from_content(content["model"])
+        self.state_ = ReservoirState.from_content(content["state"])
+        self.n_features_in_ = len(self.model_.inputs.mean)
+        self._flat = content["flat"]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
@@ -186,15 +166,7 @@ class EchoStateNetwork(MultiOutputMixin, RegressorMixin, TransformerMixin, BaseE
         return [values]
 
     def _read_inputs(self, X: Any, *, reset: bool) -> Floats:
-        X = _unmasked(X if hasattr(X, "shape") else np.asarray(X))
-        if len(X.shape) == 1:
-            if not reset and self.n_features_in_ > 1:
-                raise ValueError(
-                    f"X has one axis, but fit saw {self.n_features_in_} inputs. "
-                    "Reshape your data to (steps, inputs)"
-                )
-            named = isinstance(getattr(X, "name", None), str)
-            X = X.to_frame() if named else np.asarray(X)[:, None]
+        X = self._as_columns(unmasked(X if hasattr(X, "shape") else np.asarray(X)), reset=reset)
         return validate_data(self, X, reset=reset, **_FLOATS)
 
 
@@ -210,12 +182,4 @@ def _each_series(X: Any) -> list[Any]:
 def _read_targets(y: Any, X: Any) -> list[Floats]:
     if _is_several(X) and not (_is_several(y) and len(y) == len(X)):
         raise ValueError(f"X is a list of {len(X)} series, so y must be a list of as many arrays")
-    return [
-        check_array(_unmasked(series), ensure_2d=False, input_name="y", **_FLOATS)
-        for series in (y if _is_several(X) else [y])
-    ]
-
-
-def _unmasked(table: Any) -> Any:
-    masked = isinstance(table, np.ma.MaskedArray)
-    return np.where(table.mask, np.nan, table.data) if masked else table
+    return [as_floats(series, "y") for series in (y if _is_several(X) else [y])]

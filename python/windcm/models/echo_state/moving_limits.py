@@ -1,14 +1,15 @@
 """Control limits that follow a healthy residual, and the abnormal ratio. Needs NumPy only."""
 
-from dataclasses import asdict, dataclass, replace
-from numbers import Real
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import Floats, count, positive
 from windcm._base.series import as_series
+from windcm.models.parameters import flag, zero_or_positive
+from windcm.models.stored import Stored, check_finite
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,8 @@ class LimitSettings:
                 f"alarm_ratio must be at least accept_ratio ({accept}) and below 1, "
                 f"got {self.alarm_ratio}"
             )
-        if not (isinstance(self.min_std, Real) and self.min_std == 0):
-            positive(self.min_std, "min_std, unless zero,")
-        if not isinstance(self.static, bool | np.bool_):
-            raise TypeError(f"static must be True or False, got {self.static!r}")
+        zero_or_positive(self.min_std, "min_std")
+        flag(self.static, "static")
 
 
 class Judgment(NamedTuple):
@@ -50,7 +49,7 @@ class Judgment(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class MovingLimits:
+class MovingLimits(Stored):
     """The limits in force, the accepted residuals behind them, and the block being filled."""
 
     settings: LimitSettings
@@ -98,23 +97,10 @@ class MovingLimits:
         pending = values[n_blocks * settings.block :].copy()
         return judgment, replace(self, lower=lower, upper=upper, accepted=accepted, pending=pending)
 
-    def to_content(self) -> dict[str, Any]:
-        """The limits as nested dicts, numbers and arrays."""
-        return asdict(self)
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        """The limits whose `to_content` gave `content`."""
-        try:
-            settings = LimitSettings(**content["settings"])
-            lower, upper = float(content["lower"]), float(content["upper"])
-            accepted, pending = (np.array(content[key], float) for key in ("accepted", "pending"))
-            finite = all(a.ndim == 1 and np.isfinite(a).all() for a in (accepted, pending))
-            if not (finite and lower <= upper and len(pending) < settings.block):
-                raise ValueError("its parts do not fit together")
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"not stored limits, or damaged: {error!r}") from error
-        return cls(settings, lower, upper, accepted, pending)
+    def _check_stored(self) -> None:
+        check_finite(1, accepted=self.accepted, pending=self.pending)
+        if not (float(self.lower) <= float(self.upper) and len(self.pending) < self.settings.block):
+            raise ValueError("its parts do not fit together")
 
 
 def fit_limits(residuals: ArrayLike, settings: LimitSettings | None = None) -> MovingLimits:

@@ -1,8 +1,8 @@
 """An echo state network as plain arrays: fitting, prediction and storing. Needs NumPy only."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -14,8 +14,8 @@ from windcm.models.echo_state.reservoir_weights import (
     ReservoirSettings,
     ReservoirState,
     draw_reservoir,
-    finite_array,
 )
+from windcm.models.stored import Stored, check_finite
 
 # Steps whose states are held at once: enough for the BLAS to reach its speed.
 _CHUNK = 1024
@@ -44,7 +44,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class EchoStateModel:
+class EchoStateModel(Stored):
     """A fitted network. It never changes: the caller holds the state.
 
     Any division of a series between calls gives the same result, bit for bit, on one instruction
@@ -82,32 +82,15 @@ class EchoStateModel:
         """As `predict`, but the values are the states, as (steps, units)."""
         return self._run(inputs, state, targets, keep_states=True)
 
-    def to_content(self) -> dict[str, Any]:
-        """The model as nested dicts, numbers and arrays."""
-        return asdict(self)
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        """The model whose `to_content` gave `content`."""
-
-        def scaling(stored: dict[str, Any]) -> Scaling:
-            mean, std = finite_array(stored, "mean", 1), finite_array(stored, "std", 1)
-            if mean.shape != std.shape or (std <= 0).any():
+    def _check_stored(self) -> None:
+        for scaling in (self.inputs, self.targets):
+            check_finite(1, mean=scaling.mean, std=scaling.std)
+            if scaling.mean.shape != scaling.std.shape or (scaling.std <= 0).any():
                 raise ValueError("each mean needs a deviation above zero")
-            return Scaling(mean, std)
-
-        try:
-            model = cls(
-                Reservoir.from_content(content["reservoir"]),
-                scaling(content["inputs"]),
-                scaling(content["targets"]),
-                finite_array(content, "readout", 2),
-            )
-            # The kernel checks that the arrays fit together.
-            model.predict(np.empty((0, len(model.inputs.mean))))
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"not a stored echo state model, or damaged: {error!r}") from error
-        return model
+        check_finite(1, weights=self.reservoir.weights)
+        check_finite(2, drive=self.reservoir.drive, readout=self.readout)
+        # The kernel checks that the arrays fit together.
+        self.predict(np.empty((0, len(self.inputs.mean))))
 
     def _run(
         self,
@@ -214,8 +197,9 @@ class _NormalEquations:
             self._moments[output] += targets[others[:, output], output] @ rows
 
     def solve(self, ridge: float) -> Floats:
+        diagonal = self._shared.diagonal() + sum(own.diagonal() for own in self._own.values())
         # A ridge below the rounding of the sums would leave them singular.
-        penalty = np.maximum(ridge, 4 * np.finfo(float).eps * self._diagonal())
+        penalty = np.maximum(ridge, 4 * np.finfo(float).eps * diagonal)
         penalty[-1] = 0
         shared = self._shared + np.diag(penalty)
         readout = np.empty_like(self._moments)
@@ -224,9 +208,6 @@ class _NormalEquations:
         for output, own in self._own.items():
             readout[output] = np.linalg.solve(shared + own, self._moments[output])
         return readout
-
-    def _diagonal(self) -> Floats:
-        return self._shared.diagonal() + sum(own.diagonal() for own in self._own.values())
 
 
 def _chunks(table: Floats, size: int = _CHUNK) -> Iterator[Floats]:

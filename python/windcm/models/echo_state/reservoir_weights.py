@@ -1,14 +1,14 @@
 """The fixed random weights of an echo state network, and the call that steps them."""
 
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windcm import _core
 from windcm._base.checks import Floats, count, positive
+from windcm.models.parameters import zero_or_positive
+from windcm.models.stored import Stored, check_finite
 
 
 @dataclass(frozen=True)
@@ -33,29 +33,21 @@ class ReservoirSettings:
         for name in ("density", "leak"):
             if positive(getattr(self, name), name) > 1:
                 raise ValueError(f"{name} must be at most 1, got {getattr(self, name)}")
-        for name in ("bias_scale", "feedback_scale"):
-            if not (isinstance(scale := getattr(self, name), Real) and scale == 0):
-                positive(scale, f"{name}, unless zero,")
+        zero_or_positive(self.bias_scale, "bias_scale")
+        zero_or_positive(self.feedback_scale, "feedback_scale")
 
 
 @dataclass(frozen=True, eq=False)
-class ReservoirState:
+class ReservoirState(Stored):
     """What one step hands to the next."""
 
     units: Floats
     outputs: Floats  # Standardized; the latest, for feedback.
     unsettled: int  # Steps of washout still to go.
 
-    def to_content(self) -> dict[str, Any]:
-        return dict(vars(self))
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        try:
-            units, outputs = (finite_array(content, name, 1) for name in ("units", "outputs"))
-            return cls(units, outputs, count(content["unsettled"], "unsettled", minimum=0))
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"not a stored reservoir state, or damaged: {error!r}") from error
+    def _check_stored(self) -> None:
+        check_finite(1, units=self.units, outputs=self.outputs)
+        count(self.unsettled, "unsettled", minimum=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,25 +103,6 @@ class Reservoir:
             outputs=outputs,
         )
         return settled, ReservoirState(units, latest, unsettled)
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        """The reservoir whose `dataclasses.asdict` gave `content`."""
-        return cls(
-            ReservoirSettings(**content["settings"]),
-            np.array(content["row_starts"], np.int64),
-            np.array(content["columns"], np.int64),
-            finite_array(content, "weights", 1),
-            finite_array(content, "drive", 2),
-        )
-
-
-def finite_array(content: dict[str, Any], name: str, n_axes: int) -> Floats:
-    """One checked array of stored content."""
-    array = np.array(content[name], float)
-    if array.ndim != n_axes or not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite and {n_axes}-dimensional")
-    return array
 
 
 def draw_reservoir(

@@ -1,22 +1,17 @@
 """The scikit-learn estimator that turns a model's residuals into alarms."""
 
-import os
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from windcm._base import archive, estimator
 from windcm.models.echo_state.moving_limits import Judgment, LimitSettings, MovingLimits, fit_limits
-
-_KIND = "dynamic threshold"
-_VERSION = 1
+from windcm.models.estimator import SavedEstimator
 
 
-class DynamicThreshold(BaseEstimator):
+class DynamicThreshold(SavedEstimator):
     """Limits that follow a healthy residual, and an alarm when too much of a block is outside.
 
     After Wu, Wang, Jiang, Xie and Li (2019). Each block is judged against the limits from before
@@ -42,7 +37,8 @@ class DynamicThreshold(BaseEstimator):
         Take the limits from all training residuals and never move them: the baseline method.
     """
 
-    limits_: MovingLimits
+    _KIND = "dynamic threshold"
+    _LEARNED = ("limits_",)
 
     def __init__(
         self,
@@ -70,7 +66,7 @@ class DynamicThreshold(BaseEstimator):
 
     def judge(self, X: ArrayLike) -> Judgment:
         """The limits, abnormal ratio and alarm at each residual. The estimator stays as it is."""
-        check_is_fitted(self, "limits_")
+        check_is_fitted(self)
         return self.limits_.judge(X)[0]
 
     def predict(self, X: ArrayLike) -> NDArray[np.bool_]:
@@ -79,26 +75,16 @@ class DynamicThreshold(BaseEstimator):
 
     def update(self, X: ArrayLike) -> Judgment:
         """As `judge`, but the next call goes on from here. One number gives one of each field."""
-        check_is_fitted(self, "limits_")
-        if np.ndim(X) > 0:
-            judgment, self.limits_ = self.limits_.judge(X)
-            return judgment
-        judgment, self.limits_ = self.limits_.judge(np.atleast_1d(X))
-        return Judgment._make(field[0] for field in judgment)
+        check_is_fitted(self)
+        single = np.ndim(X) == 0
+        judgment, self.limits_ = self.limits_.judge(np.atleast_1d(X) if single else X)
+        return Judgment._make(field[0] for field in judgment) if single else judgment
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the limits and the unfinished block, in a format that runs no code on loading."""
-        check_is_fitted(self, "limits_")
-        content = {"parameters": self.get_params(), "limits": self.limits_.to_content()}
-        archive.save(path, _KIND, _VERSION, content)
+    def _to_content(self) -> dict[str, Any]:
+        return {"limits": self.limits_.to_content()}
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a threshold that `save` wrote."""
-        with estimator.loading(path, _KIND, _VERSION) as content:
-            self = cls(**content["parameters"])
-            self.limits_ = MovingLimits.from_content(content["limits"])
-        return self
+    def _restore(self, content: dict[str, Any]) -> None:
+        self.limits_ = MovingLimits.from_content(content["limits"])
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,20 +1,20 @@
 """The healthy mean and scatter of many indicators, as functions of the operating conditions."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._base.checks import Floats, positive
+from windcm._base.series import Indices, Mask
 from windcm.models.normalizer.coverage import Coverage, find_range, find_strays, fit_coverage
 from windcm.models.normalizer.heteroscedastic import (
     MeanAndScatter,
     bulk_spread,
     fit_mean_and_scatter,
 )
-from windcm.models.normalizer.kernel_basis import Indices, KernelBasis, Ladders, Mask
-from windcm.models.normalizer.kernel_ridge import Curves
+from windcm.models.normalizer.kernel_basis import Ladders
+from windcm.models.stored import Stored
 
 # Fewer values than this say too little about a scatter.
 MIN_POINTS = 10
@@ -42,7 +42,7 @@ class _Block:
 
 
 @dataclass(frozen=True, eq=False)
-class ConditionModel:
+class ConditionModel(Stored):
     """What `fit_condition_model` learned. Its size does not grow with the number of points."""
 
     origin: Floats
@@ -78,29 +78,6 @@ class ConditionModel:
         for rows in _finite_rows(points):
             covered[rows] = self.coverage.balls(points[rows]).any(axis=1)
         return covered
-
-    def to_content(self) -> dict[str, Any]:
-        """The model as nested dicts, lists and arrays."""
-        return asdict(self)
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> "ConditionModel":
-        """The model whose `to_content` gave `content`."""
-
-        def curves(groups: list[dict[str, Any]]) -> list[Curves]:
-            return [Curves(**{**g, "basis": KernelBasis(**g["basis"])}) for g in groups]
-
-        def block(stored: dict[str, Any]) -> _Block:
-            fit = stored["fit"]
-            mean, log_scatter = curves(fit["mean"]), curves(fit["log_scatter"])
-            restored = MeanAndScatter(mean, log_scatter, fit["least_log_scatter"], fit["inflation"])
-            return _Block(**{**stored, "fit": restored})
-
-        try:
-            blocks = tuple(block(stored) for stored in content["blocks"])
-            return cls(content["origin"], content["span"], Coverage(**content["coverage"]), blocks)
-        except (KeyError, TypeError) as error:
-            raise ValueError(f"not a stored condition model, or damaged: {error!r}") from error
 
     def _scale(self, conditions: ArrayLike) -> Floats:
         table = _as_table(conditions, "conditions")

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from windcm._base.checks import Floats
-from windcm.models.normalizer.kernel_basis import Indices, Mask
+from windcm._base.series import Indices, Mask
 
 # Distances are fractions of each condition's range. The model always answers this far from a
 # training point: a little beyond the ends, and across small gaps.

@@ -1,6 +1,5 @@
 """The scikit-learn estimator that turns indicators into z-scores at any operating point."""
 
-import os
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any, Self
@@ -8,23 +7,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
-from sklearn.utils import Tags
+from sklearn.base import MultiOutputMixin
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from windcm._base import archive, estimator
 from windcm._base.checks import Floats, positive
+from windcm._base.series import Indices, Mask
+from windcm.models.estimator import TableRegressor, as_floats, unmasked
 from windcm.models.normalizer.condition_model import MIN_POINTS, ConditionModel, fit_condition_model
-from windcm.models.normalizer.kernel_basis import Indices, Mask
-
-_KIND = "condition normalizer"
-_VERSION = 1
-_TRANSFORMS = (None, "log", "sqrt")
+from windcm.models.parameters import one_of
 
 _Regime = tuple[Any, ...]
 
 
-class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
+class ConditionNormalizer(MultiOutputMixin, TableRegressor):
     """Learns a healthy indicator's mean and scatter as functions of speed, load and the like.
 
     Heteroscedastic kernel ridge regression, with the scatter fitted to leave-one-out residuals.
@@ -48,7 +43,8 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
         The number of indicators.
     """
 
-    n_features_in_: int
+    _KIND = "condition normalizer"
+    _LEARNED = ("models_",)
     models_: dict[_Regime, ConditionModel]
 
     def __init__(
@@ -64,11 +60,9 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from healthy data."""
-        if hasattr(self, "models_"):
-            del self.models_  # A fit that fails must not leave a mix of old and new.
+        self._forget()
         initial_width = positive(self.initial_width, "initial_width")
-        if self.y_transform not in _TRANSFORMS:
-            raise ValueError(f"y_transform must be one of {_TRANSFORMS}, got {self.y_transform!r}")
+        one_of(self.y_transform, "y_transform", (None, "log", "sqrt"))
         self._regime_columns: list[int] = []
         conditions, regimes = self._read_conditions(X, reset=True)
         indicators = _read_indicators(y, len(conditions))
@@ -132,7 +126,7 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def covers(self, X: ArrayLike) -> Mask:
         """Whether each row lies within the learned conditions and regimes."""
-        check_is_fitted(self, "models_")
+        check_is_fitted(self)
         conditions, regimes = self._read_conditions(X, reset=False)
         covered = np.zeros(len(conditions), bool)
         for regime, rows in regimes.items():
@@ -140,13 +134,9 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
                 covered[rows] = self.models_[regime].covers(conditions[rows])
         return covered
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model, in a versioned format that runs no code on loading."""
-        check_is_fitted(self, "models_")
-        content = {
-            "parameters": self.get_params(),
+    def _to_content(self) -> dict[str, Any]:
+        return super()._to_content() | {
             "n_features": self.n_features_in_,
-            "feature_names": estimator.feature_names(self),
             "regime_columns": self._regime_columns,
             "n_outputs": self.n_outputs_,
             "indicator_names": self._indicator_names,
@@ -154,32 +144,18 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
             "dtype": self._dtype,
             "models": [[regime, model.to_content()] for regime, model in self.models_.items()],
         }
-        archive.save(path, _KIND, _VERSION, content)
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a model that `save` wrote."""
-        with estimator.loading(path, _KIND, _VERSION) as content:
-            self = cls(**content["parameters"])
-            self.n_features_in_ = content["n_features"]
-            estimator.set_feature_names(self, content["feature_names"])
-            self._regime_columns = content["regime_columns"]
-            self.n_outputs_ = content["n_outputs"]
-            self._indicator_names = content["indicator_names"]
-            self._flat, self._dtype = content["flat"], content["dtype"]
-            self.models_ = {tuple(r): ConditionModel.from_content(m) for r, m in content["models"]}
-        return self
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "models_")
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+    def _restore(self, content: dict[str, Any]) -> None:
+        super()._restore(content)
+        self.n_features_in_ = content["n_features"]
+        self._regime_columns = content["regime_columns"]
+        self.n_outputs_ = content["n_outputs"]
+        self._indicator_names = content["indicator_names"]
+        self._flat, self._dtype = content["flat"], content["dtype"]
+        self.models_ = {tuple(r): ConditionModel.from_content(m) for r, m in content["models"]}
 
     def _predict(self, X: ArrayLike, *, extrapolate: bool) -> tuple[Floats, Floats]:
-        check_is_fitted(self, "models_")
+        check_is_fitted(self)
         conditions, regimes = self._read_conditions(X, reset=False)
         mean, std = np.full((2, len(conditions), self.n_outputs_), np.nan)
         for regime, rows in regimes.items():
@@ -193,17 +169,10 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
         if not hasattr(X, "shape"):
             # As objects, numbers beside the text of a regime stay numbers.
             X = np.asarray(X, dtype=None if self.regimes is None else object)
-        if len(X.shape) == 1:
-            if not reset and self.n_features_in_ > 1:
-                raise ValueError(
-                    f"X has one axis, but fit saw {self.n_features_in_} conditions. "
-                    "Reshape your data to (rows, conditions)"
-                )
-            named = isinstance(X, pd.Series) and isinstance(X.name, str)
-            X = X.to_frame() if named else np.asanyarray(X)[:, None]
+        X = self._as_columns(X, reset=reset)
         if self.regimes is None:
             table = validate_data(
-                self, _unmasked(X), reset=reset, dtype=float, ensure_all_finite="allow-nan"
+                self, unmasked(X), reset=reset, dtype=float, ensure_all_finite="allow-nan"
             )
             return table, {(): np.arange(len(table))}
 
@@ -237,21 +206,10 @@ class ConditionNormalizer(MultiOutputMixin, RegressorMixin, BaseEstimator):
 def _read_indicators(y: ArrayLike | None, n_rows: int) -> Floats:
     if y is None:
         raise ValueError("ConditionNormalizer requires y to be passed, but the target y is None")
-    indicators: Floats = check_array(
-        _unmasked(y),
-        dtype=[np.float64, np.float32],
-        ensure_2d=False,
-        ensure_all_finite="allow-nan",
-        input_name="y",
-    )
+    indicators = as_floats(y, "y")
     if len(indicators) != n_rows:
         raise ValueError(f"X has {n_rows} rows, but y has {len(indicators)}")
     return indicators
-
-
-def _unmasked(table: Any) -> Any:
-    masked = isinstance(table, np.ma.MaskedArray)
-    return np.where(table.mask, np.nan, table.data) if masked else table
 
 
 def _column_names(table: object) -> list[str] | None:

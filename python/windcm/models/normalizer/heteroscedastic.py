@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.models.normalizer.kernel_basis import Ladders, Mask
+from windcm._base.series import Mask
+from windcm.models.normalizer.kernel_basis import Ladders
 from windcm.models.normalizer.kernel_ridge import Curves, KernelRidge, RidgeFit
 
 # Turns of mean and scatter, and scoring steps for the scatter in each.
@@ -93,7 +94,7 @@ def fit_mean_and_scatter(
     log_scatter = np.zeros_like(values)
     for round_ in range(ROUNDS):
         if round_:
-            mean = _mean_ridge(ladders, weights).fit(values, near=mean)
+            mean = KernelRidge(ladders, weights, MEAN_AMPLITUDES).fit(values, near=mean)
         # The leave-one-out residual, less the share of its variance that is the mean's own.
         residuals = seen * (values - mean.fitted) / np.sqrt(1 - mean.leverage)
         floor = np.maximum(resolution, SCATTER_FLOOR * bulk_spread(residuals, seen))
@@ -124,19 +125,15 @@ def fit_mean_and_scatter(
     )
 
 
-def _mean_ridge(ladders: Ladders, weights: Floats) -> KernelRidge:
-    return KernelRidge(ladders, weights, MEAN_AMPLITUDES, known_noise=False)
-
-
 def _first_mean(ladders: Ladders, values: Floats, weights: Floats) -> RidgeFit:
     """Search all widths under equal weights, where all indicators share each decomposition.
 
     For that search, a rough curve stands in for missing values and gross outliers.
     """
-    equal = _mean_ridge(ladders, np.ones_like(values))
+    equal = KernelRidge(ladders, np.ones_like(values), MEAN_AMPLITUDES)
     if (weights == 1).all():
         return equal.fit(values, reach=MEAN_REACH)
-    own = _mean_ridge(ladders, weights)
+    own = KernelRidge(ladders, weights, MEAN_AMPLITUDES)
     rough = own.fit(values, limit=FILL_LIMIT).fitted
     filled = rough + weights * (values - rough)
     return own.fit(values, near=equal.fit(filled, reach=MEAN_REACH))

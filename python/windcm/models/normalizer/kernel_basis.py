@@ -2,17 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from windcm._base.checks import Floats
-
-Indices: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
 
 # Widths are fractions of a condition's range. At the widest a kernel is nearly a parabola;
 # the narrowest is the least that MAX_RANK centers can span.

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm._base.checks import Floats
-from windcm.models.normalizer.kernel_basis import Indices, KernelBasis, Ladders, Rung
+from windcm._base.series import Indices
+from windcm.models.normalizer.kernel_basis import KernelBasis, Ladders, Rung
 
 # A full search leaves a ladder this many steps after a curve's best width on it.
 PATIENCE = 2
@@ -71,19 +72,6 @@ class _Evidence:
     projections: Floats  # (curves, features)
 
 
-@dataclass(frozen=True, eq=False)
-class _Solution:
-    """Curves solved on one rung, in the eigenvectors of their centered Gram matrices."""
-
-    feature_means: Floats
-    vectors: Floats
-    coefficients: Floats
-    variances: Floats
-    gains: Floats
-    noise: Floats
-    prior_variance: Floats
-
-
 class KernelRidge:
     """Fits targets under fixed weights. A point with weight zero is left out.
 
@@ -95,7 +83,7 @@ class KernelRidge:
     """
 
     def __init__(
-        self, ladders: Ladders, weights: Floats, amplitudes: Floats, *, known_noise: bool
+        self, ladders: Ladders, weights: Floats, amplitudes: Floats, *, known_noise: bool = False
     ) -> None:
         self._ladders = ladders
         self._weights = weights
@@ -130,11 +118,11 @@ class KernelRidge:
         for place in sorted(set(zip(ladder.tolist(), step.tolist(), strict=True))):
             rows = np.flatnonzero((ladder == place[0]) & (step == place[1]))
             rung = self._ladders.rung(*place)
-            solution = self._solve(self._weigh(rung, rows, weighted[rows], squares[rows]))
-            curves.append(self._curves(rung, rows, solution, offsets[rows]))
-            coefficients = curves[-1].coefficients
+            evidence = self._weigh(rung, rows, weighted[rows], squares[rows])
+            solved, leverage[rows] = self._solve(rung, rows, evidence, offsets[rows])
+            coefficients = solved.coefficients
             fitted[rows] = coefficients[:, :1] + coefficients[:, 1:] @ rung.features.T
-            leverage[rows] = self._leverage(rung, rows, solution)
+            curves.append(solved)
         return RidgeFit(curves, fitted, leverage, ladder, step)
 
     def _search(
@@ -199,43 +187,36 @@ class KernelRidge:
         shares /= total[:, None]
         return _Evidence(peak + np.log(total), shares, noise, means, vectors, gains, projections)
 
-    def _solve(self, evidence: _Evidence) -> _Solution:
-        """Average over the ridges."""
+    def _solve(
+        self, rung: Rung, rows: Indices, evidence: _Evidence, offsets: Floats
+    ) -> tuple[Curves, Floats]:
+        """Average the solutions of all ridges. Returns the curves, and each point's leverage."""
         shares, by_ridge, projections = evidence.shares, evidence.gains, evidence.projections
         noises = shares * evidence.noise
         gains = (shares[:, None] @ by_ridge)[:, 0]
         doubt = (shares[:, None] @ (by_ridge - gains[:, None]) ** 2)[:, 0]
-        return _Solution(
-            feature_means=np.broadcast_to(evidence.feature_means, gains.shape),
-            vectors=np.broadcast_to(evidence.vectors, (*gains.shape, gains.shape[1])),
-            coefficients=gains * projections,
-            variances=(noises[:, None] @ by_ridge)[:, 0] + doubt * projections**2,
-            gains=gains,
-            noise=noises.sum(axis=1),
-            prior_variance=(noises / self._ridges).sum(axis=1),
-        )
+        variances = (noises[:, None] @ by_ridge)[:, 0] + doubt * projections**2
 
-    def _curves(self, rung: Rung, rows: Indices, solution: _Solution, offsets: Floats) -> Curves:
-        slopes = (solution.vectors @ solution.coefficients[:, :, None])[:, :, 0]
-        intercepts = offsets - (slopes * solution.feature_means).sum(axis=1)
-        size = 1 + slopes.shape[1]
+        # So far all is expressed in the Gram matrix's eigenvectors. Turn it back into features.
+        means = np.broadcast_to(evidence.feature_means, gains.shape)
+        vectors = np.broadcast_to(evidence.vectors, (*gains.shape, gains.shape[1]))
+        slopes = (vectors @ (gains * projections)[:, :, None])[:, :, 0]
+        coefficients = np.column_stack([offsets - (slopes * means).sum(axis=1), slopes])
+        size = coefficients.shape[1]
         root = np.zeros((len(rows), size, size))
-        root[:, 0, 0] = np.sqrt(solution.noise / self._totals[rows])
-        root[:, 1:, 1:] = solution.vectors * np.sqrt(solution.variances)[:, None]
-        root[:, :1, 1:] = -solution.feature_means[:, None] @ root[:, 1:, 1:]
-        coefficients = np.column_stack([intercepts, slopes])
-        return Curves(
-            rows, rung.basis, coefficients, root.astype(np.float32), solution.prior_variance
-        )
+        root[:, 0, 0] = np.sqrt(noises.sum(axis=1) / self._totals[rows])
+        root[:, 1:, 1:] = vectors * np.sqrt(variances)[:, None]
+        root[:, :1, 1:] = -means[:, None] @ root[:, 1:, 1:]
+        prior_variance = (noises / self._ridges).sum(axis=1)
+        curves = Curves(rows, rung.basis, coefficients, root.astype(np.float32), prior_variance)
 
-    def _leverage(self, rung: Rung, rows: Indices, solution: _Solution) -> Floats:
         leverage = np.empty((len(rows), len(rung.features)))
         for batch in _batches(len(rows), rung.features.size):
-            turned = (rung.features - solution.feature_means[batch, None]) @ solution.vectors[batch]
+            turned = (rung.features - means[batch, None]) @ vectors[batch]
             turned *= turned
-            leverage[batch] = (turned @ solution.gains[batch, :, None])[:, :, 0]
+            leverage[batch] = (turned @ gains[batch, :, None])[:, :, 0]
         leverage = self._weights[rows] * (leverage + 1 / self._totals[rows, None])
-        return leverage.clip(max=1 - 1e-9)
+        return curves, leverage.clip(max=1 - 1e-9)
 
 
 def _batches(n_items: int, item_size: int) -> Iterator[slice]:

@@ -1,29 +1,24 @@
 """The interface that the LSTM and its baselines share: checks, prediction and storage."""
 
-import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from windcm._base import archive, estimator
-from windcm._base.checks import Floats, positive
+from windcm._base.checks import RATE_TOLERANCE, Floats, positive
+from windcm.models.estimator import SavedEstimator
 from windcm.models.segments.cutting import as_segments, cut_segments
 from windcm.models.splits import as_labels, refuse_shared_samples
 
 # Segments, and the position of each one's class in `classes_`.
 Examples: TypeAlias = tuple[Floats, NDArray[np.int64]]
 
-_VERSION = 1
-# Loggers round their rates, and a shift of 1 % is less than a turbine's speed varies anyway.
-_RATE_TOLERANCE = 0.01
 
-
-class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
+class SegmentClassifier(ClassifierMixin, SavedEstimator):
     """Names the condition of a machine from raw segments, shaped (segments, sensors, samples).
 
     Attributes
@@ -36,8 +31,8 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
         The sample rate given to `fit`, in Hz, or None.
     """
 
-    # The learned attributes that a subclass adds, for `save`.
-    _learned: ClassVar[tuple[str, ...]]
+    # These attributes are saved. Each subclass adds its own.
+    _LEARNED: ClassVar[tuple[str, ...]] = ("classes_", "n_sensors_", "segment_length_", "rate_")
 
     def fit(
         self,
@@ -60,8 +55,7 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
         rate
             The sample rate in Hz. It is kept, so that `predict_recording` can refuse another.
         """
-        for name in [name for name in vars(self) if name.endswith("_")]:
-            delattr(self, name)
+        self._forget()
         segments = as_segments(X)
         labels = as_labels(y, "y", len(segments))
         if labels.dtype.kind == "f" and (labels != labels.round()).any():
@@ -99,31 +93,20 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
         check_is_fitted(self)
         if rate is not None:
             rate = positive(rate, "rate")
-            if self.rate_ is not None and abs(rate / self.rate_ - 1) > _RATE_TOLERANCE:
+            # Loggers round their rates, and a turbine's speed varies by more than the tolerance.
+            if self.rate_ is not None and abs(rate / self.rate_ - 1) > RATE_TOLERANCE:
                 raise ValueError(
                     f"the model was trained at {self.rate_:g} Hz, but the recording has "
                     f"{rate:g} Hz; resample it"
                 )
         return self.predict_proba(cut_segments(recording, self.segment_length_)).mean(axis=0)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model in a form that runs no code on loading."""
-        check_is_fitted(self)
-        learned = {name: getattr(self, name) for name in self._stored()}
-        content = {"parameters": estimator.storable(self.get_params()), "learned": learned}
-        archive.save(path, type(self).__name__, _VERSION, content)
+    def _to_content(self) -> dict[str, Any]:
+        return {"learned": {name: getattr(self, name) for name in self._LEARNED}}
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read what `save` wrote. The model runs on the CPU until `device` is set."""
-        with estimator.loading(path, cls.__name__, _VERSION) as content:
-            model = cls(**estimator.with_tuples(content["parameters"]))
-            for name in cls._stored():
-                setattr(model, name, content["learned"][name])
-        return model
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return all(hasattr(self, name) for name in self._stored())
+    def _restore(self, content: dict[str, Any]) -> None:
+        for name in self._LEARNED:
+            setattr(self, name, content["learned"][name])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -134,15 +117,11 @@ class SegmentClassifier(ClassifierMixin, BaseEstimator, ABC):
     def _learn(
         self, examples: Examples, groups: NDArray[Any] | None, validation: Examples | None
     ) -> None:
-        """Set the attributes that `_learned` names."""
+        """Set the attributes that the subclass adds to `_LEARNED`."""
 
     @abstractmethod
     def _scores(self, segments: Floats) -> Floats:
         """The logits, as (segments, classes)."""
-
-    @classmethod
-    def _stored(cls) -> tuple[str, ...]:
-        return ("classes_", "n_sensors_", "segment_length_", "rate_", *cls._learned)
 
     def _like_training(self, X: ArrayLike, name: str = "X") -> Floats:
         segments = as_segments(X, name)

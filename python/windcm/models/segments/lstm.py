@@ -70,7 +70,9 @@ class _RecurrentClassifier(SegmentNetwork):
         steady = 200 if self.n_sensors_ == 1 else 100
         epochs = steady + _DECAY_EPOCHS
         size = max(n_segments, _MIN_EPOCH_SEGMENTS)
-        return Recipe(Adagrad, _rate(size), epochs, size, steady / epochs, _DECAY**_DECAY_EPOCHS)
+        # AdaGrad moves a weight by about rate × √updates, so fewer updates need a higher rate.
+        rate = _PUBLISHED_RATE * math.sqrt(max(_PUBLISHED_SEGMENTS / size, 1))
+        return Recipe(Adagrad, rate, epochs, size, steady / epochs, _DECAY**_DECAY_EPOCHS)
 
     def _require_samples(self, needed: int) -> None:
         if self.segment_length_ < needed:
@@ -256,11 +258,6 @@ class RNNClassifier(_RecurrentClassifier):
     def _states(self, network: Any, segments: torch.Tensor) -> torch.Tensor:
         stride, fold, _ = self._sizes()
         return network["recurrent"](_fold(segments[..., ::stride], fold))[0]
-
-
-def _rate(epoch_segments: int) -> float:
-    """AdaGrad moves a weight by about rate × √updates, so fewer updates need a higher rate."""
-    return _PUBLISHED_RATE * math.sqrt(max(_PUBLISHED_SEGMENTS / epoch_segments, 1))
 
 
 def _fold(segments: torch.Tensor, fold: int) -> torch.Tensor:

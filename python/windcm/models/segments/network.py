@@ -76,7 +76,8 @@ class SegmentNetwork(SegmentClassifier):
         The mean loss of each epoch, and the epoch (from 0) whose weights were kept.
     """
 
-    _learned = (
+    _LEARNED = (
+        *SegmentClassifier._LEARNED,
         "centered_",
         "mean_",
         "scaling_",

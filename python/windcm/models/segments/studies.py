@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.manifold import TSNE
 
@@ -110,16 +109,13 @@ def embed_hidden_states(
     tsne = TSNE(perplexity=perplexity, random_state=draw_seed(random_state) % 2**32)
     maps = []
     for step in steps:
-        x, y = _embed(tsne, sequences[:, step - 1]).T
+        points = sequences[:, step - 1]
+        # scikit-learn divides by the spread of the points, and can crash if there is none.
+        spread = np.ptp(points, axis=0).any()
+        x, y = tsne.fit_transform(points).T if spread else np.zeros((2, n_segments))
         columns = {"step": step, "segment": np.arange(n_segments), "label": names, "x": x, "y": y}
         maps.append(pd.DataFrame(columns))
     return pd.concat(maps, ignore_index=True)
-
-
-def _embed(tsne: TSNE, points: NDArray[Any]) -> NDArray[Any]:
-    # scikit-learn divides by the spread of the points, and can crash if there is none.
-    spread = np.ptp(points, axis=0).any()
-    return tsne.fit_transform(points) if spread else np.zeros((len(points), 2))
 
 
 def _kept_apart(

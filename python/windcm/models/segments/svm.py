@@ -24,7 +24,7 @@ class SVMClassifier(SegmentClassifier):
     classes but is not calibrated. There is no early stopping, so all of `X` is trained on.
     """
 
-    _learned = ("coef_", "intercept_")
+    _LEARNED = (*SegmentClassifier._LEARNED, "coef_", "intercept_")
 
     def __init__(self, *, C: float | None = None) -> None:
         self.C = C

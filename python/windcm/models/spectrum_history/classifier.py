@@ -1,8 +1,6 @@
 """A fault detector that learns from how a fleet's spectra changed before known failures."""
 
-import os
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from functools import partial
 from typing import Any, Self
 
@@ -10,38 +8,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import expit
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from windcm._base import archive, estimator
+from windcm._base.estimator import storable
+from windcm.models import torch_loop
+from windcm.models.estimator import SavedEstimator
+from windcm.models.spectrum_history import fitting
 from windcm.models.spectrum_history.data import SpectrumHistory, Times, as_times
-from windcm.models.spectrum_history.fitting import (
-    as_fleet,
-    find_tasks,
-    fit_network,
-    hold_out,
-    label_fleet,
-)
-from windcm.models.spectrum_history.labels import Task, Windows, draw_windows, faults_of
+from windcm.models.spectrum_history.labels import Task, draw_windows, faults_of
 from windcm.models.spectrum_history.maps import pipelines_of
 from windcm.models.spectrum_history.networks import build_network, last_convolution, logits
 from windcm.models.spectrum_history.scores import score_tasks
-from windcm.models.spectrum_history.settings import resolve, settings_from, share
+from windcm.models.spectrum_history.settings import Settings, resolve, share
 from windcm.models.splits import refuse_shared_groups
-from windcm.models.torch_loop import (
-    Batch,
-    History,
-    draw_seed,
-    infer,
-    require_torch,
-    restore,
-    weights_of,
-)
-
-_KIND, _VERSION = "SpectrumHistoryClassifier", 1
+from windcm.models.torch_loop import Batch, History, draw_seed, infer, require_torch
 
 
-class SpectrumHistoryClassifier(BaseEstimator):
+class SpectrumHistoryClassifier(SavedEstimator):
     """The probability that a component is damaged, from the last months of a turbine's spectra.
 
     After Bach-Andersen (2018), *A Diagnostic and Predictive Framework for Wind Turbine Drive Train
@@ -97,6 +80,9 @@ class SpectrumHistoryClassifier(BaseEstimator):
     networks_, losses_
         The PyTorch networks, and each one's loss in every epoch.
     """
+
+    _KIND = "SpectrumHistoryClassifier"
+    _LEARNED = ("networks_",)
 
     def __init__(
         self,
@@ -174,9 +160,9 @@ class SpectrumHistoryClassifier(BaseEstimator):
         point) and `failed` (the exchange; empty if still to come). Rows of other turbines are
         ignored. `validation` gives other turbines to use in place of `validation_fraction`.
         """
-        require_torch(_KIND)
-        fleet = as_fleet(histories)
-        held_out = [] if validation is None else as_fleet(validation, "validation")
+        require_torch(self._KIND)
+        fleet = fitting.as_fleet(histories)
+        held_out = [] if validation is None else fitting.as_fleet(validation, "validation")
         turbines = [history.turbine for history in fleet + held_out]
         if held_out:
             refuse_shared_groups(turbines[: len(fleet)], turbines[len(fleet) :], "validation")
@@ -188,15 +174,15 @@ class SpectrumHistoryClassifier(BaseEstimator):
         for history in fleet + held_out:
             settings.maker.check(history)
         faults = faults_of(failures, settings.assumed_warning_days)
-        tasks = find_tasks(fleet, faults, settings)
+        tasks = fitting.find_tasks(fleet, faults, settings)
         seed = draw_seed(self.random_state)
         if validation is None:
-            fleet, held_out = hold_out(fleet, faults, tasks, settings, fraction, seed)
+            fleet, held_out = fitting.hold_out(fleet, faults, tasks, settings, fraction, seed)
 
         fitted = [
-            fit_network(
-                label_fleet(fleet, faults, outputs, settings),
-                label_fleet(held_out, faults, outputs, settings),
+            fitting.fit_network(
+                fitting.label_fleet(fleet, faults, outputs, settings),
+                fitting.label_fleet(held_out, faults, outputs, settings),
                 settings,
                 seed=seed + index,
                 device=self.device,
@@ -243,19 +229,26 @@ class SpectrumHistoryClassifier(BaseEstimator):
 
         Windows are drawn as for one epoch of training.
         """
-        check_is_fitted(self, "networks_")
-        fleet, settings = as_fleet(histories), self._settings
+        check_is_fitted(self)
+        fleet, settings = fitting.as_fleet(histories), self._settings
         refuse_shared_groups(self.turbines_, [history.turbine for history in fleet])
         for history in fleet:
             self._columns(history)
         faults = faults_of(failures, settings.assumed_warning_days)
         windows = draw_windows(
-            label_fleet(fleet, faults, self.tasks_, settings),
+            fitting.label_fleet(fleet, faults, self.tasks_, settings),
             settings.windows_per_turbine,
             settings.windows_per_fault,
             np.random.default_rng(draw_seed(random_state)),
         )
-        return self._score_windows(windows)
+        log_odds = np.full(windows.labels.shape, np.nan)
+        classes = np.array([history.turbine_class for history in windows.histories])
+        for name in np.unique(classes):
+            rows = np.flatnonzero(classes == name)
+            of_class = [windows.histories[row] for row in rows]
+            columns = self._columns(of_class[0])
+            log_odds[rows[:, None], columns] = self._log_odds(of_class, windows.ends[rows], columns)
+        return score_tasks(self.tasks_, windows.labels, log_odds)
 
     def score(self, histories: Sequence[SpectrumHistory], failures: Any) -> float:
         """The mean over tasks of `evaluate`'s AUC."""
@@ -299,46 +292,35 @@ class SpectrumHistoryClassifier(BaseEstimator):
             )
         return activations
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model, in a versioned format that runs no code on loading."""
-        check_is_fitted(self, "networks_")
-        parameters = estimator.storable(self._fitted_parameters)
+    def _to_content(self) -> dict[str, Any]:
+        parameters = storable(self._fitted_parameters)
         if parameters["measurements"] is not None:
             parameters["measurements"] = list(parameters["measurements"])
-        content = {
+        return {
             "parameters": parameters,
-            "settings": asdict(self._settings),
+            "settings": self._settings.to_content(),
             "tasks": self.tasks_,
             "turbines": self.turbines_,
             "validation_turbines": self.validation_turbines_,
-            "losses": [asdict(losses) for losses in self.losses_],
-            "weights": [weights_of(network) for network in self.networks_],
+            "losses": [losses.to_content() for losses in self.losses_],
+            "weights": [torch_loop.weights_of(network) for network in self.networks_],
         }
-        archive.save(path, _KIND, _VERSION, content)
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a model that `save` wrote, on any device. It runs on the CPU."""
-        with estimator.loading(path, _KIND, _VERSION) as content:
-            self = cls(**content["parameters"])
-            self._settings = settings = settings_from(content["settings"])
-            self._fitted_parameters = self.get_params()
-            self.pipelines_, rows = settings.maker.pipelines, settings.maker.rows
-            self.tasks_ = tuple(Task(*task) for task in content["tasks"])
-            self.turbines_ = content["turbines"]
-            self.validation_turbines_ = content["validation_turbines"]
-            self.losses_ = [
-                History(tuple(e["training_loss"]), tuple(e["validation_loss"]), e["best_epoch"])
-                for e in content["losses"]
-            ]
-            outputs = len(self.tasks_) // len(content["weights"])
-            build = partial(build_network, settings.architecture, self.pipelines_, rows, outputs)
-            self.networks_ = [restore(build, weights) for weights in content["weights"]]
-        return self
+    def _restore(self, content: dict[str, Any]) -> None:
+        self._settings = settings = Settings.from_content(content["settings"])
+        self._fitted_parameters = self.get_params()
+        self.pipelines_, rows = settings.maker.pipelines, settings.maker.rows
+        self.tasks_ = tuple(Task(*task) for task in content["tasks"])
+        self.turbines_ = content["turbines"]
+        self.validation_turbines_ = content["validation_turbines"]
+        self.losses_ = [History.from_content(losses) for losses in content["losses"]]
+        outputs = len(self.tasks_) // len(content["weights"])
+        build = partial(build_network, settings.architecture, self.pipelines_, rows, outputs)
+        self.networks_ = [torch_loop.restore(build, weights) for weights in content["weights"]]
 
     def _columns(self, history: SpectrumHistory) -> list[int]:
         """The tasks that apply to a history, once it is found to suit the model."""
-        check_is_fitted(self, "networks_")
+        check_is_fitted(self)
         if not isinstance(history, SpectrumHistory):
             raise TypeError(f"expected one SpectrumHistory, got {type(history).__name__}")
         self._settings.maker.check(history)
@@ -380,15 +362,3 @@ class SpectrumHistoryClassifier(BaseEstimator):
         if len(self.networks_) == 1:
             return apply(self.networks_[0])[:, columns]
         return np.hstack([apply(self.networks_[column]) for column in columns])
-
-    def _score_windows(self, windows: Windows) -> pd.DataFrame:
-        log_odds = np.full(windows.labels.shape, np.nan)
-        classes = np.array([history.turbine_class for history in windows.histories])
-        for name in np.unique(classes):
-            rows = np.flatnonzero(classes == name)
-            histories = [windows.histories[row] for row in rows]
-            columns = self._columns(histories[0])
-            log_odds[rows[:, None], columns] = self._log_odds(
-                histories, windows.ends[rows], columns
-            )
-        return score_tasks(self.tasks_, windows.labels, log_odds)

@@ -104,8 +104,8 @@ def hold_out(
         random_state=seed,
     )
     training, validation = ([fleet[row] for row in rows] for rows in split[:2])
-    too_few = _count_faults(label_fleet(validation, faults, tasks, settings))
-    if too_few < _MIN_VALIDATION_FAULTS or _lacks(training, faults, tasks, settings):
+    n_faults = _count_faults(label_fleet(validation, faults, tasks, settings))
+    if n_faults < _MIN_VALIDATION_FAULTS or _lacks(training, faults, tasks, settings):
         return fleet, []
     return training, validation
 

@@ -1,12 +1,14 @@
 """The classifier's parameters, checked, with each model's own defaults filled in."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from windcm._base.checks import count, positive
+from windcm.models.parameters import one_of
 from windcm.models.spectrum_history.maps import MapMaker, Pipeline
 from windcm.models.spectrum_history.networks import Architecture
+from windcm.models.stored import Stored
 
 _Value = TypeVar("_Value")
 
@@ -41,7 +43,7 @@ _LEARNING_RATES = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Stored):
     """Everything that decides how windows are drawn and a network is built and trained."""
 
     maker: MapMaker
@@ -61,7 +63,7 @@ class Settings:
 
 def resolve(parameters: Mapping[str, Any], pipelines: tuple[Pipeline, ...]) -> Settings:
     """Check the classifier's parameters, and replace None by the model's default."""
-    model = _choice(parameters["model"], "model", _DEFAULTS)
+    model = one_of(parameters["model"], "model", list(_DEFAULTS))
     given = {name: value for name, value in parameters.items() if value is not None}
     values = {**parameters, **_DEFAULTS[model], **given}
 
@@ -71,7 +73,7 @@ def resolve(parameters: Mapping[str, Any], pipelines: tuple[Pipeline, ...]) -> S
     def optional(name: str, check: Callable[[Any, str], _Value]) -> _Value | None:
         return None if values[name] is None else get(name, check)
 
-    both_axes = _choice(values["contrast"], "contrast", ("frequency", "both")) == "both"
+    both_axes = one_of(values["contrast"], "contrast", ("frequency", "both")) == "both"
     maker = MapMaker(
         pipelines,
         get("window_days", _days),
@@ -107,20 +109,6 @@ def resolve(parameters: Mapping[str, Any], pipelines: tuple[Pipeline, ...]) -> S
     )
 
 
-def settings_from(content: Mapping[str, Any]) -> Settings:
-    """The inverse of `dataclasses.asdict`, after storage has turned tuples into lists."""
-    maker, sizes = content["maker"], content["architecture"]
-    pipelines = tuple(
-        Pipeline(tuple(each["measurements"]), each["bins"], each["envelope"])
-        for each in maker["pipelines"]
-    )
-    parts = {
-        "maker": MapMaker(**{**maker, "pipelines": pipelines}),
-        "architecture": Architecture(**{**sizes, "channels": tuple(sizes["channels"])}),
-    }
-    return Settings(**{**content, **parts})
-
-
 def share(value: Any, name: str) -> float:
     """A number from 0 to below 1."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1:
@@ -132,12 +120,6 @@ def _days(value: Any, name: str) -> float:
     if positive(value, name) > 36_525:
         raise ValueError(f"{name} is in days and must be under a century, got {value}")
     return float(value)
-
-
-def _choice(value: Any, name: str, choices: Iterable[str]) -> str:
-    if value not in list(choices):
-        raise ValueError(f"{name} must be one of {list(choices)}, got {value!r}")
-    return str(value)
 
 
 def _channels(value: Any, name: str) -> tuple[int, ...]:

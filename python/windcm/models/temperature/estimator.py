@@ -1,22 +1,22 @@
 """The scikit-learn estimator of a component's healthy temperature."""
 
 import math
-import os
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from windcm._base import archive, estimator
 from windcm._base.checks import Floats, count, positive
+from windcm._base.estimator import storable
+from windcm._base.series import Mask
+from windcm.models.estimator import TableRegressor
+from windcm.models.parameters import flag
 from windcm.models.temperature.hourly import History, HourlyGrid, read_history
-from windcm.models.temperature.lag_windows import WINDOW_HOURS, Mask, usable_hours
+from windcm.models.temperature.lag_windows import WINDOW_HOURS, usable_hours
 from windcm.models.temperature.sensor_isolation import single_sensor_shares
 from windcm.models.temperature.thermal import MIN_FIT_HOURS, require_hours
 from windcm.models.temperature.thermal_network import (
@@ -28,13 +28,11 @@ from windcm.models.temperature.thermal_noise import LinearFitter, LinearRegresso
 from windcm.models.temperature.thermal_scores import MAX_HELD_SHARE, hold_out, score_table
 from windcm.models.torch_loop import draw_seed
 
-_KIND = "temperature model"
-_VERSION = 1
 _MIN_HOURS = math.ceil(MIN_FIT_HOURS / (1 - 2 * MAX_HELD_SHARE))
 _OWN_PAST, _GAPS, _MEASURED = "own past", "gaps", "measured"
 
 
-class TemperatureModel(RegressorMixin, BaseEstimator):
+class TemperatureModel(TableRegressor):
     """Predicts a healthy temperature from the last 24 hourly means of power, speed and the like.
 
     The models of Bach-Andersen, Rømer-Odgaard and Winther (2016), doi:10.1002/we.2057: `model`,
@@ -79,7 +77,8 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
         The prediction for average inputs, from which `explain` counts.
     """
 
-    n_features_in_: int
+    _KIND = "temperature model"
+    _LEARNED = ("_regressor",)
     _regressor: LinearRegressor | NetworkRegressor
 
     def __init__(
@@ -115,10 +114,9 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from a healthy history. To leave hours out, set `y` to NaN there."""
-        if self.__sklearn_is_fitted__():
-            del self._regressor  # A fit that fails must not leave a mix of old and new.
-        self._uses_own_past = _flag(self.autoregressive, "autoregressive")
-        refit, seed = _flag(self.refit, "refit"), draw_seed(self.random_state)
+        self._forget()
+        self._uses_own_past = flag(self.autoregressive, "autoregressive")
+        refit, seed = flag(self.refit, "refit"), draw_seed(self.random_state)
         history = self._read(X, y, fitting=True)
         fitter = self._make_fitter(seed)
         inputs, target = history.inputs, history.target
@@ -224,42 +222,25 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
         table = pd.DataFrame({"degrees": change, "share": shares}, names)
         return table.sort_values("share", ascending=False)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model, in a versioned format that runs no code on loading."""
-        check_is_fitted(self)
-        parameters = estimator.storable(self.get_params())
-        parameters["range_scaled"] = list(self.range_scaled)
-        content = {
-            "parameters": parameters,
+    def _to_content(self) -> dict[str, Any]:
+        return super()._to_content() | {
+            "parameters": storable(self.get_params()) | {"range_scaled": list(self.range_scaled)},
             "n_features": self.n_features_in_,
-            "feature_names": estimator.feature_names(self),
             "uses_own_past": self._uses_own_past,
             "is_network": isinstance(self._regressor, NetworkRegressor),
             "regressor": self._regressor.to_content(),
             "scores": self.scores_.reset_index().to_dict("list"),
         }
-        archive.save(path, _KIND, _VERSION, content)
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a model that `save` wrote. It has all but `split_`."""
-        with estimator.loading(path, _KIND, _VERSION) as content:
-            self = cls(**estimator.with_tuples(content["parameters"]))
-            self.n_features_in_ = content["n_features"]
-            estimator.set_feature_names(self, content["feature_names"])
-            self._uses_own_past = content["uses_own_past"]
-            self.scores_ = pd.DataFrame(content["scores"]).set_index("period")
-            kind = NetworkRegressor if content["is_network"] else LinearRegressor
-            self._regressor = kind.from_content(content["regressor"])
-        return self
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_regressor")
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+    def _restore(self, content: dict[str, Any]) -> None:
+        super()._restore(content)
+        # The archive gives tuples back as lists.
+        self.set_params(**{k: tuple(v) for k, v in self.get_params().items() if type(v) is list})
+        self.n_features_in_ = content["n_features"]
+        self._uses_own_past = content["uses_own_past"]
+        self.scores_ = pd.DataFrame(content["scores"]).set_index("period")
+        kind = NetworkRegressor if content["is_network"] else LinearRegressor
+        self._regressor = kind.from_content(content["regressor"])
 
     def _read(self, X: Any, y: Any, *, fitting: bool = False, needs_target: bool = True) -> History:
         if not fitting:
@@ -308,12 +289,6 @@ class TemperatureModel(RegressorMixin, BaseEstimator):
             device=self.device,
             progress=self.progress,
         )
-
-
-def _flag(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
 
 
 def _find_columns(wanted: Any, names: list[str]) -> list[int]:

@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sklearn.utils.validation import check_array
 
 from windcm._base.checks import Floats
-from windcm.models.temperature.lag_windows import Mask
+from windcm._base.series import Mask
+from windcm.models.estimator import as_floats
 
 # The clock that rows without time stamps are given, so that they too have months and years.
 _NOMINAL_START = "2001-01-01"
@@ -118,10 +118,4 @@ def _read_target(X: Any, y: Any) -> Floats:
 
 
 def _as_floats(table: Any, name: str) -> Floats:
-    return check_array(
-        np.ma.filled(table.astype(float), np.nan) if np.ma.isMaskedArray(table) else table,
-        dtype=[np.float64, np.float32],
-        ensure_2d=name == "X",
-        ensure_all_finite="allow-nan",
-        input_name=name,
-    )
+    return as_floats(table.astype(float) if np.ma.isMaskedArray(table) else table, name)

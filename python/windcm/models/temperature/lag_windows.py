@@ -1,16 +1,15 @@
 """Turns hourly inputs with gaps into one row of features for each hour: its last 24 hours."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any, Self, TypeAlias
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from windcm._base.checks import Floats
-
-Mask: TypeAlias = NDArray[np.bool_]
+from windcm._base.series import Mask
 
 WINDOW_HOURS = 24
 # With less than a quarter of the window, the bearing's thermal past is mostly a guess.
@@ -86,13 +85,6 @@ class WindowEncoder:
         )
         values = (values - self.center[:, None]) / self.scale[:, None]
         return Windows(usable, values, missing[..., 1:].mean(axis=1))
-
-    def to_content(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        return cls(**{name: np.asarray(value, float) for name, value in content.items()})
 
 
 def as_hourly_table(values: ArrayLike, name: str) -> Floats:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm._base.checks import Floats, positive
+from windcm.models.stored import Stored
 from windcm.models.temperature.lag_windows import (
     MIN_KNOWN_HOURS,
     WINDOW_HOURS,
@@ -27,7 +27,7 @@ _GAP_PENALTY = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class ThermalModel:
+class ThermalModel(Stored):
     """Predicts k temperatures. A target that had too few hours to fit on is NaN throughout.
 
     `weights` is (features, k), on the features of `Windows`. `level` is the prediction for average
@@ -58,16 +58,6 @@ class ThermalModel:
         windows = self.encoder.encode(as_hourly_table(inputs, "inputs"))
         terms = (sum_by_input(windows.features() * weights) for weights in self.weights.T)
         return windows.on_grid(np.stack(list(terms), axis=1))
-
-    def to_content(self) -> dict[str, Any]:
-        return {**vars(self), "encoder": self.encoder.to_content()}
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        arrays = (
-            np.asarray(content[name], float) for name in ("weights", "level", "noise", "penalty")
-        )
-        return cls(WindowEncoder.from_content(content["encoder"]), *arrays)
 
 
 def fit_thermal(

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windcm._base.checks import Floats
+from windcm._base.series import Mask
 from windcm.models import torch_loop
-from windcm.models.temperature.lag_windows import WINDOW_HOURS, Mask, WindowEncoder
+from windcm.models.stored import Stored
+from windcm.models.temperature.lag_windows import WINDOW_HOURS, WindowEncoder
 from windcm.models.temperature.thermal import sum_by_input
 from windcm.models.temperature.thermal_scores import NOISE_FLOOR
 
@@ -29,7 +31,7 @@ _MAX_GRADIENT_NORM = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class NetworkRegressor:
+class NetworkRegressor(Stored):
     """A tanh layer whose outputs are the temperature and, if there is a second, log σ².
 
     `variance_range` bounds log σ²; its ends are equal for constant noise. `epochs` is the length
@@ -65,13 +67,6 @@ class NetworkRegressor:
         np.divide(rise, drive, out=slope, where=np.abs(drive) > 1e-8)
         gradient = (slope * self.output_weights[0]) @ self.hidden_weights
         return windows.on_grid(sum_by_input(features * gradient))
-
-    def to_content(self) -> dict[str, Any]:
-        return {**vars(self), "encoder": self.encoder.to_content()}
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        return cls(**{**content, "encoder": WindowEncoder.from_content(content["encoder"])})
 
 
 @dataclass(frozen=True)
@@ -153,10 +148,9 @@ class NetworkFitter:
         output_weights, output_bias = weights["2.weight"], weights["2.bias"]
         output_weights[0] *= scale
         output_bias[0] = output_bias[0] * scale + center
-        output_bias[1:] += 2 * np.log(scale)
-        log_variance = torch_loop.infer(network, [rows[:1]])[:, -1].astype(float) + 2 * np.log(
-            scale
-        )
+        log_scale = 2 * np.log(scale)
+        output_bias[1:] += log_scale
+        log_variance = torch_loop.infer(network, [rows[:1]])[:, -1].astype(float) + log_scale
         bounds = np.array([log_variance.min(), log_variance.max()])
         return NetworkRegressor(
             encoder,

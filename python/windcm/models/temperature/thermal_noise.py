@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
 
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.models.temperature.lag_windows import Mask, WindowEncoder
+from windcm._base.series import Mask
+from windcm.models.stored import Stored
+from windcm.models.temperature.lag_windows import WindowEncoder
 from windcm.models.temperature.thermal import ThermalModel, feature_penalties, fit_thermal
 from windcm.models.temperature.thermal_scores import NOISE_FLOOR, negative_log_likelihood
 
@@ -21,7 +22,7 @@ _STEP_SIZES = 0.5 ** np.arange(20)
 
 
 @dataclass(frozen=True, eq=False)
-class LinearRegressor:
+class LinearRegressor(Stored):
     """One target's `ThermalModel`. Without `variance_weights` (intercept last), noise is constant.
 
     `variance_range` bounds log σ² to the values it took in training.
@@ -50,13 +51,6 @@ class LinearRegressor:
 
     def contributions(self, inputs: Floats) -> Floats:
         return self.thermal.contributions(inputs)[:, 0]
-
-    def to_content(self) -> dict[str, Any]:
-        return {**vars(self), "thermal": self.thermal.to_content()}
-
-    @classmethod
-    def from_content(cls, content: dict[str, Any]) -> Self:
-        return cls(**{**content, "thermal": ThermalModel.from_content(content["thermal"])})
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windcm._base.checks import Floats
-from windcm.models.temperature.lag_windows import Mask
+from windcm._base.series import Mask
 
 STRETCH_HOURS = 72
 STRETCHES = 20

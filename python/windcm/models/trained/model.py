@@ -1,6 +1,5 @@
 """A trained model of either kind as the monitor uses it, and the file that holds it."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,7 @@ from windcm._base import archive
 from windcm._base.checks import Floats, same_rate
 from windcm._base.names import listed
 from windcm._base.time import DAY
+from windcm.models.estimator import from_bytes, to_bytes
 from windcm.models.segments.lstm import LSTMClassifier
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
 from windcm.models.spectrum_history.data import SpectrumHistory
@@ -69,9 +69,7 @@ class TrainedModel:
         return ""
 
     def save(self, path: Path) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            self.classifier.save(inner := Path(folder) / "classifier")
-            saved = np.frombuffer(inner.read_bytes(), np.uint8)
+        saved = np.frombuffer(to_bytes(self.classifier), np.uint8)
         content = {name: getattr(self, name) for name in ("rate", "turbines", "until", "summary")}
         archive.save(path, KIND, _VERSION, content | {"classifier": saved})
 
@@ -111,13 +109,7 @@ def read_model(data: bytes, name: str) -> TrainedModel:
 
 
 def _read_classifier(data: bytes, name: str) -> Any:
-    kind = _CLASSIFIERS[archive.kind_of(data)]
-    with tempfile.TemporaryDirectory() as folder:
-        (inner := Path(folder) / "classifier").write_bytes(data)
-        try:
-            return kind.load(inner)
-        except ValueError as error:
-            raise ValueError(str(error).replace(str(inner), name)) from None
+    return from_bytes(_CLASSIFIERS[archive.kind_of(data)], data, name)
 
 
 def _inputs(
