@@ -21,7 +21,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 from windcm.models.spectrum_history.fitting import fault_patterns
 from windcm.models.spectrum_history.labels import (
     Task,
@@ -63,7 +63,7 @@ def windows_of(fleet: Fleet, failures: pd.DataFrame, seed: int) -> Windows:
     candidates = []
     for history in fleet:
         times = history.times
-        ends = times[2:][times[2:] - times[:-2] < 180 * DAY]
+        ends = times[2:][times[2:] - times[:-2] < 180 * ONE_DAY]
         candidates.append(candidates_of(history, ends, faults, TASKS, excluded_days=730))
     return draw_windows(candidates, TEST_WINDOWS, TEST_WINDOWS, np.random.default_rng(seed))
 
@@ -72,7 +72,7 @@ def band_levels(windows: Windows) -> dict[str, np.ndarray]:
     """For each bearing: its bands' levels in the last 30 days, and their rise over 150 days."""
     features: dict[str, list[np.ndarray]] = {component: [] for component in POSITIONS}
     for history, end in zip(windows.histories, windows.ends, strict=True):
-        days = (history.measurements["rotor"].times - end) / DAY
+        days = (history.measurements["rotor"].times - end) / ONE_DAY
         inside = (days > -180) & (days <= 0)
         weights = row_weights(days[inside], 180, 6)[[0, -1]]
         for component, rows in features.items():

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 from windcm.report.plots.spectrum_history import plot_spectrum_history
 
 pytest.importorskip("torch")
 
-TIMES = np.datetime64("2020-01-01", "us") + np.r_[:20, 30:50] * DAY
+TIMES = np.datetime64("2020-01-01", "us") + np.r_[:20, 30:50] * ONE_DAY
 VALUES = np.random.default_rng(0).uniform(1, 9, (40, 16))
 HISTORY = SpectrumHistory("T<b>1", TIMES, {"axial": VALUES}, {"low": VALUES, "high": VALUES})
 FAILURES = pd.DataFrame(

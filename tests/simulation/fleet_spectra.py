@@ -12,13 +12,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windcm._base.checks import count, positive
-from windcm._base.time import DAY
-from windcm.models.spectrum_history.data import SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 
 _Array: TypeAlias = NDArray[Any]
 
 START = np.datetime64("2015-01-01", "us")
-_ONE_DAY = np.timedelta64(DAY, "us")
 CLASSES = ("A", "B")
 
 # Each spectrum is the mean of this many periodograms, which leaves a scatter of 2.3 dB.
@@ -142,7 +140,7 @@ def simulate_fleet(
             spectra[component], envelopes[f"{component} envelope"] = _sensor(
                 position, design, operation, damages.get(component), list(sizes.values()), rng
             )
-        times = START + operation.days * _ONE_DAY
+        times = START + operation.days * ONE_DAY
         histories.append(
             SpectrumHistory(turbine, times, spectra, envelopes, turbine_class=CLASSES[design])
         )
@@ -152,7 +150,7 @@ def simulate_fleet(
     failures = pd.DataFrame(log, columns=columns)
     for column in ("first_sign", "failed"):
         days = failures[column].to_numpy(float)
-        failures[column] = pd.to_datetime(START + days * _ONE_DAY, utc=True)
+        failures[column] = pd.to_datetime(START + days * ONE_DAY, utc=True)
     return SimulatedFleet(histories, failures, orders)
 
 

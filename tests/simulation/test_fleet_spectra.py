@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simulation.fleet_spectra import simulate_fleet
-from windcm.models.spectrum_history.data import DAY
+from windcm.models.spectrum_history.data import ONE_DAY
 from windcm.models.spectrum_history.labels import faults_of
 
 
@@ -45,7 +45,7 @@ def test_healthy_turbines_differ_and_have_gaps_and_changing_levels():
     levels = [history.measurements["helical"].levels.mean(axis=1) for history in healthy.histories]
     assert min(each.std() for each in levels) > 1.5
     assert np.ptp([each.mean() for each in levels]) > 3
-    assert max(np.diff(history.times).max() for history in healthy.histories) > 30 * DAY
+    assert max(np.diff(history.times).max() for history in healthy.histories) > 30 * ONE_DAY
 
 
 def test_turbine_depends_on_the_seed_and_not_on_the_fleet_s_size():

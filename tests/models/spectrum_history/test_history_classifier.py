@@ -11,7 +11,7 @@ from sklearn.exceptions import NotFittedError
 
 from windcm._base import archive
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 from windcm.models.spectrum_history.maps import MapMaker, Pipeline
 from windcm.models.spectrum_history.networks import build_network, logits, masked_loss
 from windcm.models.spectrum_history.settings import resolve
@@ -20,7 +20,7 @@ from windcm.models.splits import OverlapError
 torch = pytest.importorskip("torch")
 
 START = np.datetime64("2020-01-01", "us")
-TIMES = START + np.arange(0, 120, 2) * DAY
+TIMES = START + np.arange(0, 120, 2) * ONE_DAY
 LINES = {"gear": 8, "rotor": 24}
 SMALL = {"window_days": 20, "rows": 4, "excluded_days": 10, "epochs": 8, "random_state": 0}
 SMALL |= {"channels": (4, 4), "pipeline_units": 16, "merge_units": 16, "dropout": 0}
@@ -114,7 +114,7 @@ def test_latest_window_needs_only_its_own_recordings(fitted):
 
 
 def test_window_with_too_few_recordings_is_not_judged(fitted):
-    times = [TIMES[1], TIMES[2], TIMES[-1] + 30 * DAY]
+    times = [TIMES[1], TIMES[2], TIMES[-1] + 30 * ONE_DAY]
     assert fitted.predict_proba(FAULTY, times)["gear"].isna().tolist() == [True, False, True]
     assert fitted.predict(FAULTY, TIMES[0]).isna().all(axis=None)
     with pytest.raises(ValueError, match="fewer than 3 recordings"):
@@ -187,7 +187,9 @@ def test_validation_turbines_are_kept_from_training_and_from_testing():
 
 
 def test_failure_before_the_recordings_is_left_out_with_a_warning():
-    old = pd.DataFrame([("T2", "pump", START - 9 * DAY, START - DAY)], columns=TRAINING[1].columns)
+    old = pd.DataFrame(
+        [("T2", "pump", START - 9 * ONE_DAY, START - ONE_DAY)], columns=TRAINING[1].columns
+    )
     with pytest.warns(UserWarning, match="'pump' has no faulty window"):
         model = classifier(model="logistic", epochs=1).fit(
             TRAINING[0], pd.concat([TRAINING[1], old])

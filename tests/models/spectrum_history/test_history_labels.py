@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 from windcm.models.spectrum_history.labels import (
     Fault,
     Task,
@@ -19,7 +19,7 @@ NAN = np.nan
 
 
 def day(days):
-    return START + np.asarray(days) * DAY
+    return START + np.asarray(days) * ONE_DAY
 
 
 def log(**changes):

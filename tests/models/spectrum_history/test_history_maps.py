@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory
 from windcm.models.spectrum_history.maps import (
     CONTRAST_FLOOR_DB,
     MapMaker,
@@ -14,7 +14,7 @@ from windcm.models.spectrum_history.maps import (
 )
 
 START = np.datetime64("2020-01-01", "us")
-TIMES = START + np.arange(3) * DAY
+TIMES = START + np.arange(3) * ONE_DAY
 ONES = np.ones((3, 4))
 
 
@@ -88,13 +88,13 @@ def test_maps_ignore_the_gain_of_each_recording():
 
 def test_maps_use_only_recordings_inside_the_window():
     rng = np.random.default_rng(0)
-    times, amplitudes = START + np.arange(0, 80, 5) * DAY, rng.uniform(1, 9, (16, 20))
+    times, amplitudes = START + np.arange(0, 80, 5) * ONE_DAY, rng.uniform(1, 9, (16, 20))
 
     def map_after_changing(rows):
         changed = amplitudes.copy()
         changed[rows, 3] *= 10
         history = SpectrumHistory("T1", times, {"a": changed})
-        return maker_for(history).maps([history], times[[10]] + 2 * DAY)[0]
+        return maker_for(history).maps([history], times[[10]] + 2 * ONE_DAY)[0]
 
     unchanged = map_after_changing([])
     np.testing.assert_array_equal(map_after_changing(np.r_[:5, 11:16]), unchanged)
@@ -104,10 +104,10 @@ def test_maps_use_only_recordings_inside_the_window():
 
 def test_each_measurement_may_have_its_own_times():
     values = np.random.default_rng(0).uniform(1, 9, (3, 8))
-    times = {"a": TIMES, "b": TIMES + 20 * DAY}
+    times = {"a": TIMES, "b": TIMES + 20 * ONE_DAY}
     both = SpectrumHistory("T1", times, {"a": values, "b": values})
     alone = SpectrumHistory("T1", times["b"], {"b": values})
-    ends = START + np.array([20, 22, 31]) * DAY
+    ends = START + np.array([20, 22, 31]) * ONE_DAY
     assert maker_for(both).covers(both, ends).tolist() == [False, True, False]
     np.testing.assert_array_equal(
         maker_for(both).maps([both], ends[[1]])[1], maker_for(alone).maps([alone], ends[[1]])[0]

@@ -9,10 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from windcm._base.checks import as_signal
+from windcm._base.time import DAY
 
 Times: TypeAlias = NDArray[np.datetime64]
 
-DAY = np.timedelta64(86_400_000_000, "us")
+ONE_DAY = np.timedelta64(DAY, "us")
 
 # An empty bin, such as an envelope spectrum's first, would be minus infinity in decibels. It is
 # raised to this share of its spectrum's median amplitude (40 dB down), well under real noise.
@@ -137,7 +138,7 @@ def as_times(values: Any, name: str, *, missing: bool = False) -> Times:
 
 
 def duration(days: float) -> np.timedelta64:
-    return np.timedelta64(round(days * 86_400e6), "us")
+    return np.timedelta64(round(days * DAY), "us")
 
 
 def _in_decibels(amplitudes: NDArray[Any]) -> NDArray[Any]:

@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from windcm.models.spectrum_history.data import DAY, Measurement, SpectrumHistory, Times, duration
+from windcm.models.spectrum_history.data import (
+    ONE_DAY,
+    Measurement,
+    SpectrumHistory,
+    Times,
+    duration,
+)
 
 # The least local RMS that is divided by, so that noise is not blown up into a pattern. It is
 # about the scatter of one spectrum.
@@ -97,7 +103,7 @@ class MapMaker:
                     if measurement.times is not times:
                         times = measurement.times
                         inside = slice(*_inside(times, end, self.window_days))
-                        days = (times[inside] - end) / DAY
+                        days = (times[inside] - end) / ONE_DAY
                         weights = row_weights(days, self.window_days, self.rows)
                     maps[window, channel] = weights @ measurement.levels[inside]
         return [

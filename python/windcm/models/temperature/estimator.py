@@ -15,21 +15,22 @@ from windcm._base.estimator import storable
 from windcm._base.series import Mask
 from windcm.models.estimator import TableRegressor
 from windcm.models.parameters import flag
-from windcm.models.temperature.hourly import History, HourlyGrid, read_history
+from windcm.models.temperature.hourly import HourlyGrid, HourlyMeans, hourly_means
 from windcm.models.temperature.lag_windows import WINDOW_HOURS, usable_hours
-from windcm.models.temperature.sensor_isolation import single_sensor_shares
-from windcm.models.temperature.thermal import MIN_FIT_HOURS, require_hours
-from windcm.models.temperature.thermal_network import (
+from windcm.models.temperature.linear_regressor import LinearFitter, LinearRegressor
+from windcm.models.temperature.network_regressor import (
     DEFAULT_WEIGHT_DECAY,
     NetworkFitter,
     NetworkRegressor,
 )
-from windcm.models.temperature.thermal_noise import LinearFitter, LinearRegressor
-from windcm.models.temperature.thermal_scores import MAX_HELD_SHARE, hold_out, score_table
+from windcm.models.temperature.scores import MAX_HELD_SHARE, hold_out, score_table
+from windcm.models.temperature.thermal import MIN_FIT_HOURS, require_hours
 from windcm.models.torch_loop import draw_seed
 
 _MIN_HOURS = math.ceil(MIN_FIT_HOURS / (1 - 2 * MAX_HELD_SHARE))
 _OWN_PAST, _GAPS, _MEASURED = "own past", "gaps", "measured"
+# Keeps the correlations invertible when a sensor is constant, or copies another.
+_JITTER = 1e-9
 
 
 class TemperatureModel(TableRegressor):
@@ -217,7 +218,7 @@ class TemperatureModel(TableRegressor):
             )
         change = after.mean(axis=0) - before.mean(axis=0)
         # Gaps are no sensor, so they have no share.
-        shares = np.append(single_sensor_shares(before[:, :-1], change[:-1]), np.nan)
+        shares = np.append(_single_sensor_shares(before[:, :-1], change[:-1]), np.nan)
         names = [_MEASURED, *self._input_names(), _GAPS]
         table = pd.DataFrame({"degrees": change, "share": shares}, names)
         return table.sort_values("share", ascending=False)
@@ -242,13 +243,15 @@ class TemperatureModel(TableRegressor):
         kind = NetworkRegressor if content["is_network"] else LinearRegressor
         self._regressor = kind.from_content(content["regressor"])
 
-    def _read(self, X: Any, y: Any, *, fitting: bool = False, needs_target: bool = True) -> History:
+    def _read(
+        self, X: Any, y: Any, *, fitting: bool = False, needs_target: bool = True
+    ) -> HourlyMeans:
         if not fitting:
             check_is_fitted(self)
         if y is None and (needs_target or self._uses_own_past):
             why = "" if needs_target else ": an autoregressive model uses the temperature's past"
             raise ValueError(f"TemperatureModel requires y to be passed, but it is None{why}")
-        history = read_history(X, y, with_own_past=self._uses_own_past)
+        history = hourly_means(X, y, with_own_past=self._uses_own_past)
         validate_data(self, X, reset=fitting, skip_check_array=True)
         return history
 
@@ -299,3 +302,19 @@ def _find_columns(wanted: Any, names: list[str]) -> list[int]:
         if column not in positions:
             raise ValueError(f"range_scaled names the column {column!r}, but X has {names}")
     return [positions[column] for column in wanted]
+
+
+def _single_sensor_shares(reference: Floats, change: Floats) -> Floats:
+    """For each sensor, the share of a change that an offset in it alone would account for.
+
+    `reference` is (rows, sensors) from before, and `change` the shift of each sensor's mean. The
+    share is the drop in the shift's squared Mahalanobis length when the best offset of that
+    sensor is taken away, so shifts that the sensors usually make together count for little.
+    """
+    spread = reference.std(axis=0)
+    spread = np.where(spread > 0, spread, 1)
+    scaled, shift = (reference - reference.mean(axis=0)) / spread, change / spread
+    precision = np.linalg.inv(scaled.T @ scaled / len(scaled) + _JITTER * np.eye(len(shift)))
+    surprise = precision @ shift
+    length = shift @ surprise
+    return surprise**2 / np.diag(precision) / length if length > 0 else np.zeros(len(shift))

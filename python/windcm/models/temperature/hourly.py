@@ -72,7 +72,7 @@ class HourlyGrid:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class HourlyMeans:
     """Hourly means of the inputs and of one target, and the precision that the inputs came in."""
 
     grid: HourlyGrid
@@ -81,7 +81,7 @@ class History:
     dtype: np.dtype[Any]
 
 
-def read_history(X: Any, y: Any, *, with_own_past: bool) -> History:
+def hourly_means(X: Any, y: Any, *, with_own_past: bool) -> HourlyMeans:
     """Check and average an estimator's arguments. Without `y`, the target is NaN.
 
     `with_own_past` adds the target of an hour earlier as the last input.
@@ -99,7 +99,7 @@ def read_history(X: Any, y: Any, *, with_own_past: bool) -> History:
     target = np.full(len(grid.index), np.nan) if y is None else grid.means(_read_target(X, y))
     if with_own_past:
         inputs.append(np.append(np.nan, target[:-1]))
-    return History(grid, np.column_stack(inputs), target, table.dtype)
+    return HourlyMeans(grid, np.column_stack(inputs), target, table.dtype)
 
 
 def _read_target(X: Any, y: Any) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
-from windcm.models.spectrum_history.data import DAY, SpectrumHistory, as_times
+from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory, as_times
 from windcm.models.spectrum_history.labels import faults_of
 
 # Okabe and Ito's colors, which stay apart under color blindness.
@@ -93,7 +93,7 @@ def plot_spectrum_history(
 
 def _add_probability(figure: go.Figure, probability: pd.DataFrame, window_days: float) -> None:
     times = probability.index.to_numpy()
-    after_gap = np.flatnonzero(np.diff(times) / DAY > _GAP_SHARE * window_days) + 1
+    after_gap = np.flatnonzero(np.diff(times) / ONE_DAY > _GAP_SHARE * window_days) + 1
     for index, (name, values) in enumerate(probability.items()):
         line = go.Scatter(
             x=np.insert(times, after_gap, times[after_gap]),

@@ -13,8 +13,8 @@ from windcm._base.series import Mask
 from windcm.models import torch_loop
 from windcm.models.stored import Stored
 from windcm.models.temperature.lag_windows import WINDOW_HOURS, WindowEncoder
+from windcm.models.temperature.scores import NOISE_FLOOR
 from windcm.models.temperature.thermal import sum_by_input
-from windcm.models.temperature.thermal_scores import NOISE_FLOOR
 
 if TYPE_CHECKING:
     import torch

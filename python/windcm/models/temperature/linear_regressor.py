@@ -9,8 +9,8 @@ from windcm._base.checks import Floats
 from windcm._base.series import Mask
 from windcm.models.stored import Stored
 from windcm.models.temperature.lag_windows import WindowEncoder
+from windcm.models.temperature.scores import NOISE_FLOOR, negative_log_likelihood
 from windcm.models.temperature.thermal import ThermalModel, feature_penalties, fit_thermal
-from windcm.models.temperature.thermal_scores import NOISE_FLOOR, negative_log_likelihood
 
 # From a noise that follows the inputs freely to one that follows only the gaps.
 _VARIANCE_PENALTIES = (3.0, 30.0, 300.0, 3e4)

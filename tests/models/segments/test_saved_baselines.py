@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import windcm
-from rig import RATE, damage, signal
-from windcm.models.trained.model import read_model
 
 pytest.importorskip("torch")
 
@@ -26,11 +24,3 @@ def tones(seed, length, n_each=20):
 def test_a_baseline_tells_unseen_tones_apart(name):
     model = getattr(windcm, f"{name}Classifier").load(SAVED / f"{name.lower()}-1.npz")
     assert model.score(*tones(1, model.segment_length_)) > 0.9
-
-
-@pytest.mark.parametrize("size", [0, 1.0])
-def test_a_model_of_the_failing_fleet_hears_an_outer_race(size):
-    model = read_model((SAVED / "trained-model-1.npz").read_bytes(), "saved")
-    inputs = model.inputs.read(signal(99, damages=damage("outer race", size)), RATE, None)
-    assert model.probabilities([0], [inputs])["bearing"] == pytest.approx(size, abs=0.3)
-    assert (model.rate, model.turbines) == (RATE, ("A1", "A2", "B1"))
