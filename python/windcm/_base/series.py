@@ -1,4 +1,4 @@
-"""The argument check for time series in which NaN marks a missing value."""
+"""Checks time series in which NaN marks a missing value, and names two types of array."""
 
 from typing import TypeAlias
 
@@ -12,10 +12,10 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def as_series(values: ArrayLike, name: str) -> Floats:
-    """An array of (steps, columns): float32 if it was float32 or less, else float64.
+    """Check a series and return it as (steps, columns), in float32 if it was float32 or less.
 
-    One axis is one column. Masked values become NaN; infinity is refused. There may be no steps.
-    An array of floats is not copied, so it can be a memory map.
+    Other types become float64. An array with one axis becomes one column, and it may be empty.
+    Masked values become NaN; infinity is refused. Floats are not copied, so memory maps work.
     """
     try:
         array = np.asarray(values)

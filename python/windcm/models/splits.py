@@ -1,7 +1,8 @@
 """Keep test data apart from training data.
 
-Segments of one recording resemble each other whatever their class, so a random split of segments
-measures memory and not diagnosis. Split by turbine or by operating condition instead.
+Segments of one recording resemble each other whatever their class. After a random split of
+segments, a model scores well just by recognizing the recording. Split by turbine or by operating
+condition instead.
 """
 
 from collections.abc import Collection, Iterator
@@ -16,9 +17,9 @@ from windcm.models.torch_loop import draw_seed
 
 Share: TypeAlias = float | Collection[Any]
 
-# Samples that two cuts must share to be found. A power of two, which the hash needs.
+# Overlap is found when two segments share this many samples. The hash needs a power of two.
 _MIN_OVERLAP = 32
-# A shared stretch that changes value less often than this may be chance: think of a stuck sensor.
+# Equal stretches with fewer changes of value than this may be chance, as with a stuck sensor.
 _MIN_CHANGES = 16
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -50,7 +51,8 @@ def split_by_group(
     groups
         The group of each row.
     test, validation
-        A list of groups, or the share of all groups to draw. A share above zero gets at least one.
+        The groups to hold out, or the share of groups to draw. Any share above 0 draws at least
+        one.
     stratify
         A label for each row, such as its fault. Groups that hold the same set of labels are spread
         over the parts in proportion, so that the few failed turbines do not all land in one.
@@ -79,7 +81,7 @@ def split_by_group(
     free = generator.permutation(free)
     free = free[np.argsort(strata[free], kind="stable")]
     for part, size in wanted.items():
-        # Even steps through the sorted groups give each stratum its share, to within one group.
+        # The groups are sorted by stratum, so even steps take each stratum's share, to within one.
         picks = ((np.arange(size) + generator.random()) * len(free) / max(size, 1)).astype(int)
         part_of_group[free[picks]] = part
         free = np.delete(free, picks)
@@ -87,7 +89,7 @@ def split_by_group(
 
 
 def refuse_shared_groups(train: ArrayLike, held_out: ArrayLike, name: str = "test") -> None:
-    """Raise `OverlapError` if a group has rows on both sides. `name` is the held-out side's."""
+    """Raise `OverlapError` if a group is in both sets. The message calls `held_out` by `name`."""
     trained = set(as_labels(train, "the training groups").tolist())
     shared = sorted(trained.intersection(as_labels(held_out, f"the {name} groups").tolist()))
     if shared:
@@ -100,8 +102,8 @@ def refuse_shared_groups(train: ArrayLike, held_out: ArrayLike, name: str = "tes
 def refuse_shared_samples(train: ArrayLike, held_out: ArrayLike, name: str = "test") -> None:
     """Raise `OverlapError` if a held-out row repeats a training row, or overlaps it in time.
 
-    The first axis counts rows and the last is time. Cuts of one recording are found when they
-    share 32 samples or more, equal in single precision. Constant rows are not counted, and a copy
+    The first axis counts rows and the last is time. Two rows overlap if they share a run of 32
+    or more samples, equal in single precision. Constant rows are not counted, and a copy
     that was rescaled or filtered afterwards is not recognized.
     """
     first, second = _as_rows(train, "the training data"), _as_rows(held_out, f"the {name} data")
@@ -118,7 +120,7 @@ def refuse_shared_samples(train: ArrayLike, held_out: ArrayLike, name: str = "te
 
 
 def as_labels(values: ArrayLike, name: str, rows: int | None = None) -> NDArray[Any]:
-    """One number or one text for each row, none of them missing."""
+    """Check that there is one label for each row: all numbers or all text, and none missing."""
     labels = np.asarray(values)
     if labels.ndim != 1 or labels.size == 0:
         raise ValueError(f"{name} must hold one value for each row, got shape {labels.shape}")
@@ -165,7 +167,7 @@ def _strata(group_of_row: NDArray[np.intp], labels: ArrayLike | None, size: int)
 
 
 def _as_rows(values: ArrayLike, name: str) -> NDArray[np.float32]:
-    """Shape (rows, channels, time)."""
+    """Check the values, and reshape them to (rows, channels, time)."""
     array = as_signal(values, name, batch=True)
     if array.ndim < 2:
         raise ValueError(f"{name} must have an axis of rows and one of time, got {array.shape}")
@@ -185,7 +187,7 @@ def _overlapping_rows(first: NDArray[Any], second: NDArray[Any]) -> Iterator[tup
 
 
 def _starts_inside(outer: NDArray[Any], inner: NDArray[Any]) -> Iterator[tuple[int, int]]:
-    """Pairs of rows where the inner one takes up the outer one's samples from some point on."""
+    """Yield (outer row, inner row) wherever the inner row starts within the outer one."""
     starts: dict[int, list[int]] = {}
     for index, head in enumerate(inner[..., :_MIN_OVERLAP]):
         if _changes(head):
@@ -206,7 +208,7 @@ def _starts_inside(outer: NDArray[Any], inner: NDArray[Any]) -> Iterator[tuple[i
 
 
 def _window_hashes(row: NDArray[Any]) -> NDArray[np.uint64]:
-    """A hash of the `_MIN_OVERLAP` samples from each position on."""
+    """For each position in the row, a hash of the `_MIN_OVERLAP` samples that start there."""
     hashes = row.view(np.uint32).sum(axis=0, dtype=np.uint64)
     width = 1
     while width < _MIN_OVERLAP:

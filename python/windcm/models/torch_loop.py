@@ -39,7 +39,7 @@ class History(Stored):
 
 
 def require_torch(purpose: str = "this model") -> None:
-    """Call before `import torch`, so that its absence is reported with the remedy."""
+    """Call this before `import torch`, so that the user is told how to install it if missing."""
     try:
         import torch  # noqa: F401
     except ModuleNotFoundError as error:
@@ -62,7 +62,7 @@ def draw_seed(random_state: object) -> int:
 def batches_of(
     arrays: Batch, batch_size: int, shuffle: np.random.Generator | None = None
 ) -> Iterator[Batch]:
-    """Every row of the arrays once, in order unless a generator is given to `shuffle` with."""
+    """Yield every row of the arrays once: in order, or shuffled with the given generator."""
     batch_size = count(batch_size, "batch_size")
     lengths = [len(array) for array in arrays]
     if len(set(lengths)) != 1:
@@ -95,7 +95,7 @@ def train(
     build
         Makes the untrained network. It is called here, so that `seed` sets the first weights.
     batches
-        Called once an epoch, with the generator to shuffle or sample with. It may be lazy.
+        Gives an epoch's batches. It is passed a random generator to shuffle or sample with.
     loss
         `loss(network, *batch)`: the mean over the rows of a batch, which arrives as tensors.
     optimizer
@@ -103,12 +103,12 @@ def train(
     seed
         The same seed gives the same network on the same CPU. No global generator is disturbed.
     validation
-        Called after each epoch for held-out batches. The weights with the least loss there are
-        kept; without it, the last ones.
+        Gives the held-out batches, after each epoch. The weights with the lowest loss on them are
+        kept. Without validation, the last epoch's weights are kept.
     patience
         With `validation`: stop after this many epochs without a better loss.
     schedule
-        The factor on the optimizer's own learning rates in each epoch, counted from 0.
+        Takes an epoch, counted from 0, and gives the factor to multiply the learning rates by.
     max_gradient_norm
         Longer gradients are scaled down to this length.
     progress
@@ -168,7 +168,7 @@ def infer(
     forward: Callable[..., torch.Tensor] | None = None,
     device: str = "cpu",
 ) -> NDArray[Any]:
-    """The rows of `network(*batch)`, or of `forward(*batch)`, for all batches, without dropout."""
+    """Apply the network, or `forward`, to each batch without dropout, and join the outputs."""
     import torch
 
     place = _find_device(device)
@@ -185,12 +185,12 @@ def infer(
 
 
 def weights_of(network: torch.nn.Module) -> dict[str, NDArray[Any]]:
-    """Copies of all parameters and buffers, as plain arrays that `_archive` can store."""
+    """Copies of all parameters and buffers, as plain arrays that an archive can store."""
     return {name: value.cpu().numpy().copy() for name, value in network.state_dict().items()}
 
 
 def restore(build: Callable[[], Network], weights: Mapping[str, NDArray[Any]]) -> Network:
-    """The network that `weights_of` was given, on the CPU and in evaluation mode."""
+    """Build a network with the weights from `weights_of`, on the CPU and in evaluation mode."""
     require_torch("loading a network")
     with _seeded(0, _find_device("cpu")):
         network = build()
@@ -215,7 +215,7 @@ def _run_epoch(
     optimizer: torch.optim.Optimizer | None = None,
     max_gradient_norm: float | None = None,
 ) -> float:
-    """The mean loss of a row. With an optimizer, the network learns from each batch."""
+    """Return the mean loss per row. With an optimizer, the network learns from each batch."""
     import torch
 
     learning = optimizer is not None
@@ -248,7 +248,7 @@ def _find_device(name: str) -> torch.device:
     import torch
 
     try:
-        # A tensor's device carries the index that a bare "cuda" leaves open.
+        # Making a tensor tests the device, and turns a bare "cuda" into "cuda:0".
         return torch.empty(0, device=name).device
     except (RuntimeError, AssertionError, TypeError, ImportError) as error:
         cause = str(error).partition("\n")[0]

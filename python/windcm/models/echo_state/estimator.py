@@ -21,9 +21,9 @@ _FLOATS = {"dtype": [np.float64, np.float32], "ensure_all_finite": "allow-nan"}
 class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     """A fixed random recurrent network with a linear readout, for time series.
 
-    After Wu, Wang, Jiang, Xie and Li (2019). Rows are time steps. `X` and `y` are each one series,
-    with one axis or a column for each variable, or a list of arrays: several series of any
-    lengths. A row with a NaN input is a gap, in which the state waits and the output is NaN. A NaN
+    After Wu, Wang, Jiang, Xie and Li (2019). Rows are time steps. `X` and `y` each hold one series,
+    with one axis or a column for each variable. For several series of any lengths, pass lists of
+    arrays. A row with a NaN input is a gap: the state does not change, and the output is NaN. A NaN
     target is left out of the fit.
 
     Parameters
@@ -33,21 +33,22 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     density : float
         The share of recurrent weights that are not zero.
     spectral_radius : float
-        Of the recurrent weights. Below 1 the network forgets its start; near 1 it does so slowly.
+        The largest eigenvalue of the recurrent weights, in magnitude. Below 1 the network forgets
+        its starting state; the nearer to 1, the more slowly.
     input_scale : float
         The largest input weight; inputs are standardized. The published 0.01 keeps the network
         nearly linear. Try 0.3 to 1 for a nonlinear relation.
     bias_scale : float
-        The largest bias of a unit. Without one, as published, the states are odd functions of the
-        standardized inputs, so no square or product of two can be learned. Try `input_scale`'s.
+        The largest bias of a unit. With none, as published, the network cannot learn squares or
+        products of its standardized inputs. For those, try the same value as `input_scale`.
     feedback_scale : float
         The largest weight from the previous standardized output. Zero means no feedback.
     leak : float
         The share of each unit's state that a step replaces. Lower it for slow dynamics.
     ridge : float
-        The penalty on the sum of squared readout weights, beside the sum of squared errors.
+        The factor on the sum of squared readout weights that is added to the squared errors.
     washout : int
-        The first steps of each series, which are not fitted on.
+        How many steps at the start of each series are left out of the fit.
     random_state : int, NumPy generator or None
         The same whole number gives the same network.
     """
@@ -100,10 +101,9 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     def predict(self, X: Any, y: Any = None, *, carry_state: bool = False) -> Any:
         """The output at each step, in the precision of `X`; a list for a list of series.
 
-        Each series starts from rest, so its first `washout` outputs are less accurate. With
-        `carry_state` it goes on from where `fit` or the last such call ended. A network with
-        feedback is fed the measured `y`, a step late, where there is one, and otherwise its own
-        output.
+        Each series starts from a zero state, so its first `washout` outputs are less accurate. With
+        `carry_state` it continues from where `fit` or the last such call ended. A network with
+        feedback is fed the previous step's measured `y`, or else its own previous output.
         """
         check_is_fitted(self)
         results = self._run(self.model_.predict, X, y, carry_state)
@@ -118,13 +118,13 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
         return results if _is_several(X) else results[0]
 
     def reset_state(self) -> Self:
-        """Put the carried state at rest, for a series that does not follow the last one."""
+        """Set the carried state to zero, for a series that does not continue the last one."""
         check_is_fitted(self)
         self.state_ = self.model_.reservoir.at_rest(len(self.state_.outputs))
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """R² from rest, over the steps past the washout that have every input and target."""
+        """R² from a zero state, over the steps after the washout with every input and target."""
         check_is_fitted(self)
         targets = _read_targets(y, X)
         runs = [
@@ -171,7 +171,7 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
 
 
 def _is_several(X: object) -> bool:
-    """A list of arrays is several series; a list of numbers, or of lists, is one."""
+    """Whether `X` is a list of arrays. A list of numbers, or of lists, is a single series."""
     return isinstance(X, list | tuple) and bool(X) and all(getattr(x, "ndim", 0) for x in X)
 
 

@@ -39,7 +39,7 @@ class LimitSettings:
 
 
 class Judgment(NamedTuple):
-    """One value for each residual. None depends on a later residual."""
+    """Each field has one value for each residual. No value depends on a later residual."""
 
     lower: Floats
     upper: Floats
@@ -50,7 +50,7 @@ class Judgment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MovingLimits(Stored):
-    """The limits in force, the accepted residuals behind them, and the block being filled."""
+    """The current limits, the accepted residuals that set them, and the unfinished block."""
 
     settings: LimitSettings
     lower: float
@@ -59,10 +59,10 @@ class MovingLimits(Stored):
     pending: Floats
 
     def judge(self, residuals: ArrayLike) -> tuple[Judgment, Self]:
-        """Judge the next residuals, and give the limits to go on with.
+        """Judge the next residuals. Also returns the updated limits, to use for the next call.
 
-        NaN is masked: it is never outside, and takes no place in a block or in the window. Any
-        division of a series between calls gives the same result, bit for bit.
+        NaN is skipped: it is never outside, and does not count toward a block or the window. The
+        result is the same, bit for bit, however a series is divided between calls.
         """
         series = _one_column(residuals)
         settings = self.settings
@@ -104,7 +104,7 @@ class MovingLimits(Stored):
 
 
 def fit_limits(residuals: ArrayLike, settings: LimitSettings | None = None) -> MovingLimits:
-    """The first limits: from the last `window` healthy residuals, or if static from all."""
+    """Set the first limits from the last `window` healthy residuals, or from all if static."""
     settings = settings or LimitSettings()
     series = _one_column(residuals)
     known = series[~np.isnan(series)].astype(float)
@@ -125,7 +125,7 @@ def _one_column(residuals: ArrayLike) -> Floats:
 
 
 def _limits(values: Floats, settings: LimitSettings) -> tuple[float, float]:
-    # In units of the largest value, no square overflows and a constant has no scatter.
+    # Dividing by the largest value prevents overflow, and gives a constant exactly zero scatter.
     unit = float(np.abs(values).max()) or 1.0
     scaled = values / unit
     mean, std = unit * float(scaled.mean()), unit * float(scaled.std(ddof=1))

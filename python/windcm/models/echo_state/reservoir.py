@@ -17,9 +17,9 @@ from windcm.models.echo_state.reservoir_weights import (
 )
 from windcm.models.stored import Stored, check_finite
 
-# Steps whose states are held at once: enough for the BLAS to reach its speed.
+# The states of this many steps are held at once. That is enough for BLAS to run at full speed.
 _CHUNK = 1024
-# Standard deviations. No measurement lies further out, and sums of this size fit in float32.
+# Standardized values are clipped here: beyond any measurement, yet their sums fit in float32.
 _FARTHEST = 1e20
 
 
@@ -40,16 +40,16 @@ class Run(NamedTuple):
 
     values: Floats  # A row for each step; NaN where an input is missing.
     settled: NDArray[np.bool_]  # False in a gap, and in the washout after a start or a gap.
-    state: ReservoirState  # Pass it to the next call to go on from here.
+    state: ReservoirState  # Pass it to the next call to continue the series.
 
 
 @dataclass(frozen=True, eq=False)
 class EchoStateModel(Stored):
     """A fitted network. It never changes: the caller holds the state.
 
-    Any division of a series between calls gives the same result, bit for bit, on one instruction
-    set. Rows with a NaN input are a gap: the state waits, and afterwards needs as many steps to
-    count as settled as the gap was long, up to the washout.
+    On one instruction set, the result is the same, bit for bit, however a series is divided between
+    calls. Rows with a NaN input are a gap, in which the state does not change. After a gap of n
+    steps, the next n steps count as not settled, but never more than the washout.
     """
 
     reservoir: Reservoir
@@ -63,10 +63,10 @@ class EchoStateModel(Stored):
         state: ReservoirState | None = None,
         targets: ArrayLike | None = None,
     ) -> Run:
-        """The outputs, as (steps, outputs), from `state` or else from rest.
+        """The outputs, as (steps, outputs), starting from `state` or else from a zero state.
 
-        A network with feedback is fed `targets`, a step late, where they are given and not NaN,
-        and otherwise its own outputs.
+        A network with feedback is fed the previous step's value of `targets`. Where that is not
+        given or is NaN, it is fed its own previous output.
         """
         outputs, settled, state = self._run(inputs, state, targets, keep_states=False)
         with np.errstate(over="ignore"):
@@ -132,7 +132,7 @@ def fit_echo_state(
     *,
     seed: int = 0,
 ) -> tuple[EchoStateModel, ReservoirState]:
-    """Fit to pairs of (inputs, targets), each a series from rest. Also gives the last one's state.
+    """Fit to series of (inputs, targets). Also returns the state at the end of the last series.
 
     A NaN target is left out of the fit of its own output. Memory does not grow with the series.
     """
@@ -173,15 +173,15 @@ def fit_echo_state(
 class _NormalEquations:
     """The sums of a ridge regression whose last feature is the bias.
 
-    They are float64 whatever the states are, because those are nearly collinear.
+    The sums are always float64, because the states are nearly collinear.
     """
 
     def __init__(self, n_features: int, n_outputs: int) -> None:
         self.n_features = n_features
         self.n_rows = np.zeros(n_outputs, int)
         self._moments = np.zeros((n_outputs, n_features))
-        self._shared = np.zeros((n_features, n_features))  # Of rows that have every target.
-        self._own: dict[int, Floats] = {}  # For each output, of its other rows.
+        self._shared = np.zeros((n_features, n_features))  # From rows with every target.
+        self._own: dict[int, Floats] = {}  # By output, from rows where only some targets are known.
 
     def add(self, features: Floats, targets: Floats) -> None:
         known = ~np.isnan(targets)
@@ -198,7 +198,7 @@ class _NormalEquations:
 
     def solve(self, ridge: float) -> Floats:
         diagonal = self._shared.diagonal() + sum(own.diagonal() for own in self._own.values())
-        # A ridge below the rounding of the sums would leave them singular.
+        # A penalty smaller than the sums' rounding error would leave the matrix singular.
         penalty = np.maximum(ridge, 4 * np.finfo(float).eps * diagonal)
         penalty[-1] = 0
         shared = self._shared + np.diag(penalty)
@@ -226,7 +226,7 @@ def _fit_scaling(tables: list[Floats], name: str) -> Scaling:
     n_known = sum((~np.isnan(chunk)).sum(axis=0) for chunk in chunks)
     if not np.all(n_known):
         raise ValueError(f"column {np.argmin(n_known)} of the {name} is empty or all NaN")
-    # In units of the largest value, no square overflows and a constant has no scatter.
+    # Dividing by the largest value prevents overflow, and gives a constant exactly zero scatter.
     unit = np.fmax.reduce([np.fmax.reduce(np.abs(chunk)) for chunk in chunks]).astype(float)
     unit[unit == 0] = 1
     mean = sum(np.nansum(chunk / unit, axis=0) for chunk in chunks) / n_known

@@ -52,7 +52,7 @@ class ReservoirState(Stored):
 
 @dataclass(frozen=True, eq=False)
 class Reservoir:
-    """The recurrent weights in compressed rows, and the weights of what drives them."""
+    """The recurrent weights, as a sparse (CSR) matrix, and the weights of the inputs."""
 
     settings: ReservoirSettings
     row_starts: NDArray[np.int64]
@@ -81,7 +81,7 @@ class Reservoir:
         """
         dtype = inputs.dtype
         if self.settings.bias_scale:
-            # To the kernel the units' bias is one more input, which the readout ignores.
+            # The kernel treats the bias as one more input, which gets no weight in the readout.
             inputs = np.column_stack([inputs, np.ones(len(inputs), dtype)])
             readout = None if readout is None else np.insert(readout, -1, 0, axis=1)
         units, latest = state.units.astype(dtype), state.outputs.astype(dtype)
@@ -116,12 +116,12 @@ def draw_reservoir(
     matrix.flat[places] = rng.uniform(-1, 1, len(places))
     radius = spectral_radius(matrix)
     if radius == 0:
-        # Weights that form no loop cannot be scaled to a radius. Close one, as strong as any.
+        # Without a loop the radius is zero and cannot be scaled, so connect one unit to itself.
         matrix[0, 0] = radius = 1.0
-    # Rounded, so that the last bits, which depend on the BLAS and its threads, do not matter.
+    # Round the radius, because its last bits depend on the BLAS and its number of threads.
     matrix *= settings.spectral_radius / float(np.float32(radius))
 
-    # Numbered by their count of sources, neighboring units fill the kernel's vectors evenly.
+    # Sort the units by their number of inputs, so that they fill the kernel's SIMD lanes evenly.
     order = np.argsort(np.count_nonzero(matrix, axis=1), kind="stable")
     matrix = matrix[order][:, order]
     rows, columns = np.nonzero(matrix)
@@ -137,7 +137,7 @@ def draw_reservoir(
 
 def spectral_radius(matrix: Floats) -> float:
     """The largest modulus of an eigenvalue; exactly zero if the weights form no loop."""
-    # A unit without a source or without a sink is on no loop, and adds only a zero eigenvalue.
+    # Drop units with no connection in or none out. They are on no loop, and add eigenvalues of 0.
     while not (linked := matrix.any(axis=0) & matrix.any(axis=1)).all():
         matrix = matrix[linked][:, linked]
     return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0))

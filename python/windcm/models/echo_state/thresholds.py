@@ -14,9 +14,9 @@ from windcm.models.estimator import SavedEstimator
 class DynamicThreshold(SavedEstimator):
     """Limits that follow a healthy residual, and an alarm when too much of a block is outside.
 
-    After Wu, Wang, Jiang, Xie and Li (2019). Each block is judged against the limits from before
-    it; its abnormal ratio is the share outside. NaN is masked: it takes no place in a block or in
-    the window. Set the residuals of starts and stops to NaN.
+    After Wu, Wang, Jiang, Xie and Li (2019). Each block of residuals is compared with the limits
+    that held before it. Its abnormal ratio is the share of residuals outside them. NaN does not
+    count toward a block or the window. Set the residuals of starts and stops to NaN.
 
     Parameters
     ----------
@@ -27,14 +27,14 @@ class DynamicThreshold(SavedEstimator):
     n_sigma : float
         The limits lie this many standard deviations from the mean.
     accept_ratio : float
-        A block with an abnormal ratio below this enters the window. Any other never does.
+        A block updates the limits only if its abnormal ratio is below this.
     alarm_ratio : float
         A block with an abnormal ratio above this is an alarm.
     min_std : float
-        A floor for the standard deviation, in the residual's unit. It keeps a flat stretch from
-        closing the limits so far that no later block is accepted.
+        The least standard deviation, in the residual's unit. Without it, a flat stretch can narrow
+        the limits so far that no later block is accepted.
     static : bool
-        Take the limits from all training residuals and never move them: the baseline method.
+        Take the limits from all training residuals and never move them, for comparison.
     """
 
     _KIND = "dynamic threshold"
@@ -74,7 +74,7 @@ class DynamicThreshold(SavedEstimator):
         return self.judge(X).alarm
 
     def update(self, X: ArrayLike) -> Judgment:
-        """As `judge`, but the next call goes on from here. One number gives one of each field."""
+        """As `judge`, but keep the new limits for the next call. A single number gives scalars."""
         check_is_fitted(self)
         single = np.ndim(X) == 0
         judgment, self.limits_ = self.limits_.judge(np.atleast_1d(X) if single else X)

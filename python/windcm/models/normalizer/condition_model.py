@@ -16,18 +16,18 @@ from windcm.models.normalizer.heteroscedastic import (
 from windcm.models.normalizer.kernel_basis import Ladders
 from windcm.models.stored import Stored
 
-# Fewer values than this say too little about a scatter.
+# A scatter cannot be estimated from fewer values than this.
 MIN_POINTS = 10
-# The least scatter, as a share of an indicator's size: above the rounding of float32.
+# The smallest scatter, as a share of an indicator's size. It exceeds the rounding of float32.
 PRECISION = 1e-6
-# A value this many bulk spreads from the median is a logger's code for "no value".
+# A value this many times `bulk_spread` from the median is a logger's code for "no value".
 IMPOSSIBLE = 1e4
-# A value that this share of the rows has exactly is a floor, a limit or a coarse step.
+# If this share of the rows has exactly one value, the indicator is clipped or coarsely rounded.
 TIED_SHARE = 0.25
-# Indicators fitted together, and rows predicted together. These bound the memory.
+# How many indicators are fitted at once, and how many rows predicted. This limits the memory.
 BLOCK_COLUMNS = 128
 BLOCK_ROWS = 4096
-# Curves are extrapolated by at most this many ranges; beyond, they stay level.
+# Curves are extrapolated by this many times the learned range. Further out they stay constant.
 EXTRAPOLATION = 1.0
 
 
@@ -51,10 +51,10 @@ class ConditionModel(Stored):
     blocks: tuple[_Block, ...]
 
     def predict(self, conditions: ArrayLike, *, extrapolate: bool = False) -> tuple[Floats, Floats]:
-        """The mean, and the deviation of a fresh healthy value from it: each `(rows, indicators)`.
+        """The healthy mean and the standard deviation of a new value, each as (rows, indicators).
 
         Both are NaN for an indicator with too few values and for a row with a missing condition.
-        Unless `extrapolate`, they are also NaN where the indicator was not learned.
+        Unless `extrapolate` is set, they are also NaN at conditions where it was not measured.
         """
         points = self._scale(conditions)
         mean, std = np.full((2, len(points), self.coverage.measured.shape[1]), np.nan)
@@ -92,11 +92,11 @@ class ConditionModel(Stored):
 def fit_condition_model(
     conditions: ArrayLike, values: ArrayLike, *, initial_width: float = 0.1
 ) -> ConditionModel:
-    """Learn healthy `values` `(rows, indicators)` against `conditions` `(rows, conditions)`.
+    """Learn healthy `values` (rows, indicators) as functions of `conditions` (rows, conditions).
 
-    NaN and infinity mark what is missing: a value is left out, or for a condition the whole row.
-    An indicator with fewer than MIN_POINTS values predicts NaN. The kernel widths tried are
-    `initial_width`, a fraction of each condition's range, times all whole powers of a fixed step.
+    NaN and infinity mean missing. A missing value is left out; a missing condition drops its row.
+    An indicator with fewer than MIN_POINTS values predicts NaN. The fit tries the kernel width
+    `initial_width`, a fraction of each condition's range, and others in fixed ratios to it.
     """
     initial_width = positive(initial_width, "initial_width")
     conditions, values = _as_table(conditions, "conditions"), _as_table(values, "values")
@@ -143,7 +143,7 @@ def _fit_block(ladders: Ladders, table: Floats, columns: Indices) -> _Block:
 
 
 def _resolution(values: Floats) -> float:
-    """The least scatter to assume: equal values do not promise that the next will be equal too."""
+    """The smallest scatter to assume. Even if all values are equal, the next one may differ."""
     levels, counts = np.unique(values, return_counts=True)
     commonest = levels[counts.argmax()]
     if len(levels) == 1:
@@ -152,7 +152,7 @@ def _resolution(values: Floats) -> float:
         step = np.median(np.abs(values[values != commonest] - commonest))
     else:
         step = np.diff(levels).min()
-    # Rounding to a step adds this deviation.
+    # Rounding to a step causes an error with a standard deviation of step / √12.
     return float(max(step / np.sqrt(12), PRECISION * abs(np.median(values))))
 
 

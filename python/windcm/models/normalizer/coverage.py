@@ -1,4 +1,4 @@
-"""The operating conditions that a baseline has seen, kept as a bounded number of balls."""
+"""The operating conditions that a baseline has seen, kept as balls around some of its points."""
 
 from dataclasses import dataclass
 
@@ -9,16 +9,16 @@ from scipy.spatial.distance import cdist
 from windcm._base.checks import Floats
 from windcm._base.series import Indices, Mask
 
-# Distances are fractions of each condition's range. The model always answers this far from a
-# training point: a little beyond the ends, and across small gaps.
+# Distances are fractions of each condition's range. Any point this close to a training point is
+# covered. That reaches a little beyond the ends of the range, and across small gaps.
 LEAST_REACH = 0.05
-# Where data are locally thin, as in the tail of the wind distribution, the reach grows to this.
+# Where training points are sparse, as at high wind speeds, the reach grows up to this.
 THIN_REACH = 0.1
-# With few points the reach is this many times their usual spacing, which leaves about one fresh
-# point in a hundred unanswered.
+# In a small baseline the reach is this many times the usual distance between points. About one new
+# point in a hundred is then not covered.
 SPACINGS = 1.5
 MAX_BALLS = 256
-# A condition that never varied gets a range of this share of its value: 1 % off is then covered.
+# A constant condition is given this share of its value as a range, so ±1 % of it is covered.
 CONSTANT_RANGE = 0.2
 
 
@@ -39,9 +39,10 @@ class Coverage:
 
 
 def find_strays(conditions: Floats) -> Mask:
-    """Rows further from the bulk than the bulk is wide, such as a speed logged as 99999.
+    """Mark the rows with a wild condition, such as a speed logged as 99999.
 
-    One of these would squeeze all the others into a corner of the range.
+    A value is wild if it lies further outside the usual range than that range is wide. One such
+    value would squeeze all the others into a corner of the scaled range.
     """
     ordered = np.sort(conditions, axis=0)
     trimmed = max(1, len(conditions) // 100)
@@ -58,10 +59,10 @@ def find_range(conditions: Floats) -> tuple[Floats, Floats]:
 
 
 def fit_coverage(points: Floats, seen: Mask) -> Coverage:
-    """Cover scaled `points`; `seen` says, for each, which indicators were measured."""
+    """Cover the scaled `points` with balls. `seen` marks the indicators measured at each point."""
     chosen, owners, distances = _spread_centers(points)
     tree = KDTree(points)
-    # Evenly spaced rows give the usual spacing as well as all rows would.
+    # A sample of the rows is enough to estimate the usual distance between points.
     sample = points[:: max(1, len(points) // 1000)]
     usual = np.quantile(tree.query(sample, k=[3])[0], 0.9)
     local = tree.query(points[chosen], k=[4])[0][:, 0]

@@ -34,8 +34,8 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
     y_transform : {None, "log", "sqrt"}
         For skewed indicators: the scale on which they are taken to be Gaussian.
     initial_width : float
-        One kernel width to try, as a fraction of each condition's range. The search runs from it
-        in both directions over the whole useful range, so it needs no tuning.
+        A kernel width to try, as a fraction of each condition's range. The fit also tries wider and
+        narrower ones, over the whole useful range, so this needs no tuning.
 
     Attributes
     ----------
@@ -91,18 +91,18 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
-        """The healthy value and, if asked, the deviation of a fresh healthy value from it.
+        """The healthy mean and, if asked, the standard deviation of a new healthy value.
 
         Outside the learned conditions this is an extrapolation: see `covers`. It is NaN for a
-        missing condition or an unknown regime. With `y_transform`, both are in the indicator's
-        own unit: the median, and the deviation to first order.
+        missing condition or an unknown regime. With `y_transform`, the results are the median and a
+        linearized standard deviation, both in the indicator's own unit.
         """
         mean, std = self._predict(X, extrapolate=True)
         if self.y_transform == "log":
             mean, std = np.exp(mean), np.exp(mean) * std
         elif self.y_transform == "sqrt":
             root = mean.clip(min=0)
-            # The second order keeps the deviation above zero where the root is zero.
+            # The second-order term keeps the standard deviation above zero where the root is zero.
             mean, std = root**2, std * np.hypot(2 * root, np.sqrt(2) * std)
         if self._flat:
             mean, std = mean[:, 0], std[:, 0]
@@ -110,7 +110,7 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         return (mean, std) if return_std else mean
 
     def zscore(self, X: ArrayLike, y: ArrayLike) -> Floats:
-        """How many healthy deviations each value lies above the healthy mean, in the shape of `y`.
+        """How many standard deviations each value lies above the healthy mean, shaped like `y`.
 
         NaN where the value is missing, and outside the conditions and regimes that were learned.
         """
@@ -167,7 +167,7 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
     def _read_conditions(self, X: Any, *, reset: bool) -> tuple[Floats, dict[_Regime, Indices]]:
         """The continuous conditions, and the rows of each regime."""
         if not hasattr(X, "shape"):
-            # As objects, numbers beside the text of a regime stay numbers.
+            # With dtype object, NumPy does not turn numbers into text to match a regime's labels.
             X = np.asarray(X, dtype=None if self.regimes is None else object)
         X = self._as_columns(X, reset=reset)
         if self.regimes is None:
@@ -181,7 +181,7 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         if reset:
             self._regime_columns = _find_columns(self.regimes, frame.columns.tolist())
         others = [i for i in range(frame.shape[1]) if i not in self._regime_columns]
-        # With regimes alone, each gets a constant mean and scatter.
+        # If all columns are regimes, each regime gets a constant mean and scatter.
         table = frame.iloc[:, others] if others else np.zeros((len(frame), 1))
         conditions = check_array(table, dtype=float, ensure_all_finite="allow-nan", input_name="X")
         return conditions, _group_rows(frame.iloc[:, self._regime_columns])
@@ -190,7 +190,8 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         values = indicators.reshape(len(indicators), -1).astype(float)
         if self.y_transform is None:
             return values
-        # One dead recording must not stop the scoring of the rest: the log of zero is -inf.
+        # Zero is refused only in fitting. In scoring, a dead recording gets log(0) = -inf, so that
+        # it does not stop the others from being scored.
         strict = fitting and self.y_transform == "log"
         invalid = values <= 0 if strict else values < 0
         if invalid.any():

@@ -1,7 +1,7 @@
-"""Fits the mean and the scatter of many indicators in turn, each as a kernel ridge regression.
+"""Fits the mean and the scatter (σ) of many indicators in turn, by kernel ridge regression.
 
-The scatter is fitted to the mean's leave-one-out residuals; the mean is weighted by the scatter.
-Arrays hold one indicator a row: `(indicators, points)`.
+σ is fitted to the mean's leave-one-out residuals, and the mean is then fitted again with weights
+1/σ². Arrays have a row for each indicator: (indicators, points).
 """
 
 from dataclasses import dataclass, replace
@@ -13,36 +13,36 @@ from windcm._base.series import Mask
 from windcm.models.normalizer.kernel_basis import Ladders
 from windcm.models.normalizer.kernel_ridge import Curves, KernelRidge, RidgeFit
 
-# Turns of mean and scatter, and scoring steps for the scatter in each.
+# How often mean and scatter are fitted in turn, and the Fisher scoring steps for σ in a round.
 ROUNDS = 4
 SCORING_STEPS = 3
-# Prior deviations of the mean, in noise deviations: from a flat indicator to a noiseless one.
+# How much the mean may vary, in units of the noise: from a flat indicator to a noiseless one.
 MEAN_AMPLITUDES = np.geomspace(0.03, 3e4, 25)
-# Prior deviations of log σ: from a constant scatter to one that changes a thousandfold.
+# How much log σ may vary: from a constant scatter to one that changes a thousandfold.
 SCATTER_AMPLITUDES = np.geomspace(0.1, 4, 9)
-# Widths, as fractions of the range. Those down to a reach are always tried, so that a narrow
-# resonance on a flat background is found. A scatter takes more points to resolve than a mean.
+# Kernel widths, as fractions of the range. All widths down to a REACH are tried, so that a narrow
+# resonance on a flat background is found. No width below a LIMIT is tried. σ has wider kernels than
+# the mean, because it takes more points to resolve.
 MEAN_REACH = 0.05
 SCATTER_REACH = 0.2
 SCATTER_LIMIT = 0.04
-# Widths down to this are enough to fill gaps for the search of the mean's width.
+# The narrowest kernel of the rough curve that fills gaps while the mean's width is searched.
 FILL_LIMIT = 0.5
-# The scatter's shape is fitted under Student's t with these degrees of freedom, so that one
-# outlier raises no bump.
+# σ is fitted with Student's t of these degrees of freedom, so one outlier makes no bump in it.
 TAIL_FREEDOM = 16
 # Fisher information about log σ in one such residual; 2 for a Gaussian.
 INFORMATION = 2 * TAIL_FREEDOM / (TAIL_FREEDOM + 3)
-# A residual beyond this many deviations counts as if it lay there.
+# Residuals are clipped at this many standard deviations.
 OUTLIER_Z = 4.0
-# Before any fit, values this many times the bulk's spread from the median are held back.
+# In the first fit, values beyond this many times `bulk_spread` from the median get less weight.
 GROSS_OUTLIER = 10.0
-# The scatter stays above this share of the bulk's residuals, where an indicator is partly flat.
+# σ is at least this share of the usual residual, even where an indicator is constant.
 SCATTER_FLOOR = 0.01
-# σ is multiplied by exp(this × variance of log σ). One would match the predictive variance; more
-# allows for the heavy tails that an uncertain σ gives to z.
+# σ is multiplied by exp(this × variance of log σ). A value of 1 would match the predictive
+# variance. A larger one allows for the heavy tails that z has when σ is uncertain.
 SCATTER_CAUTION = 2.0
-# The whole deviation is multiplied by 1 + this / degrees of freedom left, for what a small
-# baseline spends on choosing widths. Student's quantile at z = 4 grows at about this rate.
+# The predicted σ is multiplied by 1 + this / degrees of freedom left, since choosing widths uses up
+# part of a small baseline. Student's quantile for z = 4 grows at about this rate.
 SMALL_SAMPLE_CAUTION = 4.0
 
 
@@ -55,11 +55,11 @@ class MeanAndScatter:
     inflation: Floats
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The mean, and the deviation of a fresh value from it."""
+        """The mean at each point, and the standard deviation of a new value around it."""
         mean, mean_variance = self._gather(self.mean, points)
         log_scatter, doubt = self._gather(self.log_scatter, points)
         log_scatter = np.maximum(log_scatter, self.least_log_scatter[:, None])
-        # Far from all data the doubt has no bound, and would overflow.
+        # Far from the data the variance of log σ grows without bound, and exp would overflow.
         log_scatter += SCATTER_CAUTION * doubt.clip(max=1)
         return mean, self.inflation[:, None] * np.sqrt(np.exp(2 * log_scatter) + mean_variance)
 
@@ -71,7 +71,7 @@ class MeanAndScatter:
 
 
 def bulk_spread(deviations: Floats, seen: Mask) -> Floats:
-    """The size that nine in ten of each row's seen deviations stay within, as a column."""
+    """For each row, the 90th percentile of the absolute deviations that are `seen`, as a column."""
     ordered = np.sort(np.where(seen, np.abs(deviations), np.inf), axis=1)
     places = (0.9 * (seen.sum(axis=1, keepdims=True) - 1)).astype(np.intp)
     return np.take_along_axis(ordered, places, axis=1)
@@ -80,7 +80,7 @@ def bulk_spread(deviations: Floats, seen: Mask) -> Floats:
 def fit_mean_and_scatter(
     ladders: Ladders, values: Floats, seen: Mask, resolution: Floats
 ) -> MeanAndScatter:
-    """Fit `values` whose median is zero and whose bulk spread is at most one.
+    """Fit `values` that are scaled to a median of zero and a `bulk_spread` of at most one.
 
     Values that are not `seen` must be finite, and are ignored. `resolution`, a column, is the
     least scatter that each indicator can have.
@@ -95,13 +95,14 @@ def fit_mean_and_scatter(
     for round_ in range(ROUNDS):
         if round_:
             mean = KernelRidge(ladders, weights, MEAN_AMPLITUDES).fit(values, near=mean)
-        # The leave-one-out residual, less the share of its variance that is the mean's own.
+        # Leave-one-out residuals, scaled down to exclude the uncertainty of the mean itself.
         residuals = seen * (values - mean.fitted) / np.sqrt(1 - mean.leverage)
         floor = np.maximum(resolution, SCATTER_FLOOR * bulk_spread(residuals, seen))
         residuals = np.hypot(residuals, floor)
 
         log_scatter += _log_level(residuals / np.exp(log_scatter), seen)
-        # A missing value's target is the curve itself, so all indicators can search together.
+        # Missing values are filled in from the curve, so that all indicators have equal weights and
+        # can share one search for the width.
         targets = _scoring_targets(residuals, log_scatter, seen)
         scatter = shared_ridge.fit(targets, reach=SCATTER_REACH, limit=SCATTER_LIMIT)
         for _ in range(SCORING_STEPS - 1):
@@ -109,7 +110,7 @@ def fit_mean_and_scatter(
             scatter = scatter_ridge.fit(targets, limit=SCATTER_LIMIT, near=scatter)
         log_scatter = scatter.fitted
 
-        # Student's t gave the shape. The level is what gives left-out points a deviation of one.
+        # Student's t gave the shape of σ. Now scale it so that z of left-out points has RMS 1.
         pull = scatter.leverage / (1 - scatter.leverage) * (targets - log_scatter)
         level = _log_level(residuals / np.exp(log_scatter - pull.clip(-1, 1)), seen)
         log_scatter = log_scatter + level
@@ -126,9 +127,10 @@ def fit_mean_and_scatter(
 
 
 def _first_mean(ladders: Ladders, values: Floats, weights: Floats) -> RidgeFit:
-    """Search all widths under equal weights, where all indicators share each decomposition.
+    """Fit the mean for the first time, trying all kernel widths.
 
-    For that search, a rough curve stands in for missing values and gross outliers.
+    The search uses equal weights, so that all indicators share each eigendecomposition. A rough
+    curve stands in for missing values and gross outliers during it.
     """
     equal = KernelRidge(ladders, np.ones_like(values), MEAN_AMPLITUDES)
     if (weights == 1).all():
@@ -140,7 +142,7 @@ def _first_mean(ladders: Ladders, values: Floats, weights: Floats) -> RidgeFit:
 
 
 def _scoring_targets(residuals: Floats, log_scatter: Floats, seen: Mask) -> Floats:
-    """What to fit for one step of Fisher scoring. Student's t bounds the step."""
+    """The regression targets for one step of Fisher scoring. Student's t limits the step's size."""
     squares = (residuals / np.exp(log_scatter)) ** 2
     score = (TAIL_FREEDOM + 1) * squares / (TAIL_FREEDOM + squares) - 1
     return log_scatter + seen * score / INFORMATION
@@ -153,8 +155,8 @@ def _outlier_weights(z: Floats, limit: float) -> Floats:
 def _log_level(z: Floats, seen: Mask) -> Floats:
     """The log of each row's root mean square, with values clipped at OUTLIER_Z times the result."""
     ordered = np.sort(seen * z**2, axis=1)
-    # With the m largest clipped, v = (sum of the others + m × OUTLIER_Z² × v) / n. Each m bounds
-    # the solution from above, and the right one meets it.
+    # If the m largest values are clipped, the mean square v solves v = (sum of the other squares +
+    # m × OUTLIER_Z² × v) / n. Every m gives an upper bound on v, and the right m gives v itself.
     others = ordered.cumsum(axis=1)
     room = seen.sum(axis=1, keepdims=True) - OUTLIER_Z**2 * np.arange(z.shape[1])[::-1]
     bounds = np.divide(others, room, out=np.full_like(others, np.inf), where=room > 0)

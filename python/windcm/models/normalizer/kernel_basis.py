@@ -9,25 +9,25 @@ from scipy.spatial.distance import cdist
 
 from windcm._base.checks import Floats
 
-# Widths are fractions of a condition's range. At the widest a kernel is nearly a parabola;
-# the narrowest is the least that MAX_RANK centers can span.
+# Widths are fractions of a condition's range. The widest kernel is nearly a parabola over that
+# range. MAX_RANK centers could not span the range with kernels narrower than the narrowest.
 WIDEST = 2.0
 NARROWEST = 0.01
-# Ratio of neighboring widths. The evidence changes little within such a step.
+# The ratio of neighboring widths. The marginal likelihood changes little within such a step.
 WIDTH_STEP = 1.6
-# Centers of one kernel, at most. This keeps the cost linear in points and the stored size fixed.
+# The most centers of a kernel. This keeps the time linear in points, and the stored size fixed.
 MAX_RANK = 160
 # Centers are added until they explain all but this share of the kernel's variance at each point.
 RANK_TOLERANCE = 1e-4
-# A kernel that MAX_RANK centers explain worse than this is the last of its ladder.
+# If MAX_RANK centers miss more than this share of the variance, no narrower kernel is tried.
 EXHAUSTED = 0.05
-# With more conditions than this, even a kernel narrow in one alone needs too many centers.
+# With more conditions than this, even a kernel narrow in just one needs too many centers.
 MAX_SEPARATE = 4
 
 
 @dataclass(frozen=True, eq=False)
 class KernelBasis:
-    """Nyström features of `exp(-|(x - x') / widths|²)`, then one linear term a condition.
+    """Nyström features of `exp(-|(x - x') / widths|²)`, and a linear term for each condition.
 
     The linear terms carry a trend to the ends of the range, where a kernel alone would sag.
     """
@@ -40,14 +40,14 @@ class KernelBasis:
         kernel = _kernel(np.concatenate([self.centers, points]), self.centers, self.widths)
         root = np.linalg.cholesky(kernel[: len(self.centers)])
         bumps = dtrsm(1.0, root, kernel[len(self.centers) :].T, lower=True).T
-        # Up to the tolerance is missed at the training points too, so their scatter holds it.
+        # The training points also miss up to RANK_TOLERANCE, so the fitted scatter includes it.
         missed = np.maximum(1 - RANK_TOLERANCE - np.einsum("ij,ij->i", bumps, bumps), 0)
         return np.concatenate([bumps, points - 0.5], axis=1), missed
 
 
 @dataclass(frozen=True, eq=False)
 class Rung:
-    """A basis, with its features at the training points."""
+    """One kernel width on a ladder: its basis, and its features at the training points."""
 
     basis: KernelBasis
     features: Floats
@@ -55,10 +55,11 @@ class Rung:
 
 
 class Ladders:
-    """The kernels to try for one set of points, built when first asked for and shared by all fits.
+    """The kernels to try for one set of points. Each is built on first use and shared by all fits.
 
-    A ladder runs from wide to narrow. The first narrows in all conditions alike. With a few
-    conditions, each also has one that narrows in it alone: a resonance is sharp in speed only.
+    A ladder is a series of kernels from wide to narrow. Ladder 0 narrows in all conditions alike.
+    With two to four conditions, there is also a ladder for each that narrows in it alone, because a
+    resonance is sharp in speed but not in load.
     """
 
     def __init__(self, points: Floats, initial_width: float) -> None:
@@ -84,12 +85,12 @@ class Ladders:
 
 def _kernel(first: Floats, second: Floats, widths: Floats) -> Floats:
     exponents = cdist(first / widths, second / widths, "sqeuclidean")
-    # Beyond this the kernel is zero in effect, and products of it would be slow subnormals.
+    # Clip where the kernel is zero in effect. Smaller values would lead to slow subnormal numbers.
     return np.exp(-np.minimum(exponents, 100, out=exponents), out=exponents)
 
 
 def _choose_centers(points: Floats, widths: Floats) -> Floats:
-    """Pivoted Cholesky: each center is the point that those before it explain worst."""
+    """Pivoted Cholesky: the next center is the point that the earlier centers explain worst."""
     factor = np.empty((min(MAX_RANK, len(points)), len(points)))
     missed = np.ones(len(points))
     chosen = []

@@ -1,7 +1,7 @@
 """Weighted kernel ridge regression of many curves at once, each with its own width and ridge.
 
-Arrays hold one curve a row: `(curves, points)`. One eigendecomposition for each width and each
-distinct row of weights serves every ridge, and every curve that has those weights.
+Arrays have a row for each curve: (curves, points). Curves with the same weights and width share one
+eigendecomposition, which also serves for every ridge penalty.
 """
 
 from collections.abc import Iterator
@@ -14,9 +14,9 @@ from windcm._base.checks import Floats
 from windcm._base.series import Indices
 from windcm.models.normalizer.kernel_basis import KernelBasis, Ladders, Rung
 
-# A full search leaves a ladder this many steps after a curve's best width on it.
+# A full search stops trying narrower kernels this many steps past the best one so far.
 PATIENCE = 2
-# Log evidence that each step to a narrower kernel must earn, so that ties go to the smoother.
+# Each step to a narrower kernel must gain this much log evidence, so a tie goes to the wider one.
 STEP_COST = 0.25
 # Size of the largest temporary array, in numbers.
 BATCH_SIZE = 2**20
@@ -30,7 +30,7 @@ class Curves:
     basis: KernelBasis
     # (curves, 1 + features): the intercept comes first.
     coefficients: Floats
-    # (curves, 1 + features, 1 + features): times its transpose, the coefficients' covariance.
+    # (curves, 1 + features, 1 + features): R, where R Rᵀ is the coefficients' covariance.
     covariance_root: NDArray[np.float32]
     prior_variance: Floats
 
@@ -51,7 +51,7 @@ class RidgeFit:
     fitted: Floats
     # The hat matrix's diagonal: a residual over `1 - leverage` is the leave-one-out residual.
     leverage: Floats
-    # Where each curve's kernel stands among the ladders.
+    # The ladder, and the step on it, of each curve's kernel.
     ladder: Indices
     step: Indices
 
@@ -75,11 +75,12 @@ class _Evidence:
 class KernelRidge:
     """Fits targets under fixed weights. A point with weight zero is left out.
 
-    The width with the greatest evidence (marginal likelihood) is chosen. The ridges are averaged
-    by their evidence, so that doubt about the ridge is part of a curve's variance.
+    The fit chooses the width with the greatest evidence (marginal likelihood). It averages the
+    ridge penalties by their evidence, so a curve's variance includes the doubt about the penalty.
 
-    `amplitudes` are the prior deviations to try, in units of the noise at weight one. With
-    `known_noise` the weights are inverse variances; without, they are so up to a fitted factor.
+    `amplitudes` are the prior standard deviations to try, in units of the noise at weight one. With
+    `known_noise` the weights are inverse variances. Otherwise they are proportional to them, and
+    the factor is fitted.
     """
 
     def __init__(
@@ -103,9 +104,9 @@ class KernelRidge:
         limit: float = 0,
         near: RidgeFit | None = None,
     ) -> RidgeFit:
-        """Try every width down to `reach`, then go on, at most to `limit`, while that helps.
+        """Try all widths down to `reach`, and narrower ones down to `limit` while the fit improves.
 
-        With `near`, start beside each curve's width in that fit and stay on its ladder.
+        With `near`, an earlier fit, try only widths next to each curve's own, on the same ladder.
         """
         offsets = (self._weights * targets).sum(axis=1) / self._totals
         centered = targets - offsets[:, None]
@@ -176,7 +177,7 @@ class KernelRidge:
         if self._known_noise:
             noise, deviance = np.ones_like(misfit), misfit
         else:
-            # An exact fit leaves only rounding, which may be negative.
+            # After an exact fit the misfit is only rounding error, and may be negative.
             freedom = self._freedom[rows, None]
             noise = np.maximum(misfit, 1e-12 * squares[:, None] + 1e-100) / freedom
             deviance = freedom * np.log(noise)

@@ -49,9 +49,9 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
         ----------
         groups
             The turbine or operating condition of each segment. A network then holds out a tenth of
-            the groups, at least one, and stops early by them.
+            the groups, at least one, and stops training when the loss on them stops falling.
         validation
-            Segments and labels to stop early by instead. They must not overlap `X`.
+            Segments and labels to use for early stopping, instead. They must not overlap `X`.
         rate
             The sample rate in Hz. It is kept, so that `predict_recording` can refuse another.
         """
@@ -89,7 +89,7 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
         return self.classes_[likeliest]
 
     def predict_recording(self, recording: ArrayLike, rate: float | None = None) -> Floats:
-        """Each class's mean probability over the segments of (samples,) or (sensors, samples)."""
+        """Each class's mean probability over a recording of (samples,) or (sensors, samples)."""
         check_is_fitted(self)
         if rate is not None:
             rate = positive(rate, "rate")

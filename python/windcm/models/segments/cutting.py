@@ -34,7 +34,7 @@ class LabeledSegments(NamedTuple):
 def cut_segments(recording: ArrayLike, length: int = 5000, step: int | None = None) -> Floats:
     """Cut (samples,) or (sensors, samples) into (segments, sensors, length).
 
-    A segment starts every `step` samples; by default they adjoin. What is left over is dropped.
+    A segment starts every `step` samples, by default `length`. Samples left over are dropped.
     """
     length = count(length, "length")
     step = length if step is None else count(step, "step")

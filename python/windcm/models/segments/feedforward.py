@@ -1,6 +1,6 @@
 """Baselines without memory: a perceptron and two convolutional networks on raw segments.
 
-They take the training parameters of `LSTMClassifier` but `average` and `augment`, and use Adam.
+They use Adam, and take the training parameters of `LSTMClassifier` except `average` and `augment`.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ class _FeedforwardClassifier(SegmentNetwork):
 class MLPClassifier(_FeedforwardClassifier):
     """Baseline: 500 ReLU units on the raw segment; for several sensors, 2000 and then 200."""
 
-    # Each unit sums thousands of inputs, so the same step in each weight moves it much further.
+    # A lower rate: each unit sums thousands of inputs, so small steps in its weights add up.
     _learning_rate = 0.001
 
     def _build(self) -> torch.nn.Module:
@@ -62,7 +62,7 @@ class WDCNNClassifier(_FeedforwardClassifier):
 class DCNNClassifier(_FeedforwardClassifier):
     """Baseline: the sensors stacked into an image, under three layers of kernels along time.
 
-    All sensors share the kernels, and meet only in the dense layer.
+    Each sensor is filtered by the same kernels. Only the dense layer combines the sensors.
     """
 
     def _build(self) -> torch.nn.Module:

@@ -16,22 +16,22 @@ from windcm.models.segments.network import Recipe, SegmentNetwork, short_recipe
 if TYPE_CHECKING:
     import torch
 
-# The published training: AdaGrad at this rate on so many segments, then a decay in each epoch.
+# The paper's AdaGrad rate, its number of training segments, and its final decay in each epoch.
 _PUBLISHED_RATE = 0.001
 _PUBLISHED_SEGMENTS = 72_540
 _DECAY = 0.95
 # After these epochs of decay the rate is 8 % of what it was, and little changes any more.
 _DECAY_EPOCHS = 50
-# Two batches: at least 300 updates in the published number of epochs.
+# An epoch has at least two batches, which gives at least 300 updates in the published schedule.
 _MIN_EPOCH_SEGMENTS = 128
 # On raw samples, a higher rate fits a small set as well but carries over worse to another load.
 _MAX_FOLD_RATE = 0.01
 
-# Each front end has the augmentation that helped it between the training loads of CWRU.
+# Each front end uses the augmentation that helped it generalize between CWRU's training loads.
 _FOLD_ECHO = 0.3
 _CONVOLUTION_GAIN = 0.2
-# Shares of a segment to rotate it by in prediction. Multiples of the golden ratio spread evenly
-# over the segment and, unlike eighths, do not keep falling on the same place in a step.
+# A prediction is averaged over rotations by these shares of the segment. Multiples of the golden
+# ratio spread evenly. Eighths would do so too, but would often cut the steps at the same samples.
 _ROTATIONS = tuple(turn * (math.sqrt(5) - 1) / 2 % 1 for turn in range(8))
 
 # The convolutional front end. 32 taps resolve a resonance to a sixteenth of the Nyquist band.
@@ -86,8 +86,8 @@ class LSTMClassifier(_RecurrentClassifier):
     """Names a fault from raw segments of one or several sensors, with an LSTM.
 
     After Lei, Liu and Jiang (2019), "Fault diagnosis of wind turbine based on long short-term
-    memory networks". Every `fold` samples of all sensors make one input; the hidden state
-    goes through a linear layer and a softmax.
+    memory networks". The LSTM reads a segment in steps of `fold` samples of all sensors. Its hidden
+    state goes through a linear layer and a softmax.
 
     Parameters
     ----------
@@ -95,11 +95,11 @@ class LSTMClassifier(_RecurrentClassifier):
         By default 100, 50 and 2 for one sensor, and 50, 100 and 1 for several. Samples that do not
         fill a step are dropped from the start of the segment.
     front_end
-        "fold" feeds the samples themselves. "convolution" feeds the log power in each step of
-        learned filters, which does not depend on where in the step an impact falls.
+        "fold" feeds the LSTM the samples themselves. "convolution" applies learned filters and
+        feeds their log power in each step, which does not depend on where an impact falls in it.
     epochs
         By default 250 for one sensor and 150 for several; the rate decays in the last 50. With the
-        convolution, 40. Another number stretches the schedule. A small set is repeated in an epoch.
+        convolution, 40. The decay scales with `epochs`. A small set is repeated within an epoch.
     learning_rate
         For AdaGrad. By default 0.001 × √(72,540 / segments), from 0.001 to 0.01, or to 0.024 with
         the convolution.
@@ -113,10 +113,10 @@ class LSTMClassifier(_RecurrentClassifier):
         prediction is also the mean over eight rotations of the segment, at eight times the cost.
     augment
         In training, give the sensors that are centered a random echo, or with the convolution a
-        random gain of about 20 %. Turn it off if classes differ by little but their level.
+        random gain of about 20 %. Turn it off if the classes differ mainly in level.
     center
-        Take each segment's own mean off. By default this is done for sensors whose means hardly
-        vary beside the signal, as an accelerometer's, and not for a speed or a pitch angle.
+        Subtract each segment's own mean. By default this is done for sensors whose mean varies
+        little compared with the signal, such as an accelerometer, but not a speed or pitch angle.
     decorrelate
         Besides scaling each sensor, remove what the sensors have in common. This brings out small
         differences between redundant sensors, such as three pitch angles.
@@ -185,7 +185,7 @@ class LSTMClassifier(_RecurrentClassifier):
         return network["output"](self._states(network, segments).mean(dim=1))
 
     def _scores(self, segments: Floats) -> Floats:
-        # Only a network that was trained on rotated segments can be asked about them.
+        # Average over rotations only if the network was trained on rotated segments.
         rotate = self.average and self.shift
         return self._apply(self._rotated_logits if rotate else self._logits, segments)
 
@@ -207,7 +207,7 @@ class LSTMClassifier(_RecurrentClassifier):
             n_inputs = fold * self.n_sensors_
         elif self.front_end == "convolution":
             n_inputs = _FILTERS
-            # A matrix product over windows: twice as fast as Conv1d with so few channels.
+            # Filtering as a matrix product is twice as fast as Conv1d with so few channels.
             network["filters"] = nn.Linear(self.n_sensors_ * _TAPS, _FILTERS)
             network["levels"] = nn.BatchNorm1d(_FILTERS)
         else:
@@ -227,7 +227,7 @@ class LSTMClassifier(_RecurrentClassifier):
             return network["recurrent"](_fold(segments, fold))[0]
         n_steps, spare = divmod(segments.shape[2], fold)
         stride = max(size for size in range(1, _MAX_STRIDE + 1) if fold % size == 0)
-        # Padding the past only keeps a step's state free of later samples.
+        # Pad only at the start, so that a step never depends on later samples.
         padded = pad(segments[..., spare:], (_TAPS - stride, 0), mode="replicate")
         outputs = network["filters"](padded.unfold(2, _TAPS, stride).transpose(1, 2).flatten(2))
         power = (outputs * outputs).unflatten(1, (n_steps, -1)).mean(dim=2)
@@ -238,12 +238,12 @@ class LSTMClassifier(_RecurrentClassifier):
 class RNNClassifier(_RecurrentClassifier):
     """Baseline: two plain tanh layers on the schedule of `LSTMClassifier`, read at the last step.
 
-    One sensor: steps of 100 samples and 50 units. Several: every tenth sample, in steps of 10, and
-    80 units.
+    For one sensor it has 50 units and reads steps of 100 samples. For several it has 80 units, and
+    reads every tenth sample in steps of 10.
     """
 
     def _sizes(self) -> tuple[int, int, int]:
-        """The stride through the samples, the fold and the units."""
+        """The stride through the samples, the samples in a step, and the number of units."""
         return (1, 100, 50) if self.n_sensors_ == 1 else (10, 10, 80)
 
     def _build(self) -> torch.nn.Module:

@@ -23,20 +23,20 @@ if TYPE_CHECKING:
 _VALIDATION_SHARE = 0.1
 # Recurrent networks now and then meet a huge gradient, which would stall AdaGrad for good.
 _MAX_GRADIENT_NORM = 1.0
-# Decorrelation raises no mixture of sensors more than 100 times, lest it blow up rounding errors.
+# Decorrelation amplifies no mixture of sensors over 100 times, or rounding errors would blow up.
 _MIN_VARIANCE = 1e-4
-# Where the segments' means hold less than this share of a sensor's variance, they are taken for an
-# amplifier's offset. That differs between recordings, and a network would learn it as the class.
+# If the segments' means make up less than this share of a sensor's variance, they are taken to be
+# an amplifier's offset. That differs between recordings, so a network could learn classes by it.
 _MAX_OFFSET_SHARE = 0.01
 # Applying a network needs little memory, and larger batches are faster.
 _INFERENCE_BATCH = 128
-# An echo this early colors the spectrum broadly, and leaves an impact sharp.
+# In samples. So short a delay changes the spectrum's broad shape, but leaves an impact sharp.
 _MAX_ECHO_DELAY = 8
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """The training that suits a network, where the user does not say otherwise."""
+    """How a network is trained by default."""
 
     optimizer: Callable[..., torch.optim.Optimizer]
     learning_rate: float
@@ -46,8 +46,8 @@ class Recipe:
     # The share of the epochs at the full rate, and the factor on the rate at the end.
     steady_share: float
     final_factor: float
-    # Random changes to each vibration sensor in each training segment: the deviation of the
-    # logarithm of a gain, and the greatest amplitude of an echo.
+    # Augmentation of each vibration sensor in each training segment: the standard deviation of the
+    # log of a random gain, and the largest amplitude of a random echo.
     gain: float = 0.0
     echo: float = 0.0
 
@@ -60,7 +60,7 @@ class Recipe:
 def short_recipe(
     optimizer: Callable[..., torch.optim.Optimizer], learning_rate: float, n_segments: int
 ) -> Recipe:
-    """Forty epochs, enough for networks that do not have to recur over raw samples."""
+    """Forty epochs, which is enough unless a recurrent network reads the raw samples."""
     return Recipe(optimizer, learning_rate, 40, max(n_segments, 384), 0.75, final_factor=0.08)
 
 
@@ -175,7 +175,7 @@ class SegmentNetwork(SegmentClassifier):
         return self._apply(self._logits, segments)
 
     def _apply(self, forward: Callable[..., torch.Tensor], segments: Floats) -> Floats:
-        """The rows of `forward(network, batch)` for unscaled segments."""
+        """Scale the segments, and apply `forward(network, batch)` to them in batches."""
         network = torch_loop.restore(self._build, self.weights_)
         batches = torch_loop.batches_of([segments], _INFERENCE_BATCH)
         return torch_loop.infer(
@@ -208,7 +208,7 @@ class SegmentNetwork(SegmentClassifier):
             raise ValueError("every sensor in X is constant; there is nothing to learn from")
         products = [row @ row.T for row in map(self._less_mean, segments)]
         covariance = np.mean(products, axis=0) / segments.shape[2]
-        # A sensor that never varied teaches the network nothing, so it is muted.
+        # Nothing can be learned from a constant sensor, so it is scaled to zero.
         deviations = np.where(ranges > 0, np.sqrt(covariance.diagonal()), np.inf)
         if not self.decorrelate:
             return np.diag(1 / deviations)
@@ -248,7 +248,7 @@ def _sensors_to_center(segments: Floats, center: bool | None) -> NDArray[np.bool
 def _epoch(
     examples: Examples, n_batches: int, batch_size: int, shift: bool, generator: np.random.Generator
 ) -> Iterator[torch_loop.Batch]:
-    """Full batches that show each segment at least once, rotated in time at random if `shift`."""
+    """Yield full batches that hold each segment at least once, rotated at random if `shift`."""
     segments, codes = examples
     for rows in np.resize(generator.permutation(len(segments)), (n_batches, batch_size)):
         batch = segments[rows]

@@ -1,4 +1,4 @@
-"""Studies of a segment classifier. Each returns a table that `report.classifier_plots` draws."""
+"""Studies of a segment classifier. `report.plots.classifiers` draws their results."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -56,10 +56,11 @@ def small_data_study(
     repeats: int = 1,
     random_state: object = None,
 ) -> pd.DataFrame:
-    """Test accuracy after training on a share of each class's segments, at least one.
+    """Measure the test accuracy after training on only a share of each class's segments.
 
-    All models see the same segments, and a smaller share is part of a larger one. Each repeat
-    draws anew. The columns are `model`, `share`, `segments`, `repeat` and `accuracy`.
+    Each class keeps at least one segment. All models get the same segments, and a smaller share is
+    a subset of a larger one. Each repeat draws new segments. The columns are `model`, `share`,
+    `segments`, `repeat` and `accuracy`.
     """
     if not models or not len(shares):
         raise ValueError("the study needs at least one model and one share")

@@ -12,16 +12,16 @@ from windcm._base.checks import Floats, positive
 from windcm.models.segments.classifier import Examples, SegmentClassifier
 from windcm.models.segments.cutting import as_segments
 
-# Segments in double precision at one time, to bound the memory.
+# Only this many segments are converted to double precision at once, to limit the memory.
 _CHUNK = 256
 
 
 class SVMClassifier(SegmentClassifier):
     """Baseline: a linear SVM on 16 time and 13 spectrum statistics of each sensor.
 
-    `C` is by default 50 for one sensor and 100 for several. Each pair of classes has a plane, and
-    a class scores its worst margin. `predict_proba` is the softmax of the scores, which ranks the
-    classes but is not calibrated. There is no early stopping, so all of `X` is trained on.
+    `C` is by default 50 for one sensor and 100 for several. A plane separates each pair of classes,
+    and a class's score is its worst margin. `predict_proba` is the softmax of the scores, which
+    ranks the classes but is not calibrated. There is no early stopping, so it learns from all `X`.
     """
 
     _LEARNED = (*SegmentClassifier._LEARNED, "coef_", "intercept_")
@@ -37,7 +37,7 @@ class SVMClassifier(SegmentClassifier):
         features = _features(examples[0])
         scaler = StandardScaler().fit(features)
         svm = SVC(C=penalty, kernel="linear").fit(scaler.transform(features), examples[1])
-        # A positive margin speaks for a pair's first class; scikit-learn flips a lone pair.
+        # Here a positive margin favors a pair's first class. With two classes, SVC has it reversed.
         sign = -1 if len(self.classes_) == 2 else 1
         self.coef_ = sign * svm.coef_ / scaler.scale_
         self.intercept_ = sign * svm.intercept_ - self.coef_ @ scaler.mean_
@@ -94,7 +94,7 @@ def _time_statistics(x: Floats) -> dict[str, Floats]:
 
 
 def _spectrum_statistics(x: Floats) -> dict[str, Floats]:
-    # Taking off one sample leaves a stuck sensor exactly zero; the mean's bin is dropped anyway.
+    # Subtract the first sample, so that a stuck sensor is exactly zero. Bin 0 is dropped anyway.
     amplitudes = np.abs(np.fft.rfft(x - x[..., :1])[..., 1:]) * 2 / x.shape[-1]
     frequencies = np.fft.rfftfreq(x.shape[-1])[1:]
     weights = _ratio(amplitudes, amplitudes.sum(axis=-1, keepdims=True))
@@ -120,7 +120,7 @@ def _spectrum_statistics(x: Floats) -> dict[str, Floats]:
 
 def _moments(values: Floats, weights: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
     """The weighted mean, deviation, skewness and kurtosis along the last axis."""
-    # Counted from the first value, a constant row has no rounding error to pass for a shape.
+    # Subtract the first value, or a constant row's rounding errors would get a skewness.
     offsets = values - values[..., :1]
     mean = (offsets * weights).sum(axis=-1, keepdims=True)
     deviation = np.sqrt(((offsets - mean) ** 2 * weights).sum(axis=-1, keepdims=True))

@@ -28,7 +28,8 @@ class SpectrumHistoryClassifier(SavedEstimator):
     """The probability that a component is damaged, from the last months of a turbine's spectra.
 
     After Bach-Andersen (2018), *A Diagnostic and Predictive Framework for Wind Turbine Drive Train
-    Monitoring*, DTU, articles B and C. A parameter left at None takes the model's own default.
+    Monitoring*, DTU, articles B and C. The recordings in a window of time become a map, an image of
+    time × frequency, for each measurement. A parameter left at None takes the model's own default.
 
     Parameters
     ----------
@@ -37,34 +38,34 @@ class SpectrumHistoryClassifier(SavedEstimator):
     multi_task
         One network for all (component, turbine class) pairs, or else one for each.
     measurements
-        The names of those to use; by default, all that the first history has.
+        The names of the measurements to use; by default, all that the first history has.
     window_days, rows
-        The span of a map, and its number of rows (50; article B: 100).
+        The length of a window, and the number of rows in its map (50; article B: 100).
     min_recordings
         A window with fewer recordings of any measurement is not judged.
     contrast
-        Normalize along "frequency", or along "both" axes (article B).
+        Normalize the maps' contrast along "frequency", or along "both" axes (article B).
     spectrum_scale, envelope_scale, time_scale
         The widths of that normalization: in bins, in bins and in rows.
     excluded_days
-        The stretch before a first sign that counts as neither healthy nor faulty.
+        For this long before a first sign, a window counts as neither healthy nor faulty.
     assumed_warning_days
-        For a failure without a `first_sign`: how long before it the damage is taken to show.
+        A failure without a `first_sign` is assumed to have shown for this long.
     windows_per_turbine, windows_per_fault
         How many windows an epoch draws from each whole history, and from each fault in addition.
     fault_days
-        A fault's own windows end at most so long after its first sign. Article B's 180 centers
-        them within 90 days of it; the other models draw up to the exchange.
+        A fault's extra windows end at most this long after its first sign. Article B uses 180, so
+        their centers lie within 90 days of that sign. The other models draw up to the exchange.
     channels, pipeline_units, merge_units, dropout
-        The maps of each convolution, the layer that ends each pipeline, and the layer that joins
-        the pipelines, which is the dense model's only one.
+        The channels of each convolution, the units of each pipeline's last layer, the units of the
+        layer that joins the pipelines (the dense model's only layer), and the dropout rate.
     epochs, batch_size, learning_rate
         For Adam, whose rate falls along a half cosine; article B uses AdaGrad. The default
         rate is lower for larger maps.
     order_jitter
         Training maps are stretched along the orders by up to this share, as slip would move them.
     sparsity
-        The weight of a penalty on each place of the maps that the network draws on.
+        The weight of a penalty that makes the network rely on few places of the maps.
     validation_fraction, patience
         The share of turbines held out to pick the best epoch, and the epochs to wait for a better
         one. A fleet too small to spare three faults holds none out, and trains to the end.
@@ -319,7 +320,7 @@ class SpectrumHistoryClassifier(SavedEstimator):
         self.networks_ = [torch_loop.restore(build, weights) for weights in content["weights"]]
 
     def _columns(self, history: SpectrumHistory) -> list[int]:
-        """The tasks that apply to a history, once it is found to suit the model."""
+        """Check that the history suits the model, and return the positions of its tasks."""
         check_is_fitted(self)
         if not isinstance(history, SpectrumHistory):
             raise TypeError(f"expected one SpectrumHistory, got {type(history).__name__}")

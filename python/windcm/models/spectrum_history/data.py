@@ -22,7 +22,7 @@ _LEAST_AMPLITUDE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """Spectra of one kind from one sensor: a row of levels in dB for each of the rising times."""
+    """Spectra of one kind from one sensor: a row of levels in dB for each time, oldest first."""
 
     times: Times
     levels: NDArray[np.float32]
@@ -79,7 +79,7 @@ class SpectrumHistory:
 
     @property
     def times(self) -> Times:
-        """Every time at which something was recorded, rising, in UTC."""
+        """Every time at which something was recorded, oldest first, in UTC."""
         return np.unique(np.concatenate([each.times for each in self.measurements.values()]))
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""From a fleet and its faults to tasks, held-out turbines and a trained network."""
+"""The steps of a fit: find what can be learned, hold turbines out, and train a network."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _MIN_VALIDATION_FAULTS = 3
 
 
 def as_fleet(histories: Any, name: str = "histories") -> list[SpectrumHistory]:
-    """A non-empty list with one history for each turbine."""
+    """Check that there is at least one history, and no more than one for each turbine."""
     if not isinstance(histories, Sequence | np.ndarray | Iterator):
         raise TypeError(f"{name} must be a list of SpectrumHistory, got {type(histories).__name__}")
     fleet = list(histories)
@@ -55,7 +55,7 @@ def label_fleet(
     tasks: Sequence[Task],
     settings: Settings,
 ) -> list[Candidates]:
-    """Each turbine's labeled windows: one ends at every recording that has enough before it."""
+    """Label each turbine's windows. A window ends at each recording, if it holds enough of them."""
     labeled = []
     for history in fleet:
         ends = history.times
@@ -93,7 +93,7 @@ def hold_out(
     fraction: float,
     seed: int,
 ) -> tuple[list[SpectrumHistory], list[SpectrumHistory]]:
-    """Turbines for training and for validation. A fleet that can spare none keeps them all."""
+    """Split the turbines into training and validation. A small fleet is all used for training."""
     if not 0 < round(fraction * len(fleet)) < len(fleet):
         return fleet, []
     split = split_by_group(
@@ -127,7 +127,7 @@ def fit_network(
     device: str,
     progress: bool,
 ) -> tuple[torch.nn.ModuleDict, History]:
-    """Train on windows drawn afresh in each epoch; validate on one draw, if that has a fault."""
+    """Train on new windows in each epoch. Validation uses fixed windows, and needs a fault."""
     import torch
 
     maker, n_tasks = settings.maker, training[0].labels.shape[1]
@@ -155,7 +155,7 @@ def fit_network(
         return torch.optim.Adam(network.parameters(), settings.learning_rate, fused=True)
 
     def schedule(epoch: int) -> float:
-        # AdaGrad slows down by itself. Adam needs it, to end on settled weights.
+        # AdaGrad lowers its own rate. Adam needs a falling rate for its weights to settle.
         if settings.architecture.model == "article-b":
             return 1.0
         return (1 + math.cos(math.pi * epoch / settings.epochs)) / 2

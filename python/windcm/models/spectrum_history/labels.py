@@ -1,4 +1,4 @@
-"""Labels from change points and exchanges, and the drawing of labeled windows."""
+"""Labels windows as healthy or faulty from a failure log, and draws them for training."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Fault:
-    """A component's damage, from its first sign to its exchange."""
+    """A component's damage, from its first sign (the change point) until it is exchanged."""
 
     turbine: str
     component: str
@@ -82,7 +82,7 @@ def faults_of(failures: Any, assumed_warning_days: float | None = None) -> list[
 
 
 def label_times(times: Times, faults: Iterable[Fault], excluded_days: float) -> NDArray[np.float32]:
-    """1 during a fault; else NaN in the excluded stretch before a change point; else 0.
+    """Label each time: 1 during a fault, NaN in the `excluded_days` before one, and otherwise 0.
 
     The faults are those of one component of one turbine.
     """
@@ -96,7 +96,7 @@ def label_times(times: Times, faults: Iterable[Fault], excluded_days: float) -> 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The labeled windows that one turbine offers; for each fault, the rows to draw it from."""
+    """All labeled windows of one turbine. `fault_rows` lists the windows of each fault."""
 
     history: SpectrumHistory
     ends: Times
@@ -114,7 +114,7 @@ def candidates_of(
 ) -> Candidates:
     """Label the windows that end at `ends`, and drop those that no task has a label for.
 
-    With `fault_days`, a fault's own windows end at most so long after its change point.
+    With `fault_days`, `fault_rows` has only windows that end within that time of the first sign.
     """
     own = [
         fault

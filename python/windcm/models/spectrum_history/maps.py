@@ -17,8 +17,8 @@ from windcm.models.spectrum_history.data import (
     duration,
 )
 
-# The least local RMS that is divided by, so that noise is not blown up into a pattern. It is
-# about the scatter of one spectrum.
+# The contrast is never divided by a smaller RMS than this, so that noise is not amplified into a
+# pattern. It is about the scatter of one spectrum.
 CONTRAST_FLOOR_DB = 3.0
 # The Gaussian weights end this many scales from their center.
 _CUT_SCALES = 4
@@ -90,7 +90,7 @@ class MapMaker:
         return covered
 
     def maps(self, histories: Sequence[SpectrumHistory], ends: Times) -> list[NDArray[np.float32]]:
-        """An array (windows, measurements, rows, bins) for each pipeline; a history a window."""
+        """For each pipeline, (windows, measurements, rows, bins). Give one history for each end."""
         batch = [
             np.empty((len(ends), len(each.measurements), self.rows, each.bins), np.float32)
             for each in self.pipelines
@@ -117,9 +117,9 @@ class MapMaker:
 def row_weights(days: NDArray[np.float64], window_days: float, rows: int) -> NDArray[np.float32]:
     """The share of each recording in each row of a map, shaped (rows, recordings).
 
-    `days` rise within (-window_days, 0]. A row is the mean, over its own slot of time, of the
-    straight lines between recordings. So sparse recordings are interpolated, and dense ones are
-    averaged, not skipped. The first and last are held out to the window's edges.
+    `days` are the recordings' times, in order, within (-window_days, 0]. The recordings are joined
+    by straight lines, and a row is their mean over its slot of time. So sparse recordings are
+    interpolated, and dense ones averaged. The first and last are repeated to the window's edges.
     """
     edges = np.arange(-rows, 1)[:, None] * (window_days / rows)
     steps = days[1:] - days[:-1]
@@ -153,7 +153,7 @@ def normalize_contrast(
 
 
 def stretch_orders(maps: NDArray[Any], factors: NDArray[Any]) -> NDArray[Any]:
-    """Move each window's lines to their orders times its factor, to the nearest bin."""
+    """Stretch each window's map along the orders by its factor, to the nearest bin."""
     bins = maps.shape[-1]
     sources = np.rint(np.arange(bins) / factors[:, None]).astype(np.intp).clip(max=bins - 1)
     return np.stack([image[..., source] for image, source in zip(maps, sources, strict=True)])
@@ -169,7 +169,7 @@ def _smooth(values: NDArray[Any], scale: float) -> NDArray[Any]:
 def _gaussian(
     length: int, scale: float, dtype: np.dtype[Any]
 ) -> tuple[int, NDArray[Any], NDArray[Any]]:
-    """An FFT size free of wrap-around, the weights' transform, and their sum at each place."""
+    """An FFT size that avoids wrap-around, the weights' FFT, and their sum at each position."""
     reach = min(int(_CUT_SCALES * scale), length - 1)
     size = fft.next_fast_len(length + reach, real=True)
     offsets = np.arange(-reach, reach + 1)
@@ -181,7 +181,7 @@ def _gaussian(
 
 
 def _inside(times: Times, ends: Times | np.datetime64, window_days: float) -> tuple[Any, Any]:
-    """Where the recordings of the windows (end - window_days, end] start and stop."""
+    """The start and stop indices of the recordings in each window (end - window_days, end]."""
     starts = ends - duration(window_days)
     return times.searchsorted(starts, "right"), times.searchsorted(ends, "right")
 

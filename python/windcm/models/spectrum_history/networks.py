@@ -1,8 +1,8 @@
 """The networks that read spectrum histories.
 
-All have one shape: a pipeline for each input, whose features are joined in a head with one
-output for each task. They are built from PyTorch's own containers, so that this module imports
-without it.
+Each has a pipeline for each input, and a head that joins the pipelines and has one output for each
+task. They are built from PyTorch's own containers and define no subclass, so that this module can
+be imported without PyTorch.
 """
 
 from __future__ import annotations
@@ -82,7 +82,7 @@ def masked_loss(network: Any, labels: torch.Tensor, *maps: torch.Tensor) -> torc
 def input_penalty(network: Any) -> torch.Tensor:
     """A group lasso on the first fully connected layers, with a group for each of their inputs.
 
-    Most bins say nothing of a fault, and only serve to recognize the turbines of the training set.
+    Most bins say nothing of a fault. A network would use them to recognize the training turbines.
     """
     import torch
 
@@ -124,10 +124,10 @@ def _convolutions(
 
 
 def _near_identity(layer: Any, *, thresholds: bool) -> torch.nn.Module:
-    """Start each map as a copy of one input, plus a little noise.
+    """Initialize each output channel as a copy of one input channel, plus a little noise.
 
-    The untrained pipeline then already passes lines on, and learns from far fewer windows than
-    one that starts at random. With `thresholds`, the copies keep lines above different heights.
+    The untrained pipeline then already passes spectral lines on, and needs far fewer windows than
+    one that starts at random. With `thresholds`, each copy keeps lines above a different height.
     """
     import torch
 

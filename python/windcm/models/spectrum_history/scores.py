@@ -1,4 +1,4 @@
-"""How well each task is solved."""
+"""The scores of a spectrum-history model, for each component and turbine class."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +14,7 @@ from windcm.models.spectrum_history.labels import Task
 def score_tasks(
     tasks: Sequence[Task], labels: NDArray[Any], log_odds: NDArray[Any]
 ) -> pd.DataFrame:
-    """A row for each task: AUC, mean log-likelihood in nats, and the windows behind them.
+    """A row for each task: AUC, mean log-likelihood in nats, and the numbers of windows.
 
     Both arrays are (windows, tasks); a NaN label is skipped. The AUC is NaN for a task that has
     only one kind of label.

@@ -31,9 +31,9 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "dense": _ARTICLE_C | {"merge_units": 60},
     "logistic": _ARTICLE_C,
 }
-# Adam and AdaGrad move every weight by about the learning rate, so a sum over whole maps moves by
-# that times the number of inputs. The default rate is the first figure over that number, and at
-# most the second.
+# Adam and AdaGrad move every weight by about the learning rate. A unit that sums whole maps
+# therefore moves by the rate times the number of inputs. So the default rate is the first figure
+# divided by the number of inputs, but at most the second figure.
 _LEARNING_RATES = {
     "convolutional": (20, 0.002),
     "article-b": (100, 0.02),

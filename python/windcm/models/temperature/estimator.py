@@ -62,7 +62,7 @@ class TemperatureModel(TableRegressor):
     refit : bool
         After scoring the held-out stretches, fit again with them included.
     n_units, learning_rate, epochs, device, progress
-        For a network: its size, the first rate of SGD, the longest training, the PyTorch device,
+        For a network: its size, SGD's first learning rate, the most epochs, the PyTorch device,
         and whether to show a progress bar.
     random_state : int or NumPy generator, optional
         Chooses the held-out stretches, and a network's first weights and batches.
@@ -73,9 +73,9 @@ class TemperatureModel(TableRegressor):
         Hours, RMSE and mean negative log-likelihood for "training", "validation" and "test", all
         from before the refit, and for each year after `training_months`.
     split_ : Series
-        For each hour that was used, which of those three parts it fell in.
+        For each hour that was used, which of those three parts it fell in. It is not saved.
     level_ : float
-        The prediction for average inputs, from which `explain` counts.
+        The prediction for average inputs. `explain` gives each input's effect relative to it.
     """
 
     _KIND = "temperature model"
@@ -150,10 +150,10 @@ class TemperatureModel(TableRegressor):
     def predict(
         self, X: ArrayLike, y: ArrayLike | None = None, *, return_std: bool = False
     ) -> Floats | tuple[Floats, Floats]:
-        """For each row, the healthy mean temperature of its hour and, if asked, the noise on it.
+        """For each row, the healthy mean temperature of its hour and, if asked, the noise's σ.
 
-        No later hour is used. NaN where an input is missing for the whole hour, or known in fewer
-        than 6 of the last 24. Only an autoregressive model uses `y`, and only from earlier hours.
+        No later hour is used. The result is NaN if an input is missing for the whole hour, or is
+        known in fewer than 6 of the last 24. Only an autoregressive model reads `y`, an hour late.
         """
         history = self._read(X, y, needs_target=False)
         mean, std = (
@@ -186,19 +186,20 @@ class TemperatureModel(TableRegressor):
     def explain(self, X: ArrayLike, y: ArrayLike | None = None) -> pd.DataFrame:
         """For each hour, the degrees that each input adds to `level_` to give the prediction.
 
-        The last column, "gaps", is the allowance for hours missing from the window.
+        The last column, "gaps", is the model's correction for hours missing from the last 24.
         """
         history = self._read(X, y, needs_target=False)
         terms = self._regressor.contributions(history.inputs).astype(history.dtype)
         return pd.DataFrame(terms, history.grid.index, [*self._input_names(), _GAPS])
 
     def explain_change(self, X: ArrayLike, y: ArrayLike, *, since: Any) -> pd.DataFrame:
-        """Why the mean residual from `since` (a time, or a row number) differs from that before.
+        """Which sensor explains the change in the mean residual at `since`, a time or row number.
 
         There is a row for the measured temperature and for each input, the likeliest cause first.
-        "degrees" adds up to the residual's change. Most of it is weather, which moves all sensors
-        together and cancels. "share", from 0 to 1, is how much of the change an offset in that
-        sensor alone would account for, given how the sensors moved together before.
+        The column "degrees" adds up to the change in the residual. Most of each entry is weather,
+        which moves all sensors together and cancels in the sum. "share", from 0 to 1, is how much
+        of the change an offset in that sensor alone would explain, given how the sensors moved
+        together before.
         """
         history = self._read(X, y)
         terms = np.column_stack([history.target, -self._regressor.contributions(history.inputs)])
@@ -217,7 +218,7 @@ class TemperatureModel(TableRegressor):
                 f"after, got {len(before)} and {len(after)}"
             )
         change = after.mean(axis=0) - before.mean(axis=0)
-        # Gaps are no sensor, so they have no share.
+        # The last term, "gaps", is not a sensor, so it has no share.
         shares = np.append(_single_sensor_shares(before[:, :-1], change[:-1]), np.nan)
         names = [_MEASURED, *self._input_names(), _GAPS]
         table = pd.DataFrame({"degrees": change, "share": shares}, names)
@@ -307,9 +308,9 @@ def _find_columns(wanted: Any, names: list[str]) -> list[int]:
 def _single_sensor_shares(reference: Floats, change: Floats) -> Floats:
     """For each sensor, the share of a change that an offset in it alone would account for.
 
-    `reference` is (rows, sensors) from before, and `change` the shift of each sensor's mean. The
-    share is the drop in the shift's squared Mahalanobis length when the best offset of that
-    sensor is taken away, so shifts that the sensors usually make together count for little.
+    `reference` is (rows, sensors) from before the change, and `change` is the shift of each mean.
+    The share is how much the squared Mahalanobis length of the shift drops when that sensor's best
+    offset is removed. So a shift that the sensors usually make together counts for little.
     """
     spread = reference.std(axis=0)
     spread = np.where(spread > 0, spread, 1)

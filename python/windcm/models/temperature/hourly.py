@@ -11,7 +11,7 @@ from windcm._base.checks import Floats
 from windcm._base.series import Mask
 from windcm.models.estimator import as_floats
 
-# The clock that rows without time stamps are given, so that they too have months and years.
+# Rows without time stamps are taken to start on this date, so that they have months and years.
 _NOMINAL_START = "2001-01-01"
 
 
@@ -24,7 +24,7 @@ class HourlyGrid:
 
     @classmethod
     def of(cls, table: Any, n_rows: int) -> Self:
-        """From the table's time index. Without one, its rows are consecutive hours."""
+        """The grid for a table's time index. Without a time index, rows are consecutive hours."""
         index = table.index if isinstance(table, pd.DataFrame) else pd.RangeIndex(n_rows)
         if pd.api.types.is_integer_dtype(index):
             return cls(pd.RangeIndex(n_rows), np.arange(n_rows))
@@ -51,7 +51,7 @@ class HourlyGrid:
         return np.bincount(hours, values[known], size) / np.where(rows > 0, rows, np.nan)
 
     def months(self, first: int, last: int) -> tuple[Mask, Mask]:
-        """The hours of these months of the history, counted from 1; and the hours after them."""
+        """Mark the hours of the months `first` to `last`, counted from 1, and the later hours."""
         clock = self._clock()
         after = clock >= clock[0] + pd.DateOffset(months=last)
         return (clock >= clock[0] + pd.DateOffset(months=first - 1)) & ~after, after
@@ -82,7 +82,7 @@ class HourlyMeans:
 
 
 def hourly_means(X: Any, y: Any, *, with_own_past: bool) -> HourlyMeans:
-    """Check and average an estimator's arguments. Without `y`, the target is NaN.
+    """Check an estimator's `X` and `y`, and average them by hour. Without `y`, the target is NaN.
 
     `with_own_past` adds the target of an hour earlier as the last input.
     """

@@ -1,4 +1,4 @@
-"""Turns hourly inputs with gaps into one row of features for each hour: its last 24 hours."""
+"""Turns hourly inputs with gaps into features: for each hour, the inputs' last 24 hours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,11 +12,11 @@ from windcm._base.checks import Floats
 from windcm._base.series import Mask
 
 WINDOW_HOURS = 24
-# With less than a quarter of the window, the bearing's thermal past is mostly a guess.
+# With less than a quarter of the window known, the bearing's recent heating is mostly a guess.
 MIN_KNOWN_HOURS = 6
-# A bearing forgets within a few hours, so that is how long a gap keeps an hour in doubt.
+# A bearing's temperature depends on the last few hours, so a gap matters for about this long.
 GAP_MEMORY_HOURS = 3.0
-# In fitting, an hour with no known past counts this many times less than a complete one.
+# In a fit, an hour whose past is all missing has this many times less weight than a complete one.
 GAP_DISCOUNT = 30.0
 
 
@@ -37,12 +37,12 @@ class Windows:
         return np.hstack([self.values.reshape(rows, inputs * lags), self.gaps])
 
     def reliability(self) -> Floats:
-        """The weight of each row in a fit: 1 if complete, less the more recent hours it lacks."""
+        """Each row's weight in a fit: 1 if complete. A gap lowers it, and a recent gap most."""
         memory = np.exp(-np.arange(self.gaps.shape[1]) / GAP_MEMORY_HOURS)
         return 1 / (1 + (GAP_DISCOUNT - 1) * (self.gaps @ memory) / memory.sum())
 
     def on_grid(self, rows: Floats) -> Floats:
-        """Results for the usable hours, spread over all hours with NaN between."""
+        """Put the results of the usable hours on the grid of all hours, with NaN elsewhere."""
         grid = np.full((len(self.usable), *rows.shape[1:]), np.nan)
         grid[self.usable] = rows
         return grid
@@ -59,14 +59,14 @@ class WindowEncoder:
 
     @classmethod
     def fit(cls, inputs: Floats, hours: Mask, range_scaled: Sequence[int] = ()) -> Self:
-        """Standardize over the marked hours; the columns `range_scaled` go to ±1 instead."""
+        """Learn to standardize the inputs of the marked hours, or to map `range_scaled` to ±1."""
         ahead = np.concatenate([hours, np.zeros(WINDOW_HOURS - 1, bool)])
         seen = inputs[sliding_window_view(ahead, WINDOW_HOURS).any(axis=1)]
         low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
         center, scale = inputs[hours].mean(axis=0), np.nanstd(seen, axis=0)
         columns = list(range_scaled)
         center[columns], scale[columns] = (high + low)[columns] / 2, (high - low)[columns] / 2
-        # An input that never moved teaches nothing; an infinite scale silences it for good.
+        # Nothing can be learned from a constant input. An infinite scale makes it always zero.
         scale[high - low <= 1e-9 * np.abs(center)] = np.inf
         return cls(center, scale, low, high)
 
@@ -77,8 +77,9 @@ class WindowEncoder:
         values = _lagged(inputs)[usable]
         missing = np.isnan(values)
         values = _bridge_gaps(values, missing)
-        # The weights of earlier hours are only known within the learned range. A stop that
-        # training never saw is held at its edge, unless the present hour lies out there too.
+        # The effect of earlier hours is known only within the training range, so clip them to it. A
+        # stop that training never saw then counts as the lowest load that it did see. The range is
+        # widened to include the present hour, so that a warmer season still gets through.
         now = values[..., :1]
         values = values.clip(
             np.minimum(self.low[:, None], now), np.maximum(self.high[:, None], now)
@@ -102,7 +103,7 @@ def as_hourly_table(values: ArrayLike, name: str) -> Floats:
 
 
 def usable_hours(inputs: Floats) -> Mask:
-    """Where every input is known in the hour itself, and in enough of its window."""
+    """Mark the hours in which every input is known, and known in enough hours of the window."""
     known = ~np.isnan(_lagged(inputs))
     return (known[..., 0] & (known.sum(axis=2) >= MIN_KNOWN_HOURS)).all(axis=1)
 
@@ -115,7 +116,7 @@ def _lagged(inputs: Floats) -> Floats:
 
 
 def _bridge_gaps(values: Floats, missing: Mask) -> Floats:
-    """Interpolate within each window, and repeat its oldest known value back to its start.
+    """Interpolate within each window, and fill its start with the oldest known value.
 
     A window ends at the hour it predicts, so nothing later than that hour is used.
     """

@@ -12,20 +12,21 @@ from windcm.models.temperature.lag_windows import WindowEncoder
 from windcm.models.temperature.scores import NOISE_FLOOR, negative_log_likelihood
 from windcm.models.temperature.thermal import ThermalModel, feature_penalties, fit_thermal
 
-# From a noise that follows the inputs freely to one that follows only the gaps.
+# The weakest lets the noise follow the inputs freely. The strongest lets it follow only the gaps.
 _VARIANCE_PENALTIES = (3.0, 30.0, 300.0, 3e4)
 _MAX_ROUNDS = 30
-_TOLERANCE = 1e-3  # nats an hour
-# Relative to the constant noise. A perfect fit would send the log variance to minus infinity.
+_TOLERANCE = 1e-3  # The fit stops when a round gains less log-likelihood per hour than this.
+# Added to each squared residual, relative to the constant noise, to keep log σ² finite.
 _MIN_SQUARE = 1e-6
 _STEP_SIZES = 0.5 ** np.arange(20)
 
 
 @dataclass(frozen=True, eq=False)
 class LinearRegressor(Stored):
-    """One target's `ThermalModel`. Without `variance_weights` (intercept last), noise is constant.
+    """A `ThermalModel` of one temperature, with a model of its noise.
 
-    `variance_range` bounds log σ² to the values it took in training.
+    `variance_weights` give log σ² from the features, with the intercept last; without them, σ is
+    constant. log σ² is clipped to `variance_range`, the range that it had in training.
     """
 
     thermal: ThermalModel
@@ -87,10 +88,10 @@ class LinearFitter:
 def _fit_likelihood(
     start: ThermalModel, inputs: Floats, target: Floats, hours: Mask, penalties: Sequence[float]
 ) -> list[LinearRegressor]:
-    """A joint fit of mean and log variance for each penalty on the variance's weights."""
+    """Fit the mean and log σ² together, once for each penalty on the weights of log σ²."""
     windows = start.encoder.encode(inputs)
     design = np.column_stack([windows.features()[hours[windows.usable]], np.ones(hours.sum())])
-    # In units of the constant noise, the penalty on the mean keeps its meaning.
+    # Work in units of the constant σ, so that the mean's penalty is as strong as in `start`.
     unit = max(start.noise[0], NOISE_FLOOR)
     mean_ridge = feature_penalties(windows, start.penalty[0])
     models = []
@@ -125,8 +126,8 @@ def _maximize_likelihood(
         influence = np.linalg.inv(weighted @ design + np.diag(mean_ridge)) @ weighted
         mean = influence @ (target - target.mean())
         mean[-1] += target.mean()
-        # Leave-one-out residuals: the mean can pass exactly through a few unusual hours, such as
-        # those after a rare gap, and on plain residuals their variance would shrink to nothing.
+        # Use leave-one-out residuals. The mean can pass exactly through a few unusual hours, such
+        # as those after a rare gap. Plain residuals would then shrink their variance to zero.
         leverage = np.einsum("rf,fr->r", design, influence).clip(max=1 - 1e-6)
         squares = ((target - design @ mean) / (1 - leverage)) ** 2 + _MIN_SQUARE
         descent = design.T @ (squares * precision - 1) - variance_ridge * variance

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 DEFAULT_WEIGHT_DECAY = 1e-4
 _MOMENTUM = 0.9
 _BATCH_SIZE = 128
-# An epoch of a short history is repeated up to this many steps, or it would learn too little.
+# A short history is repeated to give an epoch this many steps, or it would learn too little.
 _MIN_STEPS_PER_EPOCH = 30
 _PATIENCE = 20
 _FINAL_RATE_FACTOR = 0.03
@@ -32,10 +32,10 @@ _MAX_GRADIENT_NORM = 1.0
 
 @dataclass(frozen=True, eq=False)
 class NetworkRegressor(Stored):
-    """A tanh layer whose outputs are the temperature and, if there is a second, log σ².
+    """A network with one tanh layer. It outputs the temperature and, for varying noise, log σ².
 
-    `variance_range` bounds log σ²; its ends are equal for constant noise. `epochs` is the length
-    of the training that gave these weights.
+    log σ² is clipped to `variance_range`, whose ends are equal for constant noise. `epochs` is the
+    length of the training that gave these weights.
     """
 
     encoder: WindowEncoder
@@ -57,7 +57,7 @@ class NetworkRegressor(Stored):
         return outputs[:, 0], np.exp(outputs[:, -1].clip(*self.variance_range) / 2)
 
     def contributions(self, inputs: Floats) -> Floats:
-        """Integrated gradients from average inputs, which for one hidden layer are exact."""
+        """Each input's effect, by integrated gradients. With one hidden layer they are exact."""
         windows = self.encoder.encode(inputs)
         features = windows.features()
         drive = features @ self.hidden_weights.T
@@ -84,7 +84,7 @@ class NetworkFitter:
     progress: bool
 
     def fit(self, inputs: Floats, target: Floats, training: Mask, held: Mask) -> NetworkRegressor:
-        """Learn from the `training` hours; the `held` ones stop training and set constant noise."""
+        """Learn from the `training` hours. The `held` ones decide when to stop, and constant σ."""
         model = self._train(inputs, target, training, held, self.max_epochs)
         if self.varying_noise:
             return model
@@ -105,7 +105,7 @@ class NetworkFitter:
 
         encoder = WindowEncoder.fit(inputs, training, self.range_scaled)
         windows = encoder.encode(inputs)
-        # Fading the older hours makes weight decay grow with the lag, as in the linear model.
+        # Scaling older hours down makes weight decay grow with the lag, as in the linear model.
         fade = 1 / np.arange(1.0, WINDOW_HOURS + 1)
         fade = np.concatenate([np.tile(fade, inputs.shape[1]), fade[:-1]])
         center, scale = target[training].mean(), max(target[training].std(), NOISE_FLOOR)
@@ -166,9 +166,9 @@ class NetworkFitter:
 def _squared_loss(
     network: torch.nn.Module, features: torch.Tensor, target: torch.Tensor, weight: torch.Tensor
 ) -> torch.Tensor:
-    """The log of the mean square, which is the likelihood at the best constant noise.
+    """The log of the mean squared error: the negative log-likelihood at the best constant σ.
 
-    The plain mean square's gradient fades with the error, and SGD then stalls at the linear fit.
+    Without the log, the gradient shrinks with the error, and SGD stalls at the linear fit.
     """
     return ((weight * (network(features)[:, 0] - target).square()).mean() + 1e-8).log() / 2
 

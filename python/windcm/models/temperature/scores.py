@@ -10,9 +10,9 @@ from windcm._base.series import Mask
 
 STRETCH_HOURS = 72
 STRETCHES = 20
-# Twenty stretches are 15 % of the published 13 months; a shorter history gives up no larger share.
+# Twenty stretches are 15 % of the paper's 13 months. No history holds out a larger share.
 MAX_HELD_SHARE = 0.15
-# Degrees. Far below any sensor's resolution; it only keeps a perfect fit's likelihood finite.
+# The least σ, in degrees. It is far below any sensor's, and keeps a perfect fit's score finite.
 NOISE_FLOOR = 1e-6
 
 
@@ -35,7 +35,7 @@ def hold_out(hours: Mask, generator: np.random.Generator) -> dict[str, Mask]:
 
 
 def negative_log_likelihood(measured: Floats, mean: Floats, std: Floats) -> Floats:
-    """Of each hour, in nats, under a Gaussian in degrees."""
+    """Each hour's negative log-likelihood, in nats, under a Gaussian in degrees."""
     return np.log(2 * np.pi * std**2) / 2 + ((measured - mean) / std) ** 2 / 2
 
 

@@ -17,18 +17,18 @@ from windcm.models.temperature.lag_windows import (
     usable_hours,
 )
 
-# Two days: fewer hours cannot show even one daily cycle twice.
+# Two days: the shortest history that shows the daily cycle twice.
 MIN_FIT_HOURS = 48
 # Neighboring hours resemble each other, so cross-validation leaves out unbroken blocks of time.
 _FOLDS = 6
 _PENALTIES = np.logspace(-4, 2, 13)
-# As much evidence as one complete hour that a gap, in itself, changes nothing.
+# Pulls the weights of the gap features toward zero, as strongly as one hour of data would.
 _GAP_PENALTY = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class ThermalModel(Stored):
-    """Predicts k temperatures. A target that had too few hours to fit on is NaN throughout.
+    """Predicts k temperatures from d inputs. A target with too few hours to fit on is always NaN.
 
     `weights` is (features, k), on the features of `Windows`. `level` is the prediction for average
     inputs, `noise` the cross-validated RMS error, and `penalty` the ridge penalty that was used.
@@ -41,7 +41,7 @@ class ThermalModel(Stored):
     penalty: Floats
 
     def predict(self, inputs: ArrayLike) -> Floats:
-        """(hours, k) from (hours, d). A row depends only on its own hour and the 23 before it.
+        """Predict (hours, k) from (hours, d). A row uses only its own hour and the 23 before it.
 
         It is NaN if an input is missing in that hour, or known in fewer than 6 of the 24.
         """
@@ -51,7 +51,7 @@ class ThermalModel(Stored):
         return windows.on_grid(rows + self.level)
 
     def contributions(self, inputs: ArrayLike) -> Floats:
-        """(hours, k, d + 1): the degrees that each input adds to `level`; last, those of gaps.
+        """The degrees that each input, and last the gaps, add to `level`, as (hours, k, d + 1).
 
         `level + contributions(inputs).sum(axis=2)` is the prediction.
         """
@@ -69,8 +69,8 @@ def fit_thermal(
 ) -> ThermalModel:
     """Fit ridge regressions of `targets` (hours, k) on the windows of `inputs` (hours, d).
 
-    Rows are consecutive hours. NaN marks a gap in the inputs, and in the targets an hour not to
-    fit on. Hours with gaps in their window are used, at a lower weight. The penalty grows with the
+    Rows are consecutive hours. NaN marks a gap in the inputs, or an hour of a target to leave
+    out. Hours with gaps in their window are used, at a lower weight. The penalty grows with the
     square of the lag; unless given, its size is cross-validated for each target. The columns
     `range_scaled` are scaled to ±1, and the others standardized.
 
@@ -113,7 +113,7 @@ def sum_by_input(terms: Floats) -> Floats:
 
 
 def feature_penalties(windows: Windows, penalty: float) -> Floats:
-    """The ridge penalty of each feature, and last that of the intercept, which is none."""
+    """The ridge penalty of each feature, followed by zero for the intercept."""
     _, inputs, lags = windows.values.shape
     by_lag = penalty * np.arange(1.0, lags + 1) ** 2
     return np.concatenate([np.tile(by_lag, inputs), np.full(lags - 1, _GAP_PENALTY), [0.0]])

@@ -1,4 +1,4 @@
-"""What a trained model reads of a recording. Training and monitoring both go through here."""
+"""Turns a recording into a trained model's input, in the same way for training and monitoring."""
 
 import math
 import re
@@ -24,13 +24,13 @@ _NAME = re.compile(rf"(?:spectrum|envelope {_NUMBER}-{_NUMBER} Hz) to order {_NU
 
 @dataclass(frozen=True)
 class Segments:
-    """Stretches of the waveform. At `unit_rms`, neither gain nor unit can give the class away."""
+    """Stretches of the waveform. `unit_rms` scales them, so gain and unit cannot reveal a class."""
 
     length: int
     unit_rms: bool
 
     def read(self, samples: Floats, rate: float, rotation: Rotation | None) -> Floats | None:
-        """(segments, 1, length), spread over the recording; None if it is too short."""
+        """Cut (segments, 1, length), evenly spread over the recording. None if it is too short."""
         count = min(len(samples) // self.length, _MOST_SEGMENTS)
         if not count:
             return None
@@ -65,12 +65,13 @@ class Spectrum:
         return None if band and not 0 < band[0] < band[1] else cls(float(match[3]), bins, band)
 
     def levels(self, orders: Floats, power: Floats) -> Floats:
-        """Each bin's mean power in dB, whether the recording resolves more than a bin or less."""
+        """Each bin's mean power in dB. The given `orders` may be finer or coarser than the bins."""
         step, width = float(orders[1] - orders[0]), self.top_order / self.bins
         edges = np.arange(self.bins + 1) * width
         area = np.r_[0, np.cumsum(power, dtype=np.float64)] * step
         mean = np.diff(np.interp(edges, (np.arange(len(area)) - 0.5) * step, area)) / width
-        # Orders past the Nyquist frequency of a fast recording must not look like a feature.
+        # At high speed the top orders lie beyond the Nyquist frequency. Fill them with the median,
+        # so that they do not look like a feature.
         mean[edges[1:] > orders[-1] + step] = np.median(power)
         return 10 * np.log10(np.maximum(mean, 1e-30))
 
@@ -100,7 +101,7 @@ class Spectra:
         return np.concatenate(levels).astype(np.float32)
 
     def split(self, rows: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        """Rows of `read` as the `spectra` and `envelopes` of a SpectrumHistory."""
+        """Split rows from `read` into the `spectra` and `envelopes` of a SpectrumHistory."""
         ends = np.cumsum([part.bins for part in self.parts.values()])
         named = dict(zip(self.parts, np.split(rows, ends[:-1], axis=1), strict=True))
         envelopes = {name: named.pop(name) for name, part in self.parts.items() if part.band}

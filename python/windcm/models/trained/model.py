@@ -1,4 +1,4 @@
-"""A trained model of either kind as the monitor uses it, and the file that holds it."""
+"""An LSTM or spectrum-history model as the monitor uses it, and the file that holds it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -24,7 +24,10 @@ _CLASSIFIERS = {kind.__name__: kind for kind in (LSTMClassifier, SpectrumHistory
 
 @dataclass(frozen=True, eq=False)
 class TrainedModel:
-    """`turbines` are those it learned from, with data up to `until`; None where not known."""
+    """A classifier, and how to make its input from a recording.
+
+    It learned from `turbines`, with data up to the time `until`. Each is None if not known.
+    """
 
     classifier: LSTMClassifier | SpectrumHistoryClassifier
     inputs: Segments | Spectra
@@ -35,14 +38,14 @@ class TrainedModel:
 
     @property
     def window(self) -> int:
-        """How far back one judgment looks; 0 if at one recording only."""
+        """How far back the model looks, in microseconds; 0 if it reads one recording only."""
         if isinstance(self.classifier, LSTMClassifier):
             return 0
         return round(self.classifier.window_days * DAY)
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
-        """What each of `probabilities` is of: a class or component, and a turbine class."""
+        """The model's outputs: for each, the name of a class or component, and a turbine class."""
         if isinstance(self.classifier, LSTMClassifier):
             return [(str(label), "") for label in self.classifier.classes_.tolist()]
         return [(task.component, task.turbine_class) for task in self.classifier.tasks_]
@@ -50,7 +53,7 @@ class TrainedModel:
     def probabilities(
         self, times: Sequence[int], rows: Sequence[Floats], turbine_class: str = ""
     ) -> dict[str, float]:
-        """At the last of `times`, by class or component. `rows` come from `inputs.read`."""
+        """Each output's probability at the last of `times`. `rows` come from `inputs.read`."""
         if isinstance(self.classifier, LSTMClassifier):
             mean = self.classifier.predict_proba(rows[-1]).mean(axis=0)
             return {name: float(p) for (name, _), p in zip(self.outputs, mean, strict=True)}
@@ -59,7 +62,7 @@ class TrainedModel:
         return self.classifier.predict_proba(history, history.times[-1:]).iloc[0].to_dict()
 
     def rate_problem(self, rate: float) -> str:
-        """Why it cannot read recordings of this sample rate, if it cannot."""
+        """Why the model cannot read recordings of this sample rate; empty if it can."""
         if self.rate is not None and not same_rate(rate, self.rate):
             return f"was trained at {self.rate:g} Hz, but the sensor records at {rate:g} Hz"
         parts = self.inputs.parts.values() if isinstance(self.inputs, Spectra) else ()
@@ -83,7 +86,7 @@ def as_history(
 
 
 def read_model(data: bytes, name: str) -> TrainedModel:
-    """From a file of `windcm train`, or of either classifier's `save`. Errors begin with `name`."""
+    """Read a file from `windcm train` or from a classifier's `save`. Errors begin with `name`."""
     require_torch(f"the model {name}")
     if archive.kind_of(data) in _CLASSIFIERS:
         classifier = _read_classifier(data, name)
