@@ -20,11 +20,9 @@ class Stored:
     def from_content(cls, content: dict[str, Any]) -> Self:
         """The inverse of `to_content`. Raises ValueError if the content is damaged."""
         try:
-            restored = _rebuild(cls, content)
-            restored._check_stored()
+            return _rebuild(cls, content)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ValueError(f"not a stored {cls.__name__}, or damaged: {error!r}") from error
-        return restored
 
     def _check_stored(self) -> None:
         """Raise ValueError if the fields that were read cannot be right."""
@@ -43,5 +41,7 @@ def _rebuild(kind: Any, value: Any) -> Any:
         return get_origin(kind)(_rebuild(get_args(kind)[0], item) for item in value)
     if isinstance(kind, type) and is_dataclass(kind):
         types = _field_types(kind)
-        return kind(**{name: _rebuild(types[name], field) for name, field in value.items()})
+        value = kind(**{name: _rebuild(types[name], field) for name, field in value.items()})
+        if isinstance(value, Stored):
+            value._check_stored()
     return value

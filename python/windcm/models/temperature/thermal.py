@@ -59,6 +59,11 @@ class ThermalModel(Stored):
         terms = (sum_by_input(windows.features() * weights) for weights in self.weights.T)
         return windows.on_grid(np.stack(list(terms), axis=1))
 
+    def _check_stored(self) -> None:
+        arrays = (self.weights, self.level, self.noise, self.penalty, *vars(self.encoder).values())
+        if any(array.dtype.kind != "f" for array in arrays):
+            raise ValueError("its arrays must hold numbers")
+
 
 def fit_thermal(
     inputs: ArrayLike,
