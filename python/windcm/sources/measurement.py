@@ -12,7 +12,8 @@ from windcm._base.checks import Floats, same_rate
 from windcm._base.time import microseconds
 from windcm.farm.watched import Sensor
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.recording import read_contents, sample_rate, stated_time, waveform
+from windcm.readers.recordings.files import read_contents, stated_time
+from windcm.readers.recordings.recording import sample_rate, waveform
 from windcm.readers.recordings.spectrum import spectrum
 from windcm.readers.times.names import time_in_name, time_zone, to_utc
 from windcm.readers.units import unit_factor, usual_unit

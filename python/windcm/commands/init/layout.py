@@ -8,7 +8,7 @@ from fnmatch import translate
 from typing import TypeVar
 
 from windcm.commands.init.vocabulary import names_sensor
-from windcm.readers.times.names import HALF_DAY, HOUR, NO_CLOCK
+from windcm.readers.times.names import AM_PM, HOUR_PATTERN, NO_CLOCK
 from windcm.readers.times.stamps import MONTHS
 
 _T = TypeVar("_T")
@@ -16,7 +16,7 @@ _K = TypeVar("_K", bound=Hashable)
 
 TURBINE = "{turbine}"
 _CLOCK = (
-    rf"{NO_CLOCK}{HOUR}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:{HALF_DAY})?"
+    rf"{NO_CLOCK}{HOUR_PATTERN}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:{AM_PM})?"
     r"(?:Z|[-+]\d\d:?\d\d)?"
 )
 # Without the short names that are also words for a sensor or a kind of data.

@@ -13,8 +13,8 @@ import numpy as np
 from windcm.commands.init.layout import TURBINE_NAME, grouped
 from windcm.commands.init.vocabulary import Roles, roles
 from windcm.readers.recordings.contents import Contents
+from windcm.readers.recordings.files import read_contents
 from windcm.readers.recordings.plugins import added_readers
-from windcm.readers.recordings.recording import read_contents
 from windcm.readers.tables.column_names import names_turbine
 
 _NOT_TABLES = {".wav", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".uff", ".unv", ".tdms", ".lvm"}

@@ -13,8 +13,8 @@ from windcm.commands.init.sources import Source
 from windcm.commands.init.toml_text import Lines
 from windcm.commands.init.vocabulary import component_of, meanings, names_sensor, words
 from windcm.farm.unfilled import FILL_IN
+from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.labels import key_and_unit, owners
 from windcm.readers.recordings.metadata import positive_number, speed_names
 from windcm.readers.recordings.recording import spectrum_reason
 from windcm.readers.recordings.spectrum import spectrum

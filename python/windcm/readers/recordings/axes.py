@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.recordings.contents import Contents, Lines
-from windcm.readers.recordings.labels import key_and_unit, owners
 
 CLOCK = re.compile(r"t|x|time|times|timestamps?|zeit|temps|tiempo|seconds|sec|elapsed")
 _FREQUENCY = re.compile(

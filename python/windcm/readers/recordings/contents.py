@@ -1,12 +1,12 @@
 """What a file holds, in one form for every format."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
-from windcm._base.names import did_you_mean, listed
+from windcm._base.names import listed
+from windcm.readers.labels import resolve_name
 from windcm.readers.recordings.limits import check_channels
 
 
@@ -156,23 +156,3 @@ class Contents:
             return float(str(self.values[name]).replace(",", "."))
         except ValueError:
             raise ValueError(f"{name!r} is {self.values[name]!r}, not a number") from None
-
-
-def resolve_name(name: str, known: Iterable[str], what: str) -> str:
-    known = list(known)
-    if name in known:
-        return name
-    wanted = name.strip().casefold()
-    alike = [
-        candidate
-        for candidate in known
-        if wanted in (candidate.casefold(), candidate.casefold().split(" (")[0].split(" [")[0])
-    ]
-    # A channel inside a group may go by the end of its path.
-    path = "/" + wanted.lstrip("/")
-    alike = alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
-    if len(alike) == 1:
-        return alike[0]
-    if alike:
-        raise ValueError(f"has several {what}s named {name!r}; choose one of {listed(alike)}")
-    raise ValueError(f"has no {what} named {name!r}; {did_you_mean(name, known)}")

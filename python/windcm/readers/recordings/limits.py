@@ -1,5 +1,6 @@
 """How large a recording's file may be: above what monitoring systems write."""
 
+from windcm.readers.errors import Refusal
 from windcm.readers.tables.limits import MAX_BYTES, most_unpacked
 
 MAX_TEXT_BYTES = 500_000_000
@@ -8,10 +9,6 @@ MAX_CHANNELS = 10_000
 MAX_ITEMS = 100_000  # Variables, fields, groups, attributes and chunks in one file.
 MAX_NESTING = 32
 BRIEF_VALUES = 16  # Of each array, where only the time is wanted.
-
-
-class Refusal(ValueError):
-    """An error in windcm's own words, which passes through a library's unchanged."""
 
 
 def check_size(size: int, most: int = MAX_BYTES) -> None:

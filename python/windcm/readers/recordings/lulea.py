@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windcm._base.checks import Floats
-from windcm.readers.recordings.recording import Recording
-from windcm.readers.tables.files import errors_naming
+from windcm.readers.errors import errors_naming
+from windcm.readers.recordings.channels import Recording
 from windcm.readers.times.names import to_utc
 
 RATE, SAMPLES = 12800.0, 16384

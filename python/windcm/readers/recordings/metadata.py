@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
+from windcm.readers.labels import key_and_unit, owners
 from windcm.readers.recordings.axes import CLOCK, add_axes
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.labels import key_and_unit, owners
 from windcm.readers.recordings.spectrum_signs import mark_spectra
 from windcm.readers.times.names import parse_stamp
 from windcm.readers.units import normal_unit

@@ -3,18 +3,16 @@
 import math
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, tzinfo
 from pathlib import Path
 
 import numpy as np
 
 from windcm._base.checks import RATE_TOLERANCE, Floats, count, positive
-from windcm.readers.recordings.channels import Recording as Recording
+from windcm.readers.errors import errors_naming
+from windcm.readers.recordings.channels import Recording
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.formats.choice import read_contents as read_contents
-from windcm.readers.recordings.formats.choice import stated_time as stated_time
+from windcm.readers.recordings.files import read_contents
 from windcm.readers.recordings.spectrum_signs import looks_like_amplitudes
 from windcm.readers.times.names import time_in_name, time_zone, to_utc
 from windcm.readers.units import normal_unit, unit_factor
@@ -39,7 +37,7 @@ def read_recording(
     rate = None if rate is None else positive(rate, "rate")
     if unit is not None and not isinstance(unit, str):
         raise TypeError(f'unit must be a name such as "g", got {unit!r}')
-    with named_in_errors(path) as file:
+    with errors_naming(file := Path(path)):
         contents = read_contents(file)
         name = contents.channel_name(channel)
         samples, own_unit = waveform(contents, name)
@@ -59,15 +57,6 @@ def read_recording(
 
 def checked_channel(channel: str | int | None) -> str | int | None:
     return channel if isinstance(channel, str | None) else count(channel, "channel", minimum=0)
-
-
-@contextmanager
-def named_in_errors(path: str | os.PathLike[str]) -> Iterator[Path]:
-    file = Path(path)
-    try:
-        yield file
-    except ValueError as error:
-        raise ValueError(f"{file}: {error}") from None
 
 
 def file_time(stated: datetime | None, path: Path, zone: tzinfo) -> datetime | None:

@@ -4,20 +4,18 @@ import os
 import re
 import unicodedata
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from windcm._base.checks import positive
+from windcm.readers.errors import errors_naming
 from windcm.readers.recordings.axes import in_hertz, is_clock
 from windcm.readers.recordings.channels import Spectrum
 from windcm.readers.recordings.contents import Contents, Lines
+from windcm.readers.recordings.files import read_contents
 from windcm.readers.recordings.metadata import positive_number, stated
-from windcm.readers.recordings.recording import (
-    checked_channel,
-    file_time,
-    named_in_errors,
-    read_contents,
-)
+from windcm.readers.recordings.recording import checked_channel, file_time
 from windcm.readers.times.names import time_zone
 from windcm.readers.units import normal_unit
 
@@ -51,7 +49,7 @@ def read_spectrum(
     """
     zone, channel = time_zone(timezone), checked_channel(channel)
     resolution = None if resolution is None else positive(resolution, "resolution")
-    with named_in_errors(path) as file:
+    with errors_naming(file := Path(path)):
         found = spectrum(read_contents(file), channel, resolution)
         return replace(found, time=file_time(found.time, file, zone))
 

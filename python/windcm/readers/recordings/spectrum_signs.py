@@ -5,8 +5,8 @@ import unicodedata
 
 import numpy as np
 
+from windcm.readers.labels import key_and_unit
 from windcm.readers.recordings.contents import Contents, Lines
-from windcm.readers.recordings.labels import key_and_unit
 
 _SPECTRAL = re.compile(
     r"(?<![a-z])(fft|psd|asd|spec)(?![a-z])|spectr(um|a(?!q)|e)|spektr|espectro", re.I

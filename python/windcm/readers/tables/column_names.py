@@ -2,7 +2,7 @@
 
 import re
 
-from windcm.readers.tables.table import folded
+from windcm.readers.labels import folded
 
 _DATE = "date|datum|data|fecha|dato|tarih|day|日期|дата"
 _CLOCK = "time|zeit|uhrzeit|heure|hora|ora|tid|tijd|czas|saat|hour|时间|時間|时刻|時刻|время"

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from windcm.readers.cells import NO_VALUE
 from windcm.readers.tables.header import Header, find_header
 from windcm.readers.tables.limits import HEAD_ROWS, MAX_LINE_CHARACTERS, check_shape
-from windcm.readers.tables.table import NO_VALUE, Table
+from windcm.readers.tables.table import Table
 from windcm.readers.times.stamps import looks_like_date
 
 _SEPARATORS = "\t;|,"  # Commas last: they also occur in numbers and names.

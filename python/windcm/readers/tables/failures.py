@@ -8,9 +8,12 @@ import pandas as pd
 import pyarrow as pa
 
 from windcm._base.names import did_you_mean, listed
+from windcm.readers.cells import as_text, mask
+from windcm.readers.errors import errors_naming
+from windcm.readers.labels import folded
 from windcm.readers.tables.column_names import names_clock, names_time, names_turbine
-from windcm.readers.tables.files import FileSettings, errors_naming, read_table
-from windcm.readers.tables.table import Table, as_text, folded, mask
+from windcm.readers.tables.files import FileSettings, read_table
+from windcm.readers.tables.table import Table
 from windcm.readers.tables.time_column import data_rows, stamp_cells
 from windcm.readers.times.local_time import in_utc, skipped_time, stated_zone
 from windcm.readers.times.names import time_zone

@@ -42,15 +42,6 @@ class FileSettings:
     typed_by_hand: bool = False
 
 
-@contextmanager
-def errors_naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Makes every complaint about the file a ValueError that starts with its path."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
-
-
 def read_table(path: str | os.PathLike[str], settings: FileSettings) -> Table:
     file = Path(path)
     if file.exists() and not file.is_file():

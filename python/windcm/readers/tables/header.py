@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from statistics import median_high
 
+from windcm.readers.cells import NO_VALUE
 from windcm.readers.tables.column_names import names_time
-from windcm.readers.tables.table import NO_VALUE, unique_names
+from windcm.readers.tables.table import unique_names
 from windcm.readers.times.stamps import looks_like_date
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'\s]{0,40}(?:[eE][-+]?\d+)?")

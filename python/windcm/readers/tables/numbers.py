@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windcm._base.names import listed
-from windcm.readers.tables.table import Table, as_text, is_text, mask, sample
+from windcm.readers.cells import as_text, is_text, mask, sample
+from windcm.readers.tables.table import Table
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}$")  # 1.234: about one, or over a thousand.

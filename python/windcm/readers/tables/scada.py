@@ -10,11 +10,13 @@ import pandas as pd
 import pyarrow as pa
 
 from windcm._base.names import listed
-from windcm.readers.recordings.contents import resolve_name
+from windcm.readers.cells import as_text, is_text
+from windcm.readers.errors import errors_naming
+from windcm.readers.labels import resolve_name
 from windcm.readers.tables.column_names import names_turbine
-from windcm.readers.tables.files import FileSettings, errors_naming, read_table
+from windcm.readers.tables.files import FileSettings, read_table
 from windcm.readers.tables.numbers import read_columns
-from windcm.readers.tables.table import Table, as_text, is_text
+from windcm.readers.tables.table import Table
 from windcm.readers.tables.time_column import (
     data_rows,
     stamp_cells,
@@ -23,7 +25,7 @@ from windcm.readers.tables.time_column import (
 )
 from windcm.readers.times.local_time import in_utc, lacks_am_pm, skipped_time, stated_zone
 from windcm.readers.times.names import time_zone
-from windcm.readers.times.stamps import DAY, HOUR, parse_stamps
+from windcm.readers.times.stamps import DAY_NS, HOUR_NS, parse_stamps
 
 
 def read_scada(
@@ -177,7 +179,7 @@ def _has_am_pm(cells: pa.Array) -> bool:
 
 def _lacks_part_of_clock(times: np.ndarray, series: np.ndarray, parts: int) -> bool:
     """Whether a turbine's stamps are whole days, or a date and whole hours, and many repeat."""
-    if (times % (HOUR if parts > 1 else DAY)).any():
+    if (times % (HOUR_NS if parts > 1 else DAY_NS)).any():
         return False
     return bool(pd.MultiIndex.from_arrays([series, times]).duplicated().sum() > len(times) / 3)
 

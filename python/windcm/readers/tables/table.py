@@ -1,22 +1,13 @@
 """A table as its file has it, before its cells are taken for numbers or times."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from windcm._base.names import did_you_mean
-
-_NO_VALUE_WORDS = ("n/a", "na", "n.a.", "nan", "-nan", "nat", "null", "none", "<na>", "\\N")
-_SPREADSHEET_ERRORS = ("#N/A", "#NV", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!")
-NO_VALUE = frozenset(
-    {"", "-", "--", "---", "–", "—", "?", "NaN", "NaT", *_SPREADSHEET_ERRORS}
-    | {case(word) for word in _NO_VALUE_WORDS for case in (str, str.upper, str.title)}
-)
+from windcm.readers.labels import folded
 
 
 @dataclass(frozen=True)
@@ -64,11 +55,6 @@ class Table:
         return [cells[row].as_py() for cells in self.columns.values()]
 
 
-def folded(name: str) -> str:
-    """A name in lower case, without accents, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
-
-
 def unique_names(names: Iterable[str]) -> list[str]:
     """Repeats become "name.1", "name.2", as in pandas; an empty name becomes "column 3"."""
     given = [" ".join(name.split()) or f"column {at}" for at, name in enumerate(names, 1)]
@@ -84,32 +70,3 @@ def unique_names(names: Iterable[str]) -> list[str]:
         taken.add(label)
         unique.append(label)
     return unique
-
-
-def is_text(cells: pa.Array) -> bool:
-    return bool(pa.types.is_string(cells.type))
-
-
-def as_text(cells: pa.Array) -> pa.Array:
-    """Trimmed text, null where there is no value."""
-    if pa.types.is_floating(cells.type):
-        values = cells.to_numpy(zero_copy_only=False)
-        present = values[~np.isnan(values)]
-        if ((np.abs(present) < 2.0**63) & (present == np.round(present))).all():
-            cells = pa.array(values, from_pandas=True).cast(pa.int64())
-    text = pc.utf8_trim_whitespace(cells.cast(pa.string()))
-    absent = pc.is_in(text, pa.array(sorted(NO_VALUE)))
-    return pc.if_else(absent, None, text) if absent.true_count else text
-
-
-def mask(flags: pa.Array) -> np.ndarray:
-    """Arrow's flags for NumPy, false where null."""
-    return np.array(flags.fill_null(False).to_numpy(zero_copy_only=False))
-
-
-def sample(cells: pa.Array, size: int = 60) -> pa.Array:
-    """Cells that have a value, spread over the column."""
-    present = cells.drop_null()
-    if len(present) <= size:
-        return present
-    return present.take(np.linspace(0, len(present) - 1, size).astype(np.int64))

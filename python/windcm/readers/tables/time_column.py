@@ -9,8 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windcm._base.names import listed
+from windcm.readers.cells import as_text, is_text, mask, sample
+from windcm.readers.labels import folded
 from windcm.readers.tables.column_names import names_clock, names_time
-from windcm.readers.tables.table import Table, as_text, folded, is_text, mask, sample
+from windcm.readers.tables.table import Table
 from windcm.readers.times.stamps import date_part, from_numbers, looks_like_clock, looks_like_date
 
 _FOOTER_ROWS = 12  # Totals, means, a count of rows, a signature.

@@ -13,9 +13,10 @@ import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from windcm._base.names import did_you_mean, listed
+from windcm.readers.cells import NO_VALUE
 from windcm.readers.tables.header import find_header
 from windcm.readers.tables.limits import HEAD_ROWS, MAX_WORKBOOK_CELLS, check_shape, check_unpacked
-from windcm.readers.tables.table import NO_VALUE, Table
+from windcm.readers.tables.table import Table
 from windcm.readers.times.stamps import looks_like_date
 
 _SCAN_BYTES = 1 << 24

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windcm.readers.times.names import time_zone
-from windcm.readers.times.stamps import DAY, HOUR, SECOND, Place, Stamps
+from windcm.readers.times.stamps import DAY_NS, HOUR_NS, SECOND_NS, Place, Stamps
 
 _OFFSET = r"(?:UTC|GMT)(?: ?(?P<sign>[-+]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?"
 _NO_TIME = np.iinfo(np.int64).min
@@ -42,10 +42,10 @@ def _fixed(match: re.Match[str]) -> tzinfo:
 def lacks_am_pm(stamps: Stamps) -> bool:
     """Whether the hours run from 1 to 12 only, in a way that a 24-hour clock's would not."""
     times = stamps.nanoseconds
-    hours = times // HOUR % 24
+    hours = times // HOUR_NS % 24
     if stamps.zoned.any() or len(times) < 12 or hours.min() != 1 or hours.max() != 12:
         return False
-    several_days = times.max() // DAY > times.min() // DAY
+    several_days = times.max() // DAY_NS > times.min() // DAY_NS
     return bool(several_days or (np.abs(np.diff(hours)) == 11).any())
 
 
@@ -64,9 +64,9 @@ def in_utc(
     first, second = np.minimum(first, second), np.maximum(first, second)
     # A period that is stamped with its end may end at the very moment of the change.
     skipped = np.flatnonzero(first == _NO_TIME)
-    before = _localized(local[skipped] - SECOND, zone, True)
+    before = _localized(local[skipped] - SECOND_NS, zone, True)
     if (before != _NO_TIME).all():
-        first[skipped] = second[skipped] = before + SECOND
+        first[skipped] = second[skipped] = before + SECOND_NS
     repeated = (first != second) & ~stamps.zoned
     later = np.zeros(len(local), bool)
     unsure = repeated.copy()

@@ -6,15 +6,15 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 # What may follow a date, and is no clock: a speed, a rate or a power, or the next date.
 NO_CLOCK = r"(?!\d+(?i:rpm|upm|k?hz|k?sps|kw)(?![A-Za-z0-9])|(?:19|20)\d\d[-.][01]\d[-.][0-3]\d)"
-HALF_DAY = r"[-_ \u202f]?(?i:[ap]m|[ap]\.m\.?)(?![A-Za-z0-9])"
+AM_PM = r"[-_ \u202f]?(?i:[ap]m|[ap]\.m\.?)(?![A-Za-z0-9])"
 # An hour of one digit needs more to show that it is one.
-HOUR = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d|{HALF_DAY})|[:h][0-5]\d))"
+HOUR_PATTERN = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d|{AM_PM})|[:h][0-5]\d))"
 # Year first, which no locale reads another way. The clock may stop at hours or minutes.
 _STAMP = re.compile(
     r"(?<!\d)(?P<year>(?:19|20)\d\d)(?P<sep>[-_./]?)(?P<month>[01]\d)(?P=sep)(?P<day>[0-3]\d)"
-    rf"(?:(?:[T_ ./-]{{1,3}}|(?<=\d{{8}})){NO_CLOCK}(?P<hour>{HOUR})(?P<mark>[-_.:h]?)"
+    rf"(?:(?:[T_ ./-]{{1,3}}|(?<=\d{{8}})){NO_CLOCK}(?P<hour>{HOUR_PATTERN})(?P<mark>[-_.:h]?)"
     r"(?P<minute>[0-5]\d)(?:(?:(?P=mark)|m)(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
-    rf"(?P<half>{HALF_DAY})?"
+    rf"(?P<half>{AM_PM})?"
     r"(?P<zone>Z(?![a-z])| ?UTC|\+[01]\d(?:[-:]?[0-5]\d)?|-[01]\d:[0-5]\d|-(?:0\d|1[0-2])[03]0)?"
     rf"|[T_ ]{NO_CLOCK}(?P<only_hour>[0-2]\d)h?(?![-_.:]\d))?(?!\d)"
 )

@@ -10,11 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windcm.readers.tables.table import as_text, folded, mask, sample
+from windcm.readers.cells import as_text, mask, sample
+from windcm.readers.labels import folded
 
-SECOND = 10**9
-HOUR = 3600 * SECOND
-DAY = 24 * HOUR
+SECOND_NS = 10**9
+HOUR_NS = 3600 * SECOND_NS
+DAY_NS = 24 * HOUR_NS
 _YEARS = range(1971, 2200)  # A clock that was never set says 1970, or 1900.
 _EPOCH = date(1970, 1, 1)
 _SERIAL_DAYS = (32_874, 55_153)  # Spreadsheets' numbers for 1990 and 2051.
@@ -137,7 +138,7 @@ def from_numbers(text: pa.Array) -> Stamps | None:
     low, high = values.min(), values.max()
     if _SERIAL_DAYS[0] <= low and high < _SERIAL_DAYS[1]:
         seconds = np.round((values - _SERIAL_EPOCH) * 86_400).astype(np.int64)
-        return Stamps(seconds * SECOND, np.zeros(len(text), bool))
+        return Stamps(seconds * SECOND_NS, np.zeros(len(text), bool))
     if all(map(looks_like_date, sample(text).to_pylist())):
         return None
     for per_second in (1, 1e3, 1e6, 1e9):
@@ -206,7 +207,7 @@ def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bo
         refuse((in_digits & ~year_first)[date_at], "is unlike the dates that start with the year")
 
     readings = {
-        found.tobytes(): found.astype(np.int64)[date_at] * DAY + since_midnight
+        found.tobytes(): found.astype(np.int64)[date_at] * DAY_NS + since_midnight
         for found in valid.values()
     }
     times = list(readings.values())
@@ -227,10 +228,10 @@ def _continuous(readings: list[np.ndarray]) -> np.ndarray | None:
     for times in readings:
         distinct = np.unique(times)
         steps = np.diff(distinct)
-        new_day = np.diff(distinct // DAY) > 0
+        new_day = np.diff(distinct // DAY_NS) > 0
         if new_day.all() or not new_day.any():
             return None
-        shares.append(np.mean(steps[new_day] <= min(6 * np.median(steps[~new_day]), 12 * HOUR)))
+        shares.append(np.mean(steps[new_day] <= min(6 * np.median(steps[~new_day]), 12 * HOUR_NS)))
     second, best = np.argsort(shares)[-2:]
     return readings[best] if shares[best] >= 0.5 and shares[best] > 2 * shares[second] else None
 
@@ -280,4 +281,4 @@ def _clock(text: str) -> tuple[int, bool] | None:
     offset = int(match["hours"] or 0) * 3600 + int(match["minutes"] or 0) * 60
     seconds += offset if match["sign"] == "-" else -offset
     fraction = int((match["fraction"] or match["milli"] or "").ljust(9, "0"))
-    return seconds * SECOND + fraction, bool(match["zone"])
+    return seconds * SECOND_NS + fraction, bool(match["zone"])

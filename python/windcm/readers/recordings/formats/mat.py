@@ -15,9 +15,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from windcm.readers.errors import Refusal, damage_reported
 from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.formats.damage import damage_reported
-from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance, Refusal
+from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15

@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from windcm.readers.errors import damage_reported
 from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.formats.damage import damage_reported
 from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance, check_channels
 
 

@@ -6,9 +6,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from windcm.readers.errors import Refusal, damage_reported
 from windcm.readers.recordings.contents import Contents, Lines
-from windcm.readers.recordings.formats.damage import damage_reported
-from windcm.readers.recordings.limits import Allowance, Refusal, check_channels
+from windcm.readers.recordings.limits import Allowance, check_channels
 
 _LEAD_IN_BYTES = 28
 _HAS_METADATA, _BIG_ENDIAN = 1 << 1, 1 << 6

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from windcm.readers.decoding import decode
+from windcm.readers.errors import Refusal, damage_reported
 from windcm.readers.recordings.contents import Contents, Lines, as_text
-from windcm.readers.recordings.formats.damage import damage_reported
-from windcm.readers.recordings.limits import Refusal, check_channels
+from windcm.readers.recordings.limits import check_channels
 from windcm.readers.times.names import parse_time
 
 _GENERAL, _TIME_RESPONSE = 0, 1

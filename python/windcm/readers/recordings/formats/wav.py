@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from windcm.readers.errors import Refusal, damage_reported
 from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.formats.damage import damage_reported
-from windcm.readers.recordings.limits import Allowance, Refusal
+from windcm.readers.recordings.limits import Allowance
 
 # In a size field: "see the ds64 chunk" in RF64, and "up to the end" from a recorder that streams.
 _UNSTATED = 0xFFFFFFFF

@@ -7,7 +7,7 @@ import pytest
 
 import real_data
 from windcm import read_recording
-from windcm.readers.recordings.recording import read_contents, stated_time
+from windcm.readers.recordings.files import read_contents, stated_time
 from windcm.readers.recordings.spectrum import read_spectrum
 
 FOLDER = "data/vibration/formats"

@@ -1,9 +1,21 @@
 """Errors from the libraries that read binary formats."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from windcm.readers.recordings.limits import Refusal
+
+class Refusal(ValueError):
+    """An error in windcm's own words, which passes through a library's unchanged."""
+
+
+@contextmanager
+def errors_naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Makes every complaint about the file a ValueError that starts with its path."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
 @contextmanager

@@ -21,7 +21,8 @@ from scipy.io import savemat
 from sample_files import SAMPLES, WRITERS
 from windcm import read_recording
 from windcm.readers.recordings import limits as recording_limits
-from windcm.readers.recordings.recording import read_contents, stated_time, waveform
+from windcm.readers.recordings.files import read_contents, stated_time
+from windcm.readers.recordings.recording import waveform
 from windcm.readers.recordings.spectrum import spectrum
 from windcm.readers.tables import limits as table_limits
 

@@ -12,7 +12,7 @@ from scipy.io import loadmat, savemat, wavfile
 
 from sample_files import SAMPLES, START, WRITERS, write_lvm, write_uff
 from windcm import read_recording
-from windcm.readers.recordings.recording import read_contents, stated_time
+from windcm.readers.recordings.files import read_contents, stated_time
 from windcm.readers.units import normal_unit, unit_factor
 
 WHEN = datetime.fromisoformat(START).replace(tzinfo=UTC)

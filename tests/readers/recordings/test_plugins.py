@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from windcm import read_recording
-from windcm.readers.recordings.recording import stated_time
+from windcm.readers.recordings.files import stated_time
 from windcm.readers.recordings.spectrum import read_spectrum
 
 READER = """

@@ -1,7 +1,14 @@
 """The parts of a channel's or value's name."""
 
 import re
+import unicodedata
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from typing import TypeVar
+
+from windcm._base.names import did_you_mean, listed
+
+_T = TypeVar("_T")
 
 # A dot or slash parts a path, except within brackets or before a space, as in "Acc. x [m/s2]".
 _LEVEL = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|([./])(?! )")
@@ -30,3 +37,33 @@ def key_and_unit(name: str) -> tuple[str, str]:
     if not unit and (suffixed := _UNIT_SUFFIX.fullmatch(bare)):
         bare, unit = suffixed.groups()
     return re.sub(r"[\W_]", "", bare.lower()), unit
+
+
+def nearest(name: str, by_owner: Mapping[str, _T], default: _T | None = None) -> _T | None:
+    """The entry of the name itself, or else of the innermost group around it that has one."""
+    return next((by_owner[owner] for owner in owners(name) if owner in by_owner), default)
+
+
+def folded(name: str) -> str:
+    """A name in lower case, without accents, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def resolve_name(name: str, known: Iterable[str], what: str) -> str:
+    known = list(known)
+    if name in known:
+        return name
+    wanted = name.strip().casefold()
+    alike = [
+        candidate
+        for candidate in known
+        if wanted in (candidate.casefold(), candidate.casefold().split(" (")[0].split(" [")[0])
+    ]
+    # A channel inside a group may go by the end of its path.
+    path = "/" + wanted.lstrip("/")
+    alike = alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
+    if len(alike) == 1:
+        return alike[0]
+    if alike:
+        raise ValueError(f"has several {what}s named {name!r}; choose one of {listed(alike)}")
+    raise ValueError(f"has no {what} named {name!r}; {did_you_mean(name, known)}")
