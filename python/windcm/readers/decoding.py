@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
+from itertools import islice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -72,10 +74,8 @@ def _utf8_or_legacy(data: bytes) -> str:
         if mended := _mended_utf8(data):
             return mended
     for encoding in _legacy_encodings(data):
-        try:
+        with suppress(UnicodeDecodeError):
             return _decoded(data, encoding)
-        except UnicodeDecodeError:
-            continue
     return data.decode("latin-1")
 
 
@@ -100,7 +100,7 @@ def _legacy_encodings(data: bytes) -> list[str]:
     A header's few words are too little for statistics, so the plain cases are told by their shape.
     """
     lines = (line for line in data.splitlines() if not line.isascii())
-    words = b"\n".join(line[:2000] for line, _ in zip(lines, range(_LINES_JUDGED), strict=False))
+    words = b"\n".join(line[:2000] for line in islice(lines, _LINES_JUDGED))
     runs = re.findall(rb"[\x80-\xff]+", words)
     # Western text has its accents and unit signs singly or in pairs, among plain letters.
     apart = re.search(rb"(?<![A-Za-z\x80-\xff])[\xa1-\xff]{2}(?![A-Za-z\x80-\xff])", words)

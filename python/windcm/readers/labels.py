@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import TypeVar
 
@@ -49,10 +49,10 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
 
 
-def resolve_name(name: str, known: Iterable[str], what: str) -> str:
-    known = list(known)
+def matching_names(name: str, known: Collection[str]) -> list[str]:
+    """The known names that `name` may stand for. Letter case and a unit may be left out."""
     if name in known:
-        return name
+        return [name]
     wanted = name.strip().casefold()
     alike = [
         candidate
@@ -61,7 +61,12 @@ def resolve_name(name: str, known: Iterable[str], what: str) -> str:
     ]
     # A channel inside a group may go by the end of its path.
     path = "/" + wanted.lstrip("/")
-    alike = alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
+    return alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
+
+
+def resolve_name(name: str, known: Collection[str], what: str) -> str:
+    """The one known name that `name` stands for. `what` is the word for it in errors."""
+    alike = matching_names(name, known)
     if len(alike) == 1:
         return alike[0]
     if alike:

@@ -20,11 +20,10 @@ from scipy.io import savemat
 
 from sample_files import SAMPLES, WRITERS
 from windcm import read_recording
-from windcm.readers.recordings import limits as recording_limits
+from windcm.readers import limits
 from windcm.readers.recordings.files import read_contents, stated_time
 from windcm.readers.recordings.recording import waveform
 from windcm.readers.recordings.spectrum import spectrum
-from windcm.readers.tables import limits as table_limits
 
 MAT_HEADER = b"MATLAB 5.0".ljust(124) + b"\x00\x01IM"
 MUTATIONS = int(os.environ.get("WINDCM_MUTATIONS", 40))
@@ -124,9 +123,9 @@ def test_a_small_file_that_claims_much_is_refused_before_memory_is_taken(
 ):
     write, message = CLAIMS[name]
     write(path := tmp_path / "a.bin")
-    monkeypatch.setattr(table_limits, "ANY_RATIO_BYTES", 1_000_000)
-    monkeypatch.setattr(recording_limits, "MAX_CHANNELS", 50)
-    monkeypatch.setattr(recording_limits, "MAX_CELL_BY_CELL", 50_000)
+    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "MAX_CHANNELS", 50)
+    monkeypatch.setattr(limits, "MAX_CELL_BY_CELL", 50_000)
     with pytest.raises(ValueError, match=message):
         read_recording(path)
     tracemalloc.start()  # Only now, with the libraries loaded.

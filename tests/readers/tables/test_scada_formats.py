@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 
-from windcm.readers.tables import limits as table_limits
+from windcm.readers import limits
 from windcm.readers.tables.failures import read_failures
 from windcm.readers.tables.scada import read_scada
 
@@ -116,7 +116,7 @@ def test_small_files_that_claim_much_are_refused(path, monkeypatch):
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(corners := io.BytesIO())
     long_text = pa.DictionaryArray.from_arrays(np.zeros(30_000, np.int32), ["x" * 100_000])
-    monkeypatch.setattr(table_limits, "ANY_RATIO_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 1_000_000)
     for data, message in [
         (corners.getvalue(), "limit is 40,000,000 cells"),
         (as_parquet({"remark": long_text}), "bytes of text"),

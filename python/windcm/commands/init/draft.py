@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from windcm._base.names import listed
-from windcm.commands.init.layout import TURBINE, literal
+from windcm.commands.init.patterns import TURBINE, literal
 from windcm.commands.init.probe import Export
-from windcm.commands.init.sensors import label_of, sensors_of, slug, unwatched, write_sensor
+from windcm.commands.init.sensors import sensors_of, slug, unwatched, write_sensor
 from windcm.commands.init.sources import Source, find_sources
-from windcm.commands.init.toml_text import Lines, toml_key
+from windcm.commands.init.toml_text import TomlText, toml_key
 from windcm.commands.init.vocabulary import meanings
 from windcm.farm.farm import SINGLE_TURBINE
 from windcm.farm.unfilled import FILL_IN, unfilled_keys
@@ -38,7 +38,7 @@ class _Tables:
     """The tables for the data, as they are written one after another."""
 
     prefix: str  # The way from the farm file to the data's folder.
-    lines: Lines = field(default_factory=Lines)
+    lines: TomlText = field(default_factory=TomlText)
     components: dict[str, bool] = field(default_factory=dict)  # Whether it has recordings.
     sensors: list[str] = field(default_factory=list)
     columns: dict[str, set[str] | None] = field(default_factory=dict)  # On which turbines.
@@ -50,18 +50,18 @@ class _Tables:
 
 def draft_farm(folder: Path, farm_file: Path) -> Draft:
     """Raises ValueError if the folder has nothing to monitor."""
-    findings, tables = find_sources(folder), _Tables(_way(farm_file.parent, folder))
-    left_out = findings.left_out
+    sources, left_out = find_sources(folder)
+    tables = _Tables(_way(farm_file.parent, folder))
     # SCADA first: recordings may take their speed from it.
-    for source in sorted(findings.sources, key=lambda s: not isinstance(s.samples[0], Export)):
+    for source in sorted(sources, key=lambda source: not source.exports):
         try:
-            if not isinstance(export := source.samples[0], Export):
+            if not source.exports:
                 _add_sensors(tables, source)
-            elif export.side_by_side and not source.turbines:
+            elif (export := source.exports[0]).side_by_side and not source.turbines:
                 for turbine, roles in export.side_by_side.items():
                     _add_scada(tables, source, replace(export, roles=roles), turbine=turbine)
             else:
-                _add_scada(tables, source, export, _is_one_of_several(source, findings.sources))
+                _add_scada(tables, source, export, _is_one_of_several(source, sources))
         except ValueError as error:
             left_out[source.pattern.replace(TURBINE, "*")] = str(error)
     if not tables.lines.lines:
@@ -89,15 +89,15 @@ def _way(start: Path, folder: Path) -> str:
     return "" if way == "." else literal(way) + "/"
 
 
-def _opening(folder: Path, turbines: list[str]) -> Lines:
-    lines = Lines()
+def _opening(folder: Path, turbines: list[str]) -> TomlText:
+    lines = TomlText()
     lines.comment(
         "Drafted by windcm init from a sample of the files. Names of components and the choice of "
         f'columns are guesses: check them. Replace each "{FILL_IN}". A key behind a # is optional, '
         "and its value is only an example."
     )
     lines.comment(f"Turbines seen: {listed(turbines)}")
-    lines.blank()
+    lines.lines.append("")
     lines.set("name", folder.resolve().name or "Wind farm")
     lines.suggest('timezone = "Europe/Berlin"', "For time stamps that carry no zone; default UTC")
     lines.suggest(
@@ -107,7 +107,7 @@ def _opening(folder: Path, turbines: list[str]) -> Lines:
     return lines
 
 
-def _write_components(lines: Lines, components: dict[str, bool]) -> None:
+def _write_components(lines: TomlText, components: dict[str, bool]) -> None:
     explained = False
     for name, has_recordings in components.items():
         lines.heading(f"[components.{toml_key(name)}]")
@@ -122,7 +122,7 @@ def _write_components(lines: Lines, components: dict[str, bool]) -> None:
             lines.suggest("shaft = 0.01", "Its shaft's speed over the measured one; default 1")
 
 
-def _write_left_out(lines: Lines, left_out: dict[str, str]) -> None:
+def _write_left_out(lines: TomlText, left_out: dict[str, str]) -> None:
     if left_out:
         lines.heading("# Left out:")
     for name, reason in list(left_out.items())[:_MOST_LEFT_OUT]:
@@ -133,9 +133,8 @@ def _write_left_out(lines: Lines, left_out: dict[str, str]) -> None:
 
 def _is_one_of_several(source: Source, sources: list[Source]) -> bool:
     """Whether other turbines have exports of their own, perhaps with the same columns."""
-    others = [other for other in sources if isinstance(other.samples[0], Export)]
-    own = set(source.turbines)
-    return any(own and other.turbines and own.isdisjoint(other.turbines) for other in others)
+    own, others = set(source.turbines), [other.turbines for other in sources if other.exports]
+    return any(own and other and own.isdisjoint(other) for other in others)
 
 
 def _write_files(tables: _Tables, source: Source, pattern: str, only_these: bool = False) -> None:
@@ -152,10 +151,9 @@ def _write_files(tables: _Tables, source: Source, pattern: str, only_these: bool
 def _add_scada(
     tables: _Tables, source: Source, export: Export, only_these: bool = False, turbine: str = ""
 ) -> None:
-    lines, roles = tables.lines, export.roles
+    lines, roles, exports = tables.lines, export.roles, source.exports
     if not (roles.power or roles.speed) and tables.scada_turbines:
         raise ValueError("has no column for power or speed, which each SCADA table needs")
-    exports = [sample for sample in source.samples if isinstance(sample, Export)]
     by_column = export.turbine_column and (not source.turbines or len(export.turbines) > 1)
     turbines = {name for own in exports for name in own.turbines} if by_column else set()
     turbines = turbines or set(source.turbines or [turbine or SINGLE_TURBINE])
@@ -213,7 +211,7 @@ def _write_watched(tables: _Tables, export: Export, turbines: set[str] | None) -
 
 def _add_sensors(tables: _Tables, source: Source) -> None:
     turbines = set(source.turbines or [SINGLE_TURBINE])
-    sensors = sensors_of(source, label_of(source))
+    sensors = sensors_of(source)
     for sensor in sensors:
         name = sensor.name
         if name in tables.sensors:

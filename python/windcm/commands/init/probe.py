@@ -9,13 +9,16 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 import numpy as np
+import pandas as pd
 
-from windcm.commands.init.layout import TURBINE_NAME, grouped
+from windcm.commands.init.patterns import TURBINE_NAME, grouped
 from windcm.commands.init.vocabulary import Roles, roles
 from windcm.readers.recordings.contents import Contents
 from windcm.readers.recordings.files import read_contents
 from windcm.readers.recordings.plugins import added_readers
 from windcm.readers.tables.column_names import names_turbine
+from windcm.readers.tables.files import FileSettings, read_table
+from windcm.readers.tables.scada import read_export
 
 _NOT_TABLES = {".wav", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".uff", ".unv", ".tdms", ".lvm"}
 _TEXT = {".csv", ".tsv", ".txt"}
@@ -43,14 +46,7 @@ class Export:
 
 
 def probe(path: Path) -> Export | Contents:
-    """Raises ValueError, with the reason, for a file that the monitor cannot use."""
-    try:
-        return _probe(path)
-    except OSError as error:
-        raise ValueError(error.strerror) from None
-
-
-def _probe(path: Path) -> Export | Contents:
+    """What a file holds. Raises ValueError, with the reason, if the monitor cannot use it."""
     as_table = None
     if path.suffix.lower() not in _NOT_TABLES:
         try:
@@ -87,7 +83,7 @@ def long_channels(contents: Contents) -> list[str]:
 
 
 class _NoSignalsError(ValueError):
-    pass
+    """The file is a table of events, so it need not be tried as a recording."""
 
 
 def _export(path: Path) -> Export | None:
@@ -139,8 +135,6 @@ def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]
 
 def _export_with_open_time(path: Path, complaint: str) -> Export | None:
     """Named as SCADA is, but with stamps that the user must point to or describe."""
-    from windcm.readers.tables.files import FileSettings, read_table
-
     asked = re.findall(r'"(time|time_format)"', complaint)
     if not asked or "no time column" in complaint:
         return None
@@ -155,7 +149,7 @@ def _export_with_open_time(path: Path, complaint: str) -> Export | None:
     return Export(frozenset(table.columns), found, None, column, [], False, {asked[0]: complaint})
 
 
-def _read_head(path: Path) -> tuple[Any, dict[str, str]]:
+def _read_head(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
     if path.suffix.lower() not in _TEXT or path.stat().st_size <= _HEAD_BYTES:
         return _read_table(path)
     with TemporaryDirectory() as folder, path.open("rb") as file:
@@ -164,9 +158,7 @@ def _read_head(path: Path) -> tuple[Any, dict[str, str]]:
         return _read_table(head)
 
 
-def _read_table(path: Path) -> tuple[Any, dict[str, str]]:
-    from windcm.readers.tables.scada import read_export
-
+def _read_table(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
     complaints: dict[str, str] = {}
     while True:
         try:
@@ -190,7 +182,7 @@ def _largest_member(path: Path) -> str:
         return ""
 
 
-def _turbine_column(table: Any, repeats: bool) -> str | None:
+def _turbine_column(table: pd.DataFrame, repeats: bool) -> str | None:
     """By its name; or, where times repeat, the column of labels that tells the rows apart."""
     labels = [name for name in table.columns if table[name].dtype.kind not in "fiub"]
     for name in labels:

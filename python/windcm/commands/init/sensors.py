@@ -7,10 +7,10 @@ from datetime import datetime
 import numpy as np
 
 from windcm._base.names import listed
-from windcm.commands.init.layout import TURBINE
+from windcm.commands.init.patterns import TURBINE
 from windcm.commands.init.probe import long_channels
 from windcm.commands.init.sources import Source
-from windcm.commands.init.toml_text import Lines
+from windcm.commands.init.toml_text import TomlText
 from windcm.commands.init.vocabulary import component_of, meanings, names_sensor, words
 from windcm.farm.unfilled import FILL_IN
 from windcm.readers.labels import key_and_unit, owners
@@ -38,18 +38,15 @@ class Sensor:
     channel: str  # In the first sampled file.
 
 
-def sensors_of(source: Source, label: str) -> list[Sensor]:
-    """`label` tells this source from the others. Raises ValueError if the monitor cannot use it."""
-    samples = _contents(source)
-    contents = samples[0]
+def sensors_of(source: Source) -> list[Sensor]:
+    """A sensor for each vibration channel. Raises ValueError if the files are of no use."""
+    samples, contents, label = source.recordings, source.recordings[0], _label_of(source)
     if contents.time is None and not _dated_names(source) and not _year_last(source):
         raise ValueError("no time in the files or their names; name them like 2020-01-31T12-00-00")
-    apart = {_tacho(contents), *speed_names(contents)}
     channels = [
         name
-        for name in long_channels(contents)
-        if name not in apart
-        and meanings(name).isdisjoint(_OTHER_SIGNALS)
+        for name in _without_speed(contents)
+        if meanings(name).isdisjoint(_OTHER_SIGNALS)
         and not all(_counts(own.channels[name]) for own in samples if name in own.channels)
     ]
     if not channels:
@@ -71,12 +68,16 @@ def sensors_of(source: Source, label: str) -> list[Sensor]:
 
 def unwatched(source: Source, sensors: list[Sensor]) -> list[str]:
     """The channels that were taken for neither vibration nor speed."""
-    contents = _contents(source)[0]
-    used = {_tacho(contents), *speed_names(contents), *(sensor.channel for sensor in sensors)}
-    return [name for name in long_channels(contents) if name not in used]
+    watched = {sensor.channel for sensor in sensors}
+    return [name for name in _without_speed(source.recordings[0]) if name not in watched]
 
 
-def label_of(source: Source) -> str:
+def _without_speed(contents: Contents) -> list[str]:
+    speeds = {_tacho(contents), *speed_names(contents)}
+    return [name for name in long_channels(contents) if name not in speeds]
+
+
+def _label_of(source: Source) -> str:
     """The words of its pattern that name a sensor."""
     first = source.files[0]
     parts = [*first.folder.split("/"), first.label or first.stem]
@@ -89,10 +90,9 @@ def slug(text: str) -> str:
     return "-".join(words(text).replace("°", "").split())[:60].rstrip("-")
 
 
-def write_sensor(lines: Lines, source: Source, sensor: Sensor, scada_speed: bool) -> bool:
+def write_sensor(lines: TomlText, source: Source, sensor: Sensor, scada_speed: bool) -> bool:
     """The keys that follow `files`. True if the sensor has a source of speed."""
-    samples = _contents(source)
-    contents, name = samples[0], sensor.channel
+    samples, contents, name = source.recordings, source.recordings[0], sensor.channel
     if len(contents.signals()) > 1:
         lines.set("channel", _reference(samples, name))
     if spectrum_reason(contents, name):
@@ -108,17 +108,13 @@ def write_sensor(lines: Lines, source: Source, sensor: Sensor, scada_speed: bool
     return _write_speed(lines, samples, name, scada_speed)
 
 
-def _contents(source: Source) -> list[Contents]:
-    return [sample for sample in source.samples if isinstance(sample, Contents)]
-
-
 def _reference(samples: list[Contents], name: str) -> str | int:
     """Its name, or its number if it has no name that all the files share."""
     shared = all(name in contents.channels for contents in samples)
     return name if shared and not name.isdigit() else list(samples[0].channels).index(name)
 
 
-def _write_rate(lines: Lines, contents: Contents, name: str) -> None:
+def _write_rate(lines: TomlText, contents: Contents, name: str) -> None:
     rate = contents.rates.get(name, contents.rate)
     if rate is None:
         lines.set("rate", FILL_IN, "The sample rate in Hz, without quotes; the files do not say")
@@ -130,7 +126,7 @@ def _write_rate(lines: Lines, contents: Contents, name: str) -> None:
         lines.comment(f"The files state {rate:g} Hz" + (f", and the unit {unit}." if unit else "."))
 
 
-def _write_spectrum(lines: Lines, contents: Contents, name: str, pattern: str) -> None:
+def _write_spectrum(lines: TomlText, contents: Contents, name: str, pattern: str) -> None:
     envelope = re.search(r"\benv|h[uü]ll|demod", words(f"{name} {pattern}"))
     hint = f'No waveform: {spectrum_reason(contents, name)}. "envelope" is for envelope spectra'
     lines.set("spectrum", "envelope" if envelope else True, hint)
@@ -143,7 +139,7 @@ def _write_spectrum(lines: Lines, contents: Contents, name: str, pattern: str) -
             lines.comment(f"Check the export: {error}.")
 
 
-def _write_speed(lines: Lines, samples: list[Contents], name: str, scada_speed: bool) -> bool:
+def _write_speed(lines: TomlText, samples: list[Contents], name: str, scada_speed: bool) -> bool:
     contents = samples[0]
     stated = [
         key

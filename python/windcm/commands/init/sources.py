@@ -1,12 +1,12 @@
 """The sets of recordings and SCADA exports in a folder, and what else lies there."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
-from windcm.commands.init.layout import (
+from windcm.commands.init.patterns import (
     TURBINE,
-    Found,
+    MaskedFile,
     grouped,
     place_files,
     tightest_needed,
@@ -34,19 +34,15 @@ class Source:
     """Files that share a pattern, and what some of them hold."""
 
     pattern: str
-    files: list[Found]
-    samples: list[Export | Contents]
+    files: list[MaskedFile]
+    # The few files that were opened. One of these two lists is empty.
+    exports: list[Export]
+    recordings: list[Contents]
     strangers: list[str]  # Other files that the pattern matches too.
 
     @property
     def turbines(self) -> list[str]:
         return sorted({file.turbine for file in self.files if file.turbine})
-
-
-@dataclass
-class Findings:
-    sources: list[Source] = field(default_factory=list)
-    left_out: dict[str, str] = field(default_factory=dict)  # A file or pattern, and the reason.
 
 
 class _Folder:
@@ -63,16 +59,18 @@ class _Folder:
                 return "not opened: the folder has too many kinds of file; run init on a part of it"
             try:
                 self._opened[path] = _thinned(probe(self._root / path))
+            except OSError as error:
+                self._opened[path] = str(error.strerror)
             except ValueError as error:
                 self._opened[path] = str(error)
         return self._opened[path]
 
-    def first_usable(self, files: list[Found]) -> Export | Contents | str:
+    def first_usable(self, files: list[MaskedFile]) -> Export | Contents | str:
         paths = spread([file.path for file in files], _TRIES)
         usable = (found for found in map(self.open, paths) if not isinstance(found, str))
         return next(usable, None) or self.open(paths[0])
 
-    def overlap(self, groups: list[list[Found]]) -> bool:
+    def overlap(self, groups: list[list[MaskedFile]]) -> bool:
         """Whether exports cover the same time, as those of different turbines do."""
         first, second = (self.open(group[0].path) for group in groups[:2])
         if not (isinstance(first, Export) and isinstance(second, Export)):
@@ -90,17 +88,19 @@ def _thinned(found: Export | Contents) -> Export | Contents:
     return found
 
 
-def find_sources(root: Path) -> Findings:
-    paths, folder, findings = sample_files(root), _Folder(root), Findings()
+def find_sources(root: Path) -> tuple[list[Source], dict[str, str]]:
+    """The sets of files that can be monitored, and the reason for each pattern that is left out."""
+    paths, folder = sample_files(root), _Folder(root)
+    sources, left_out = [], {}
     data = [p for p in paths if not _NEVER_DATA.search(p) or added_readers(Path(p))]
     # The monitor passes over its own files.
     rivals = [p for p in paths if not re.search(r"\.toml$|(^|/)(alarms\.csv|report\.html)$", p)]
     for place in grouped(place_files(data), lambda file: (file.folder, file.suffix)).values():
-        alike: dict[object, tuple[Export | Contents, list[Found]]] = {}
+        alike: dict[object, tuple[Export | Contents, list[MaskedFile]]] = {}
         for family in _families(place):
             found = folder.first_usable(family)
             if isinstance(found, str):
-                findings.left_out[family[0].path if len(family) == 1 else _loose(family)] = found
+                left_out[family[0].path if len(family) == 1 else _loose(family)] = found
             else:
                 kind = found.columns if isinstance(found, Export) else len(long_channels(found))
                 alike.setdefault((kind, not family[0].turbine), (found, []))[1].extend(family)
@@ -111,11 +111,13 @@ def find_sources(root: Path) -> Findings:
                 pattern, strangers = tightest_needed(own, rivals)
                 opened = map(folder.open, spread([file.path for file in own], _TRIES))
                 samples = [sample for sample in opened if type(sample) is type(found)]
-                findings.sources.append(Source(pattern, own, samples or [found], strangers))
-    return findings
+                exports = [sample for sample in samples or [found] if isinstance(sample, Export)]
+                contents = [sample for sample in samples or [found] if isinstance(sample, Contents)]
+                sources.append(Source(pattern, own, exports, contents, strangers))
+    return sources, left_out
 
 
-def _families(files: list[Found]) -> list[list[Found]]:
+def _families(files: list[MaskedFile]) -> list[list[MaskedFile]]:
     """Files whose names differ in their numbers only."""
     families = grouped(files, lambda file: re.sub(r"\d+", "0", file.stem))
     if len(families) > _MOST_FAMILIES:
@@ -123,11 +125,11 @@ def _families(files: list[Found]) -> list[list[Found]]:
     return list(families.values())
 
 
-def _loose(files: list[Found]) -> str:
+def _loose(files: list[MaskedFile]) -> str:
     stems = {re.sub(r"\d+", "*", file.stem) for file in files}
     stem = stems.pop() if len(stems) == 1 else "*"
     return (files[0].folder + stem + files[0].suffix).replace(TURBINE, "*")
 
 
-def _each_has_a_history(groups: list[list[Found]]) -> bool:
+def _each_has_a_history(groups: list[list[MaskedFile]]) -> bool:
     return sum(map(len, groups)) >= 2 * len(groups)

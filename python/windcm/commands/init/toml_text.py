@@ -28,11 +28,8 @@ def toml_value(value: object) -> str:
 
 
 @dataclass
-class Lines:
+class TomlText:
     lines: list[str] = field(default_factory=list)
-
-    def blank(self) -> None:
-        self.lines.append("")
 
     def heading(self, heading: str) -> None:
         self.lines += ["", heading]

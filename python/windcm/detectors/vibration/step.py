@@ -20,7 +20,7 @@ from windcm.detectors.vibration.detector import Detector
 from windcm.detectors.vibration.screening import inspect, rule_out
 from windcm.detectors.vibration.standstill import Usual
 from windcm.farm.watched import Component, Sensor
-from windcm.readers.recordings.limits import check_size
+from windcm.readers.limits import check_size
 from windcm.readers.units import same_scale
 from windcm.sources.discovery import File
 from windcm.sources.measurement import Measurement, digest, read_measurement, with_refined_speed

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from windcm.readers.labels import key_and_unit, owners
+from windcm.readers.labels import key_and_unit, nearest, owners
 from windcm.readers.recordings.contents import Contents, Lines
 
 CLOCK = re.compile(r"t|x|time|times|timestamps?|zeit|temps|tiempo|seconds|sec|elapsed")
@@ -75,7 +75,7 @@ def _add_axes(contents: Contents, names: list[str]) -> None:
     if rates.keys() - contents.doubtful_axes:
         lines = {}
     contents.axes.update(lines)
-    for name, axis in _nearest(names, list(lines or rates)).items():
+    for name, axis in _axis_of_each(names, list(lines or rates)).items():
         if lines and name not in contents.axes:
             contents.spectra[name] = lines[axis]
         elif rate := rates.get(axis):
@@ -90,18 +90,18 @@ def _rises(values: np.ndarray) -> bool:
     return bool((values[1:] >= values[:-1]).all() and np.isfinite(values[[0, -1]]).all())
 
 
-def _nearest(names: list[str], axes: list[str]) -> dict[str, str]:
+def _axis_of_each(names: list[str], axes: list[str]) -> dict[str, str]:
     """Each channel's axis: the last before it in its own struct or table, else the first there."""
     latest = {owners(axis)[1]: axis for axis in reversed(axes)}
-    nearest, known = {}, set(axes)
+    found, known = {}, set(axes)
     for name in names if axes else ():
         if name in known:
             latest[owners(name)[1]] = name
-        elif axis := next((latest[owner] for owner in owners(name) if owner in latest), None):
-            nearest[name] = axis
+        elif axis := nearest(name, latest):
+            found[name] = axis
         elif len(axes) == 1:
-            nearest[name] = axes[0]
-    return nearest
+            found[name] = axes[0]
+    return found
 
 
 def _frequency_axis(

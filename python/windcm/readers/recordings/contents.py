@@ -7,10 +7,10 @@ import numpy as np
 
 from windcm._base.names import listed
 from windcm.readers.labels import resolve_name
-from windcm.readers.recordings.limits import check_channels
+from windcm.readers.limits import check_channels
 
 
-def as_text(data: bytes, dtype: np.dtype | None = None) -> str:
+def decode_label(data: bytes, dtype: np.dtype | None = None) -> str:
     """A label in a binary file, which seldom says how it is encoded."""
     if dtype is not None and dtype.kind == "U":
         order = "be" if dtype.str[0] == ">" else "le"
@@ -66,7 +66,7 @@ class Contents:
             for part in array.dtype.names:
                 self.add_array(f"{name}.{part}" if name else part, array[part])
         elif kind in "SU" and array.ndim == 0:
-            self.values[name] = as_text(array.tobytes(), array.dtype)
+            self.values[name] = decode_label(array.tobytes(), array.dtype)
         elif kind in "Mm" and array.ndim <= 1:
             self._add_stamps(name, array)
         elif kind not in "fiubc":
@@ -104,7 +104,8 @@ class Contents:
             self.time = self.time or start
 
     def unused_name(self, name: str) -> str:
-        """For the next channel: `name`, with the channel's number if another has that name."""
+        """A name for the next channel. Its number is added if `name` is empty or already taken."""
+        name = name or str(len(self.channels))
         while name in self.channels:
             name = f"{name}[{len(self.channels)}]"
         return name

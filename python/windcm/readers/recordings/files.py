@@ -9,17 +9,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 from windcm.readers.decoding import decode
+from windcm.readers.limits import MAX_TEXT_BYTES, check_size
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.formats.hdf5 import read_hdf5
 from windcm.readers.recordings.formats.lvm import is_lvm, read_lvm
 from windcm.readers.recordings.formats.mat import read_mat4, read_mat5
 from windcm.readers.recordings.formats.npy import read_npy_file, read_npz
-from windcm.readers.recordings.formats.parquet import read_parquet
 from windcm.readers.recordings.formats.tdms import read_tdms
 from windcm.readers.recordings.formats.text import read_text
 from windcm.readers.recordings.formats.uff import read_uff, uff_head
 from windcm.readers.recordings.formats.wav import read_wav
-from windcm.readers.recordings.limits import MAX_TEXT_BYTES, check_size
 from windcm.readers.recordings.metadata import add_metadata, add_times
 from windcm.readers.recordings.plugins import read_added
 
@@ -31,7 +29,6 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MARKS: dict[bytes, _Reader] = {
     b"\x93NUMPY": read_npy_file,
     b"PK\x03\x04": read_npz,
-    b"PAR1": read_parquet,
     b"TDSm": read_tdms,
 }
 _BINARY_SUFFIXES = {".npy", ".npz", ".wav", ".tdms", ".parquet", ".h5", ".hdf5"}
@@ -87,12 +84,19 @@ def _binary_reader(path: Path, head: bytes) -> _Reader | None:
     for mark, reader in _MARKS.items():
         if head.startswith(mark):
             return reader
+    # Arrow and h5py take long to import, so their readers are imported only when needed.
+    if head.startswith(b"PAR1"):
+        from windcm.readers.recordings.formats.parquet import read_parquet
+
+        return read_parquet
     if head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE":
         return read_wav
     if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return read_mat5
     # HDF5 may begin after a block of the writer's own, as in MATLAB 7.3.
     if any(head.startswith(_HDF5, start) for start in (0, 512, 1024, 2048, 4096, 8192)):
+        from windcm.readers.recordings.formats.hdf5 import read_hdf5
+
         return read_hdf5
     suffix = path.suffix.lower()
     if suffix == ".mat":

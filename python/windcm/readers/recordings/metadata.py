@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
-from windcm.readers.labels import key_and_unit, owners
+from windcm.readers.labels import key_and_unit, nearest, owners
 from windcm.readers.recordings.axes import CLOCK, add_axes
 from windcm.readers.recordings.contents import Contents
 from windcm.readers.recordings.spectrum_signs import mark_spectra
@@ -67,14 +68,10 @@ def stated(contents: Contents, read: Callable[[str, str, float | str], _T | None
             found.setdefault(owners(name)[1], result)
     if not found:
         return {}
-    chains = {name: owners(name) for name in contents.channels}
-    with_channels = {owner for chain in chains.values() for owner in chain}
+    with_channels = {owner for name in contents.channels for owner in owners(name)}
     apart = _shared(result for owner, result in found.items() if owner not in with_channels)
-    nearest = {
-        name: next((found[owner] for owner in chain if owner in found), apart)
-        for name, chain in chains.items()
-    }
-    return {name: result for name, result in nearest.items() if result is not None}
+    results = {name: nearest(name, found, apart) for name in contents.channels}
+    return {name: result for name, result in results.items() if result is not None}
 
 
 def _shared(values: Iterable[_T | None]) -> _T | None:
@@ -134,18 +131,14 @@ def speed_names(contents: Contents) -> list[str]:
 def _add_speeds(contents: Contents) -> None:
     by_owner: dict[str, dict[str, float]] = {}
     for name in speed_names(contents):
-        try:
-            rpm = abs(contents.number(name))
-        except ValueError:
-            continue
-        if math.isfinite(rpm):
-            by_owner.setdefault(owners(name)[1], {})[key_and_unit(name)[0]] = rpm
+        with suppress(ValueError):
+            if math.isfinite(rpm := abs(contents.number(name))):
+                by_owner.setdefault(owners(name)[1], {})[key_and_unit(name)[0]] = rpm
     # Between the rotor's and the generator's speed, only the user can choose.
     speeds = {owner: own.get("rpm", _shared(own.values())) for owner, own in by_owner.items()}
     for name in contents.channels if speeds else ():
-        nearest = next((speeds[owner] for owner in owners(name) if owner in speeds), None)
-        if nearest is not None:
-            contents.speeds.setdefault(name, nearest)
+        if (speed := nearest(name, speeds)) is not None:
+            contents.speeds.setdefault(name, speed)
     contents.rpm = _shared([*contents.speeds.values(), *speeds.values()])
 
 
@@ -159,7 +152,7 @@ def add_times(contents: Contents) -> None:
             by_owner.setdefault(owners(name)[1], []).append(f"{value}Z" if bare else value)
     starts = {owner: time for owner, values in by_owner.items() if (time := _start(values))}
     for name, values in contents.channels.items():
-        if own := next((starts[owner] for owner in owners(name) if owner in starts), None):
+        if own := nearest(name, starts):
             contents.times.setdefault(name, own)
         elif values.size and CLOCK.fullmatch(key := key_and_unit(name)[0]) and key != "x":
             contents.time = contents.time or _unix_time(float(values[0].real))

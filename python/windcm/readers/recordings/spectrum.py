@@ -126,9 +126,9 @@ def _linear(
     if scale == "linear":
         return values, unit or None
     density = scale == "density" or bool(_DENSITY_NAME.search(name))
-    decibels = _DECIBELS.fullmatch(unit) or (not unit and _DECIBEL_NAME.search(name))
-    if decibels:
-        return _from_decibels(values, frequencies, unit or "dB", density)
+    unit = unit or ("dB" if _DECIBEL_NAME.search(name) else "")
+    if decibels := _DECIBELS.fullmatch(unit):
+        return _from_decibels(values, frequencies, decibels, density)
     if (values < 0).any():
         raise ValueError(
             f"channel {name!r} has negative values, so it is a waveform or in decibels; "
@@ -155,22 +155,18 @@ def _linear(
 def _root(unit: str) -> str | None:
     """The unit whose square this is."""
     squared = _SQUARED.fullmatch(unit)
-    if not squared:
-        return None
-    return normal_unit(squared[1] or squared[2] or f"{squared[3]}/s2")
+    return normal_unit(squared[1] or squared[2] or f"{squared[3]}/s2") if squared else None
 
 
 def _from_decibels(
-    values: np.ndarray, frequencies: np.ndarray, unit: str, density: bool
+    values: np.ndarray, frequencies: np.ndarray, parts: re.Match[str], density: bool
 ) -> tuple[np.ndarray, str | None]:
     """Without a stated reference the amplitudes are right in proportion, and have no unit."""
-    parts = _DECIBELS.fullmatch(unit)
-    assert parts
     reference = (parts["unit"] or "").strip()
     if reference.count(")") > reference.count("("):
         reference = reference.removesuffix(")")
     reference = reference or {"g": "g", "v": "V"}.get(parts["short"].lower(), "")
-    if not parts["size"] and not re.match(r"db[gv]?$|db.*re", unit, re.I):
+    if not parts["size"] and not re.match(r"db[gv]?$|db.*re", parts.string, re.I):
         reference = ""  # A weighting or "full scale".
     size = np.full(len(values), float(parts["size"] or 1))
     if density or parts["density"]:

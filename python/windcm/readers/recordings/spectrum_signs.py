@@ -18,17 +18,7 @@ _FEWEST_JUDGED = 256
 
 
 def mark_spectra(contents: Contents) -> None:
-    said = next(
-        (
-            f"its {name!r} is {value!r}"
-            for name, value in contents.values.items()
-            if isinstance(value, str)
-            and _KIND.fullmatch(key_and_unit(name)[0])
-            and "/" not in name
-            and (_SPECTRAL.search(value) or value.lower().startswith("freq"))
-        ),
-        None,
-    )
+    said = _stated_kind(contents)
     for name in contents.signals():
         unit = contents.units.get(name, "")
         if name in contents.spectra:
@@ -41,6 +31,15 @@ def mark_spectra(contents: Contents) -> None:
             contents.spectra[name] = Lines("by its name")
         elif said:
             contents.spectra[name] = Lines(said)
+
+
+def _stated_kind(contents: Contents) -> str | None:
+    """The reason to give if the whole file has a value such as "type: FFT"."""
+    for name, value in contents.values.items():
+        is_kind = "/" not in name and _KIND.fullmatch(key_and_unit(name)[0])
+        if is_kind and (_SPECTRAL.search(str(value)) or str(value).lower().startswith("freq")):
+            return f"its {name!r} is {value!r}"
+    return None
 
 
 def looks_like_amplitudes(values: np.ndarray) -> bool:

@@ -12,8 +12,8 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from windcm.readers.cells import NO_VALUE
+from windcm.readers.limits import HEAD_ROWS, MAX_LINE_CHARACTERS, check_shape
 from windcm.readers.tables.header import Header, find_header
-from windcm.readers.tables.limits import HEAD_ROWS, MAX_LINE_CHARACTERS, check_shape
 from windcm.readers.tables.table import Table
 from windcm.readers.times.stamps import looks_like_date
 
@@ -62,16 +62,9 @@ def read_delimited(text: str, *, typed_by_hand: bool) -> Table:
         for row, value in enumerate(extra.to_pylist() if extra.null_count < len(extra) else []):
             if value and value.strip():
                 raise _wrong_width(int(lines[row]), layout.width, layout)
-    return Table(
-        dict(zip(header.names, cells, strict=False)),
-        lines,
-        "line",
-        header.preamble,
-        header.units,
-        "." if layout.separator == "," else None,
-        open_column,
-        notes,
-    )
+    columns = dict(zip(header.names, cells, strict=False))
+    decimal = "." if layout.separator == "," else None
+    return Table(columns, lines, "line", header.preamble, header.units, decimal, open_column, notes)
 
 
 def _head(text: str) -> list[str]:
@@ -93,12 +86,12 @@ def _layout(head: list[str]) -> _Layout:
     """By the separator that gives the most rows as many fields as the header has."""
     if not any(line.strip() for line in head):
         raise ValueError("is empty")
-    declared = re.match(r'"?sep=([\t -~])"?[,;\t]*$', head[0], re.IGNORECASE)
-    if declared and declared[1] != '"':
-        head = ["\n", *head[1:]]
-    best: tuple[float, _Layout] | None = None
+    separators = _SEPARATORS
+    if declared := re.match(r'"?sep=(?!")([\t -~])"?[,;\t]*$', head[0], re.IGNORECASE):
+        head, separators = ["\n", *head[1:]], declared[1]
+    merits: list[tuple[float, _Layout]] = []
     errors = []
-    for separator in declared[1] if declared and declared[1] != '"' else _SEPARATORS:
+    for separator in separators:
         if not any(separator in line for line in head):
             continue
         rows, ends = _head_rows(head, separator)
@@ -111,19 +104,14 @@ def _layout(head: list[str]) -> _Layout:
         if len(header.names) < 2:
             continue
         widths = Counter(len(row) for row in rows[header.body :] if len(row) > 1)
-        fitting = sum(
-            count
-            for width, count in widths.items()
-            if header.named <= width <= len(header.names) + 1
-        )
+        fitting = sum(widths[width] for width in range(header.named, len(header.names) + 2))
         usual = widths.most_common(1)[0][0] if widths else len(header.names)
         width = usual if usual >= header.named else len(header.names)
         layout = _Layout(separator, header, width, ends[header.body - 1])
         merit = fitting + 0.5 * (len(widths) > 0) + 0.25 * (header.named > 2)
-        if best is None or merit > best[0]:
-            best = merit, layout
-    if best is not None:
-        return best[1]
+        merits.append((merit, layout))
+    if merits:
+        return max(merits, key=lambda pair: pair[0])[1]
     if errors:
         raise errors[0]
     raise ValueError("has no columns; separate them with commas, semicolons, tabs or |")
@@ -135,8 +123,7 @@ def _head_rows(head: list[str], separator: str) -> tuple[list[list[str]], list[i
     at = 0
     while at < len(head):
         # A name may be broken over a few lines inside its quotes.
-        lines = (head[line] for line in range(at, len(head)))
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        reader = csv.reader(head[at:], delimiter=separator, skipinitialspace=True, strict=True)
         try:
             rows.append(next(reader))
             at += reader.line_num

@@ -12,25 +12,17 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from windcm._base.names import listed
 from windcm.readers.decoding import decode
+from windcm.readers.limits import MAX_BYTES, MAX_MEMBERS, check_unpacked, most_unpacked
 from windcm.readers.tables.delimited import read_delimited
-from windcm.readers.tables.limits import (
-    MAX_BYTES,
-    MAX_MEMBERS,
-    check_shape,
-    check_unpacked,
-    most_unpacked,
-)
-from windcm.readers.tables.table import Table, unique_names
+from windcm.readers.tables.parquet import read_parquet
+from windcm.readers.tables.table import Table
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP = b"\x1f\x8b"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DECOMPRESSION_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet"}
 
 
@@ -54,44 +46,37 @@ def read_table(path: str | os.PathLike[str], settings: FileSettings) -> Table:
 
 def _from_bytes(data: bytes, settings: FileSettings, size: int, *, unpacked: bool) -> Table:
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:200]):
-        return _read_parquet(data)
-    if data.startswith((*_ZIP, _GZIP)):
-        with _archive_damage_reported():
-            is_workbook = data.startswith(_ZIP) and _is_workbook(data, size)
-            if not is_workbook:
-                if unpacked:
-                    raise ValueError("holds an archive inside an archive; unpack it")
-                data, settings = _unpack(data, settings)
-        if not is_workbook:
-            return _from_bytes(data, settings, size, unpacked=True)
-    elif not data.startswith(_OLD_EXCEL):
-        text = decode(data, settings.encoding)
-        if text[:100].lstrip()[:9].lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
-            raise ValueError("is HTML or XML, not a table; save it as .xlsx or CSV")
-        return read_delimited(text, typed_by_hand=settings.typed_by_hand)
-    from windcm.readers.tables.workbook import read_workbook
+        return read_parquet(data)
+    with _archive_damage_reported():
+        is_workbook = data.startswith(_OLD_EXCEL) or (
+            data.startswith(_ZIP) and _is_xlsx(data, size)
+        )
+    if is_workbook:
+        from windcm.readers.tables.workbook import read_workbook
 
-    return read_workbook(data, settings.sheet, settings.decimal)
+        return read_workbook(data, settings.sheet, settings.decimal)
+    if data.startswith((*_ZIP, _GZIP)):
+        if unpacked:
+            raise ValueError("holds an archive inside an archive; unpack it")
+        with _archive_damage_reported():
+            data, settings = _unpack(data, settings)
+        return _from_bytes(data, settings, size, unpacked=True)
+    text = decode(data, settings.encoding)
+    if text[:100].lstrip()[:9].lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
+        raise ValueError("is HTML or XML, not a table; save it as .xlsx or CSV")
+    return read_delimited(text, typed_by_hand=settings.typed_by_hand)
 
 
 @contextmanager
 def _archive_damage_reported() -> Iterator[None]:
     try:
         yield
-    # zipfile raises RuntimeError for a password and for an unknown kind of packing.
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        OSError,
-        OverflowError,
-        RuntimeError,
-    ) as error:
+    # zipfile raises RuntimeError for a password and for an unknown kind of compression.
+    except (*_DECOMPRESSION_ERRORS, OSError, OverflowError, RuntimeError) as error:
         raise ValueError(f"cannot be unpacked ({error}); unpack it, or copy it again") from None
 
 
-def _is_workbook(data: bytes, size: int) -> bool:
+def _is_xlsx(data: bytes, size: int) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = {name.lower() for name in archive.namelist()}
         if len(names) > MAX_MEMBERS:
@@ -143,54 +128,3 @@ def _matching(names: list[str], pattern: str) -> list[str]:
     return [
         name for name in names if fnmatchcase(PurePosixPath(name).name.lower(), pattern.lower())
     ]
-
-
-def _read_parquet(data: bytes) -> Table:
-    from pyarrow import parquet
-
-    try:
-        about = parquet.read_metadata(pa.BufferReader(data))
-        groups = [about.row_group(at) for at in range(about.num_row_groups)]
-        check_shape(max(about.num_rows, sum(g.num_rows for g in groups)), about.num_columns)
-        check_unpacked(sum(group.total_byte_size for group in groups), len(data))
-        fields = about.schema.to_arrow_schema()
-        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
-        # As dictionaries, so that a long text in every row is measured before it is repeated.
-        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
-        table = file.read(list(dict.fromkeys(flat)), use_threads=False)
-        table.validate(full=True)
-        if sum(map(_text_bytes, table.columns)) > MAX_BYTES:
-            raise ValueError(f"holds more than {MAX_BYTES:,} bytes of text; export less")
-        columns = dict(
-            zip(unique_names(table.column_names), map(_plain, table.columns), strict=True)
-        )
-    except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise ValueError(f"is not readable as Parquet ({error}); is it complete?") from None
-    nested = [field.name for field in fields if pa.types.is_nested(field.type)]
-    notes = (f"columns of lists or records are left out: {listed(nested)}",) if nested else ()
-    return Table(columns, np.arange(1, table.num_rows + 1), decimal=".", notes=notes)
-
-
-def _text_bytes(column: pa.ChunkedArray) -> int:
-    kind = column.type
-    if not (pa.types.is_dictionary(kind) and kind.value_type in (pa.string(), pa.binary())):
-        return 0
-    return sum(
-        pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
-        for chunk in column.chunks
-    )
-
-
-def _plain(column: pa.ChunkedArray) -> pa.Array:
-    """As numbers, time stamps or text."""
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    kind = column.type
-    if pa.types.is_floating(kind) or pa.types.is_decimal(kind) or pa.types.is_boolean(kind):
-        column = column.cast(pa.float64())
-    elif pa.types.is_duration(kind):
-        per_second = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
-        column = pc.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), per_second)
-    elif not (pa.types.is_integer(kind) or pa.types.is_timestamp(kind)):
-        column = column.cast(pa.string())
-    return column.combine_chunks()

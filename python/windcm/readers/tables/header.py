@@ -25,7 +25,6 @@ class Header:
     names: list[str]  # One for each cell of the header's row, made unique.
     named: int  # How many there are up to the last that is not empty.
     units: dict[str, str]
-    row: int
     body: int  # The first row below the names and units.
     preamble: str
 
@@ -65,7 +64,7 @@ def find_header(head: list[list[str]]) -> Header:
             break
         body += 1
     preamble = "\n".join(" ".join(row).strip() for row in rows[:at])
-    return Header(names, _extent(cells), units, at, body, preamble)
+    return Header(names, _extent(cells), units, body, preamble)
 
 
 def _first_data_row(rows: list[list[str]]) -> tuple[int, int | None]:

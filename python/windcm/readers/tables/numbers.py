@@ -178,9 +178,8 @@ def _borrowed_mark(table: Table, name: str, cells: pa.Array, marks: set[str]) ->
     either = mask(pc.match_substring_regex(cells, "[.,]"))
     if len(marks) == 1:
         return next(iter(marks))
-    if not either.any():
-        return "."
-    if table.decimal == "." and not marks and not pc.match_substring(cells, ",").true_count:
+    by_format = table.decimal == "." and not marks and not pc.match_substring(cells, ",").true_count
+    if by_format or not either.any():
         return "."
     raise ValueError(
         f"{_cell(table, name, int(either.argmax()))} may have decimals or thousands; "

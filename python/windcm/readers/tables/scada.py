@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow as pa
 from windcm._base.names import listed
 from windcm.readers.cells import as_text, is_text
 from windcm.readers.errors import errors_naming
-from windcm.readers.labels import resolve_name
+from windcm.readers.labels import matching_names
 from windcm.readers.tables.column_names import names_turbine
 from windcm.readers.tables.files import FileSettings, read_table
 from windcm.readers.tables.numbers import read_columns
@@ -124,7 +123,9 @@ def read_export(
                 'set "time_format" if it has one'
             )
         signals = replace(table, columns=_signals(table, names))
-        needed = None if needed is None else _present(needed, signals)
+        if needed is not None:
+            matches = (matching_names(name, signals.columns) for name in needed)
+            needed = [found[0] for found in matches if len(found) == 1]
         columns, number_notes = read_columns(signals, decimal, labels, needed)
 
         label = " ".join(f"{name} {table.units.get(name, '')}" for name in names)
@@ -136,7 +137,11 @@ def read_export(
                 'column; set "time" to all the columns that make the time, and "time_format"'
             )
         index, time_notes = in_utc(stamps, zone, table.place, series)
-        frame = _frame(columns, index)
+        data = {
+            name: values if isinstance(values, np.ndarray) else values.to_pandas().array
+            for name, values in columns.items()
+        }
+        frame = pd.DataFrame(data, index=index.rename("time"))
         if index.hasnans:
             # Some exports keep empty rows for the hour that the clock skips.
             filled = index.isna() & frame.select_dtypes("number").notna().any(axis=1).to_numpy()
@@ -152,15 +157,6 @@ def read_export(
         "notes": [*table.notes, *number_notes, *time_notes],
     }
     return frame
-
-
-def _present(names: Sequence[str], table: Table) -> list[str]:
-    """The table's columns for those of the names that it has."""
-    found = []
-    for name in names:
-        with suppress(ValueError):
-            found.append(resolve_name(name, table.columns, "column"))
-    return found
 
 
 def _is_turbine_column(table: Table, name: str) -> bool:
@@ -202,11 +198,3 @@ def _series(labels: list[pa.Array], rows: int) -> np.ndarray:
         encoded = cells.dictionary_encode(null_encoding="encode")
         series = series * len(encoded.dictionary) + encoded.indices.to_numpy()
     return series
-
-
-def _frame(columns: dict[str, np.ndarray | pa.Array], index: pd.DatetimeIndex) -> pd.DataFrame:
-    data = {
-        name: values if isinstance(values, np.ndarray) else values.to_pandas().array
-        for name, values in columns.items()
-    }
-    return pd.DataFrame(data, index=index.rename("time"))

@@ -51,9 +51,6 @@ class Table:
             raise ValueError(f'"{setting}" names {name!r}, which is no column; {hint}')
         return alike[0]
 
-    def row(self, row: int) -> list[object]:
-        return [cells[row].as_py() for cells in self.columns.values()]
-
 
 def unique_names(names: Iterable[str]) -> list[str]:
     """Repeats become "name.1", "name.2", as in pandas; an empty name becomes "column 3"."""

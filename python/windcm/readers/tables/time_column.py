@@ -115,16 +115,14 @@ def data_rows(
             stamped[row] &= not _is_caption(cell)
     if stamped.all():
         return table, cells
-    odd = table.keep(~stamped)
-    rows = np.flatnonzero(~stamped)
+    odd, rows = table.keep(~stamped), np.flatnonzero(~stamped)
     filled = np.zeros(len(rows), bool)
     for column in odd.columns.values():
         filled |= mask(as_text(column).is_valid())
     last = np.flatnonzero(stamped)[-1] if stamped.any() else -1
     has_footer = last >= 0 and (rows[filled] > last).sum() <= _FOOTER_ROWS
     for at in np.flatnonzero(filled).tolist():
-        values = [None if value is None else str(value).strip() for value in odd.row(at)]
-        if _is_heading(table, values):
+        if _is_heading(odd, at):
             continue
         if not (has_footer and rows[at] > last) or (entries is not None and entries[rows[at]]):
             stamp = cells[rows[at]].as_py()
@@ -139,9 +137,11 @@ def _is_caption(cell: str) -> bool:
     return bool(re.match(r"[^\W\d]{4}|\d+ [^\W\d]{4,}[^\d]*$", cell)) and not looks_like_date(cell)
 
 
-def _is_heading(table: Table, values: list[str | None]) -> bool:
-    """A comment, or the header or units again, as where files were joined."""
-    first = values[0] or ""
+def _is_heading(table: Table, row: int) -> bool:
+    """Whether a row is a comment, or repeats the header or units, as it does in joined files."""
+    cells = (column[row].as_py() for column in table.columns.values())
+    values = ["" if cell is None else str(cell).strip() for cell in cells]
+    first = values[0]
     if first.startswith("#") and (first[1:2] in " #" or not any(values[1:])):
         return True
     return all(

@@ -14,8 +14,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from windcm._base.names import did_you_mean, listed
 from windcm.readers.cells import NO_VALUE
+from windcm.readers.limits import HEAD_ROWS, MAX_WORKBOOK_CELLS, check_shape, check_unpacked
 from windcm.readers.tables.header import find_header
-from windcm.readers.tables.limits import HEAD_ROWS, MAX_WORKBOOK_CELLS, check_shape, check_unpacked
 from windcm.readers.tables.table import Table
 from windcm.readers.times.stamps import looks_like_date
 

@@ -1,7 +1,7 @@
 """Local clock times to UTC, through the changes of daylight saving."""
 
 import re
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ def stated_zone(label: str, preamble: str, given: tzinfo) -> tzinfo:
 
 def _fixed(match: re.Match[str]) -> tzinfo:
     offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
-    return timezone(-offset if match["sign"] == "-" else offset) if offset else UTC
+    return timezone(-offset if match["sign"] == "-" else offset)
 
 
 def lacks_am_pm(stamps: Stamps) -> bool:

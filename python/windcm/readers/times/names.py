@@ -1,6 +1,7 @@
 """Times in file names and in files."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -68,10 +69,8 @@ def _formatted(name: str, time_format: str) -> datetime | None:
     fields |= dict.fromkeys(("%b", "%B", "%p"), r"[A-Za-z]+")
     pattern = re.sub(r"%.", lambda code: fields.get(code[0], r"\d\d?"), re.escape(time_format))
     for match in re.finditer(rf"(?<!\d)(?=({pattern})(?!\d))", name):
-        try:
+        with suppress(ValueError):
             return datetime.strptime(match[1], time_format)
-        except ValueError:
-            continue
     return None
 
 
@@ -87,16 +86,10 @@ def _from_match(match: re.Match[str]) -> datetime | None:
     is_label = not match["mark"] and re.match(r"[-_ ]", match.string[match.end() :])
     if match["half"] and 1 <= hour <= 12 and not is_label:
         hour = hour % 12 + 12 * ("p" in match["half"].lower())
+    year, month, day = map(int, match.group("year", "month", "day"))
+    minute, second = int(match["minute"] or 0), int(match["second"] or 0)
+    microsecond = int((match["fraction"] or "").ljust(6, "0")[:6])
     try:
-        return datetime(
-            int(match["year"]),
-            int(match["month"]),
-            int(match["day"]),
-            hour,
-            int(match["minute"] or 0),
-            int(match["second"] or 0),
-            int((match["fraction"] or "").ljust(6, "0")[:6]),
-            zone,
-        )
+        return datetime(year, month, day, hour, minute, second, microsecond, zone)
     except ValueError:
         return None

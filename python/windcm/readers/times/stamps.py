@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -109,10 +110,8 @@ def parse_stamps(
 
 def _from_typed(cells: pa.Array, place: Place) -> Stamps:
     times = cells.cast(pa.int64()).to_numpy().view(f"M8[{cells.type.unit}]")
-    years = times[[times.argmin(), times.argmax()]].astype("M8[Y]") if len(times) else times
-    for year, pick in zip(years.astype(np.int64) + 1970, (np.argmin, np.argmax), strict=False):
-        if int(year) not in _YEARS:
-            row = int(pick(times))
+    for row in (int(times.argmin()), int(times.argmax())) if len(times) else ():
+        if int(times[row].astype("M8[Y]").astype(np.int64)) + 1970 not in _YEARS:
             raise ValueError(f"{place(row)}: {times[row]} is no plausible time; correct the row")
     zoned = np.full(len(cells), cells.type.tz is not None)
     return Stamps(times.astype("M8[ns]").view(np.int64), zoned)
@@ -162,21 +161,20 @@ def _from_format(text: pa.Array, time_format: str, place: Place) -> Stamps:
         raise ValueError(f'"time_format" is not valid: {error}') from None
     # pandas takes "now" and "today" for the present, whatever the format.
     wrong = times.isna().to_numpy() | ~mask(pc.match_substring_regex(text, r"\d"))
+    _refuse(text, place, wrong, f'does not fit "time_format" {time_format!r}')
+    return _from_typed(pa.array(times if codes & set("zZ") else times.dt.tz_localize(None)), place)
+
+
+def _refuse(text: pa.Array, place: Place, wrong: np.ndarray, cause: str) -> None:
+    """Raise an error about the first cell that is marked as `wrong`, if there is one."""
     if wrong.any():
         row = int(wrong.argmax())
-        raise ValueError(
-            f'{place(row)}: {text[row].as_py()[:60]!r} does not fit "time_format" {time_format!r}'
-        )
-    return _from_typed(pa.array(times if codes & set("zZ") else times.dt.tz_localize(None)), place)
+        raise ValueError(f"{place(row)}: {text[row].as_py()[:60]!r} {cause}")
 
 
 def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bool) -> Stamps:
     """Dates and clocks both repeat, so each different one is read only once."""
-
-    def refuse(wrong: np.ndarray, cause: str) -> None:
-        if wrong.any():
-            row = int(wrong.argmax())
-            raise ValueError(f"{place(row)}: {text[row].as_py()[:60]!r} {cause}")
+    refuse = partial(_refuse, text, place)
 
     unknown = 'is not a date and time in a known form; correct it, or set "time_format"'
     parts = pc.extract_regex(text, _STAMP.pattern)

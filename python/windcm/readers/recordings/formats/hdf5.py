@@ -5,19 +5,18 @@ import struct
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
+import h5py
 import numpy as np
 
 from windcm.readers.errors import damage_reported
-from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance
+from windcm.readers.limits import BRIEF_VALUES, Allowance
+from windcm.readers.recordings.contents import Contents, decode_label
 
 _ELSEWHERE = "is kept in another file, which is never opened; save the samples in this one"
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 
 
 def read_hdf5(file: BinaryIO, size: int, brief: bool) -> Contents:
-    import h5py
-
     matlab = file.read(6) == b"MATLAB"
     with (
         damage_reported("MATLAB" if matlab else "HDF5"),
@@ -63,8 +62,6 @@ class _Walk:
     seen: set[Any] = field(default_factory=set)
 
     def add(self, name: str, item: Any, depth: int) -> None:
-        import h5py
-
         self.allowance.take_items(1, depth)
         if not self.matlab:
             self._add_attributes(name, item)
@@ -101,17 +98,17 @@ class _Walk:
             self.contents.add_array(name, array)
         elif array.size == 1:
             text = array.item()
-            self.contents.values[name] = as_text(text) if isinstance(text, bytes) else str(text)
+            self.contents.values[name] = (
+                decode_label(text) if isinstance(text, bytes) else str(text)
+            )
 
     def _add_dataset(self, name: str, dataset: Any, depth: int) -> None:
-        import h5py
-
         if dataset.is_virtual or dataset.external:
             self.contents.refused[name] = _ELSEWHERE
             return
         if dataset.shape is None or "MATLAB_empty" in dataset.attrs:
             return
-        kind = as_text(bytes(dataset.attrs.get("MATLAB_class", b""))) if self.matlab else ""
+        kind = decode_label(bytes(dataset.attrs.get("MATLAB_class", b""))) if self.matlab else ""
         count, dtype = math.prod(dataset.shape), dataset.dtype
         references = self.matlab and h5py.check_ref_dtype(dtype) is h5py.Reference
         if not references and (not _is_plain(dtype) or (dtype.kind == "O" and count > 1)):
@@ -143,6 +140,4 @@ class _Walk:
 
 def _is_plain(dtype: np.dtype) -> bool:
     """Numbers, text, or a table of those."""
-    import h5py
-
     return not dtype.hasobject or h5py.check_string_dtype(dtype) is not None

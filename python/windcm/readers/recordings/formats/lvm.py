@@ -8,9 +8,9 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
+from windcm.readers.limits import MAX_ITEMS, check_cells, check_channels
 from windcm.readers.recordings.contents import Contents, Lines
 from windcm.readers.recordings.formats.text import to_numbers
-from windcm.readers.recordings.limits import MAX_ITEMS, check_cells, check_channels
 from windcm.readers.times.names import parse_time
 
 # Blocks of one acquisition are stamped by the computer's clock, which jitters by this many seconds.
@@ -125,7 +125,7 @@ def _run(
             previous.last_offset = offset
             return previous
 
-    name = contents.unused_name(segment.names[index] or str(len(contents.channels)))
+    name = contents.unused_name(segment.names[index])
     contents.channels[name] = values
     contents.units[name] = segment.stated("Y_Unit_Label", index)
     if start:

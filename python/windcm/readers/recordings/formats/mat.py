@@ -16,8 +16,8 @@ from typing import BinaryIO
 import numpy as np
 
 from windcm.readers.errors import Refusal, damage_reported
-from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance
+from windcm.readers.limits import BRIEF_VALUES, Allowance
+from windcm.readers.recordings.contents import Contents, decode_label
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -93,7 +93,7 @@ class _Walk:
             return False
         _, (_, name), (stored_as, values) = next(parts), next(parts), next(parts)
         first = self._numbers(stored_as, values[: 8 * BRIEF_VALUES])
-        self.contents.add_array(as_text(bytes(name)), first)
+        self.contents.add_array(decode_label(bytes(name)), first)
         return True
 
     def add(self, name: str | None, body: memoryview, depth: int = 0) -> None:
@@ -106,7 +106,7 @@ class _Walk:
         if kind not in _NUMERIC and kind not in (_CELL, _STRUCT, _CHAR):
             return  # Objects, functions and sparse matrices.
         shape = self._numbers(*next(parts))[:64].tolist()
-        own_name = as_text(bytes(next(parts)[1]))
+        own_name = decode_label(bytes(next(parts)[1]))
         name, count = name or own_name, math.prod(shape)
         if not name:
             return  # MATLAB's own store for objects.
@@ -139,7 +139,9 @@ class _Walk:
         width, names = int(self._numbers(*next(parts))[0]), bytes(next(parts)[1])
         starts = range(0, len(names), max(width, 1))
         self.allowance.take_items(len(starts))
-        return ["." + as_text(names[at : at + width].partition(b"\0")[0][:255]) for at in starts]
+        return [
+            "." + decode_label(names[at : at + width].partition(b"\0")[0][:255]) for at in starts
+        ]
 
     def _elements(self, body: memoryview) -> Iterator[tuple[int, memoryview]]:
         at = 0
@@ -160,6 +162,6 @@ class _Walk:
     def _text(self, stored_as: int, data: memoryview) -> str:
         bits = {4: 16, 17: 16, 18: 32}.get(stored_as)
         if bits is None:
-            return as_text(bytes(data))
+            return decode_label(bytes(data))
         ending = "le" if self.order == "<" else "be"
         return bytes(data).decode(f"utf-{bits}-{ending}", "replace").strip("\0 ")

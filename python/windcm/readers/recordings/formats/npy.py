@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from windcm.readers.errors import Refusal, damage_reported
+from windcm.readers.limits import BRIEF_VALUES, Allowance
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance
 
 _LONGEST_HEADER = 10_000  # NumPy's own limit.
 

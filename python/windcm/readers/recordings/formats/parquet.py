@@ -6,16 +6,17 @@ from datetime import UTC
 from typing import Any, BinaryIO
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import parquet, types
 
 from windcm.readers.errors import damage_reported
-from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.limits import BRIEF_VALUES, Allowance, check_channels
+from windcm.readers.limits import BRIEF_VALUES, Allowance, check_channels
+from windcm.readers.recordings.contents import Contents, decode_label
+
+_LISTS = (pa.ListType, pa.LargeListType, pa.FixedSizeListType)
 
 
 def read_parquet(file: BinaryIO, size: int, brief: bool) -> Contents:
-    import pyarrow as pa
-    from pyarrow import parquet
-
     contents, allowance = Contents(), Allowance(size)
     with damage_reported("Parquet"):
         about = parquet.read_metadata(file)
@@ -43,29 +44,21 @@ def read_parquet(file: BinaryIO, size: int, brief: bool) -> Contents:
     return contents
 
 
-def _is_text(kind: Any) -> bool:
-    import pyarrow as pa
-
-    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+def _is_text(kind: pa.DataType) -> bool:
+    kind = kind.value_type if types.is_dictionary(kind) else kind
+    return bool(types.is_string(kind) or types.is_large_string(kind))
 
 
-def _is_list(kind: Any) -> bool:
-    import pyarrow as pa
-
-    return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
-
-
-def _is_numeric(kind: Any) -> bool:
-    from pyarrow import types
-
-    kind = kind.value_type if _is_list(kind) else kind
+def _is_numeric(kind: pa.DataType) -> bool:
+    kind = kind.value_type if isinstance(kind, _LISTS) else kind
     tests = (types.is_integer, types.is_floating, types.is_boolean)
     return any(test(kind) for test in (*tests, types.is_timestamp, types.is_duration))
 
 
 def _add_settings(contents: Contents, prefix: str, metadata: dict[bytes, bytes] | None) -> None:
-    settings: dict[str, Any] = {as_text(k): as_text(v) for k, v in (metadata or {}).items()}
+    settings: dict[str, Any] = {
+        decode_label(k): decode_label(v) for k, v in (metadata or {}).items()
+    }
     # pandas keeps a frame's attrs as JSON.
     with suppress(ValueError, TypeError, RecursionError):
         settings |= json.loads(settings.pop("PANDAS_ATTRS", "{}"))
@@ -76,7 +69,7 @@ def _add_settings(contents: Contents, prefix: str, metadata: dict[bytes, bytes] 
             contents.values[prefix + key] = value if isinstance(value, float) else str(value)
 
 
-def _add_column(contents: Contents, name: str, column: Any) -> None:
+def _add_column(contents: Contents, name: str, column: pa.ChunkedArray) -> None:
     if len(column) == 0:
         return
     if _is_text(column.type):
@@ -84,7 +77,7 @@ def _add_column(contents: Contents, name: str, column: Any) -> None:
             column[0].as_py() == column[-1].as_py() or "time" in name.lower()
         ):
             contents.values[name] = column[0].as_py()
-    elif _is_list(column.type):
+    elif isinstance(column.type, _LISTS):
         check_channels(len(column))
         for row, cell in enumerate(column):
             if cell.is_valid:

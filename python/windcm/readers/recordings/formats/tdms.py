@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from windcm.readers.errors import Refusal, damage_reported
+from windcm.readers.limits import Allowance, check_channels
 from windcm.readers.recordings.contents import Contents, Lines
-from windcm.readers.recordings.limits import Allowance, check_channels
 
 _LEAD_IN_BYTES = 28
 _HAS_METADATA, _BIG_ENDIAN = 1 << 1, 1 << 6
@@ -43,9 +43,10 @@ def read_tdms(file: BinaryIO, size: int, brief: bool) -> Contents:
                 if channel.dtype.kind not in "fiubcM":
                     continue
                 allowance.take_bytes(len(channel) * channel.dtype.itemsize)
-                values = channel[:2] if brief and channel.dtype.kind == "M" else None
-                if values is None:
-                    values = np.empty(0) if brief else channel[:]
+                if brief:
+                    values = channel[:2] if channel.dtype.kind == "M" else np.empty(0)
+                else:
+                    values = channel[:]
                 contents.add_array(name, values)
                 if name in contents.channels:
                     _describe(contents, name, channel.properties)

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from windcm.readers.limits import MAX_ITEMS, check_cells, check_channels
 from windcm.readers.recordings.contents import Contents
-from windcm.readers.recordings.limits import MAX_ITEMS, check_cells, check_channels
 from windcm.readers.times.names import parse_stamp
 
 _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
@@ -68,32 +68,33 @@ def _read_cells(text: str) -> tuple[Contents, str]:
     table = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     if not table:
         raise ValueError("holds no rows of numbers")
-    middle = [line for _, line in table[len(table) // 2 :][:500]]
-    delimiter = _delimiter(middle)
-    rows = _split([line for _, line in table], delimiter)
-    width = Counter(map(len, rows[len(rows) // 2 :][:500])).most_common(1)[0][0]
-    if len(rows) <= _MOST_ROWS_AS_CHANNELS and len(rows[-1]) >= _FEWEST_IN_A_ROW:
-        return _rows_as_channels(numbered, table, rows, delimiter), delimiter
-    check_channels(width)
-    numeric = _numeric_columns(rows[len(rows) // 2 :][:500], width)
-    start = next((i for i, row in enumerate(rows) if _is_data(row, width, numeric)), None)
-    if start is None or not numeric:
-        raise ValueError("holds no rows of numbers")
-
-    # pandas heads unnamed columns 0, 1, 2.
-    labels = [cell.strip() for cell in rows[start] if cell.strip()]
-    fractions = any("." in cell for row in rows[start + 1 : start + 3] for cell in row)
-    if start == 0 and fractions and labels == list(map(str, range(len(labels)))) and width > 1:
-        start = 1
-
+    numbers, texts = [number for number, _ in table], [line for _, line in table]
+    middle = slice(len(table) // 2, len(table) // 2 + 500)
+    delimiter = _delimiter(texts[middle])
+    rows = _split(texts, delimiter)
     contents = Contents()
-    above = [line for number, line in numbered if number < table[start][0]]
-    names = _describe(contents, above, delimiter, width)
-    for (number, _), row in zip(table[start:], rows[start:], strict=True):
+
+    def describe(start: int, width: int) -> list[str]:
+        above = [line for number, line in numbered if number < numbers[start]]
+        return _describe(contents, above, delimiter, width)
+
+    if len(rows) <= _MOST_ROWS_AS_CHANNELS and len(rows[-1]) >= _FEWEST_IN_A_ROW:
+        start = next(index for index, row in enumerate(rows) if len(row) >= _FEWEST_IN_A_ROW)
+        describe(start, 0)
+        for number, row in zip(numbers[start:], rows[start:], strict=True):
+            _add_row_as_channel(contents, row, number)
+        return contents, delimiter
+
+    width = Counter(map(len, rows[middle])).most_common(1)[0][0]
+    check_channels(width)
+    numeric = _numeric_columns(rows[middle], width)
+    start = _first_data_row(rows, width, numeric)
+    names = describe(start, width)
+    numbers, rows = numbers[start:], rows[start:]
+    for number, row in zip(numbers, rows, strict=True):
         if len(row) != width:
             raise ValueError(f"line {number} has {len(row)} columns, but the others have {width}")
-    numbers = [number for number, _ in table[start:]]
-    for index, cells in enumerate(zip(*rows[start:], strict=True)):
+    for index, cells in enumerate(zip(*rows, strict=True)):
         if index in numeric:
             contents.channels[names[index]] = to_numbers(cells, numbers)
         elif any(cell.strip() for cell in cells) or index < max(numeric):
@@ -101,24 +102,24 @@ def _read_cells(text: str) -> tuple[Contents, str]:
     return contents, delimiter
 
 
-def _rows_as_channels(
-    numbered: list[tuple[int, str]],
-    table: list[tuple[int, str]],
-    rows: list[list[str]],
-    delimiter: str,
-) -> Contents:
-    """A few long rows, as MATLAB writes row vectors. Each may start with its name."""
-    contents = Contents()
-    start = next(index for index, row in enumerate(rows) if len(row) >= _FEWEST_IN_A_ROW)
-    _describe(contents, [line for at, line in numbered if at < table[start][0]], delimiter, 0)
-    for (number, _), row in zip(table[start:], rows[start:], strict=True):
-        cells = row if row[-1].strip() else row[:-1]
-        named = not _is_number(cells[0])
-        name = contents.unused_name((named and cells[0].strip()) or str(len(contents.channels)))
-        contents.channels[name] = to_numbers(
-            cells[named:] or [""], [number] * max(1, len(cells) - named)
-        )
-    return contents
+def _first_data_row(rows: list[list[str]], width: int, numeric: list[int]) -> int:
+    start = next((i for i, row in enumerate(rows) if _is_data(row, width, numeric)), None)
+    if start is None or not numeric:
+        raise ValueError("holds no rows of numbers")
+    # pandas writes the header 0, 1, 2 above columns that have no names.
+    labels = [cell.strip() for cell in rows[start] if cell.strip()]
+    fractions = any("." in cell for row in rows[start + 1 : start + 3] for cell in row)
+    if start == 0 and fractions and labels == list(map(str, range(len(labels)))) and width > 1:
+        return 1
+    return start
+
+
+def _add_row_as_channel(contents: Contents, row: list[str], line_number: int) -> None:
+    """Add one long row, as MATLAB writes a row vector. It may start with the channel's name."""
+    cells = row if row[-1].strip() else row[:-1]
+    label, cells = ("", cells) if _is_number(cells[0]) else (cells[0].strip(), cells[1:] or [""])
+    name = contents.unused_name(label)
+    contents.channels[name] = to_numbers(cells, [line_number] * len(cells))
 
 
 def _delimiter(lines: list[str]) -> str:

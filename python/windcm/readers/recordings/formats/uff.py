@@ -13,8 +13,8 @@ import numpy as np
 
 from windcm.readers.decoding import decode
 from windcm.readers.errors import Refusal, damage_reported
-from windcm.readers.recordings.contents import Contents, Lines, as_text
-from windcm.readers.recordings.limits import check_channels
+from windcm.readers.limits import check_channels
+from windcm.readers.recordings.contents import Contents, Lines, decode_label
 from windcm.readers.times.names import parse_time
 
 _GENERAL, _TIME_RESPONSE = 0, 1
@@ -65,7 +65,7 @@ def read_uff(path: Path, data: bytes) -> Contents:
 
 def uff_head(head: bytes) -> Contents | None:
     """The time of the first function, in its third line of text. None if that is further on."""
-    lines = [as_text(line).lstrip("\ufeff ") for line in head.splitlines()[:-1]]
+    lines = [decode_label(line).lstrip("\ufeff ") for line in head.splitlines()[:-1]]
     for at, line in enumerate(lines[:-4]):
         if line == "-1" and re.fullmatch("58(b.*)?", lines[at + 1]):
             return Contents(time=_time(lines[at + 4]))
@@ -83,7 +83,7 @@ def _time(text: str) -> datetime | None:
 
 
 def _add_function(contents: Contents, function: dict[str, Any]) -> None:
-    name = contents.unused_name(function["id1"].strip() or str(len(contents.channels)))
+    name = contents.unused_name(function["id1"].strip())
     count = function["num_pts"]
     if not 0 <= count <= len(function["data"]):
         raise Refusal(f"is cut short: {name!r} has {len(function['data'])} of {count} values")
@@ -94,8 +94,7 @@ def _add_function(contents: Contents, function: dict[str, Any]) -> None:
     )
     # pyuff reads labels as UTF-8; the one other byte that units have is a Windows "²".
     contents.units[name] = re.sub("\ufffd+", "²", function.get("ordinate_axis_units_lab", ""))
-    time = _time(function["id3"])
-    if time:
+    if time := _time(function["id3"]):
         contents.times[name] = time
     if (rpm := _speed(function)) is not None:
         contents.speeds[name] = rpm

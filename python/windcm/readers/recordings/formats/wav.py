@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from windcm.readers.errors import Refusal, damage_reported
-from windcm.readers.recordings.contents import Contents, as_text
-from windcm.readers.recordings.limits import Allowance
+from windcm.readers.limits import Allowance
+from windcm.readers.recordings.contents import Contents, decode_label
 
 # In a size field: "see the ds64 chunk" in RF64, and "up to the end" from a recorder that streams.
 _UNSTATED = 0xFFFFFFFF
@@ -61,12 +61,12 @@ def _read_chunks(contents: Contents, file: BinaryIO, size: int) -> None:
         if kind == b"ds64":
             long_length = struct.unpack("<QQ", file.read(16))[1]
         elif kind == b"bext" and length >= _BEXT_TIME.stop:
-            stamp = as_text(file.read(_BEXT_TIME.stop)[_BEXT_TIME])
+            stamp = decode_label(file.read(_BEXT_TIME.stop)[_BEXT_TIME])
             contents.values["time"] = re.sub(r"\D", "", stamp)
         elif kind == b"LIST":
             created = re.search(rb"ICRD.{4}([ -~]+)", file.read(min(length, 4096)), re.S)
             if created:
-                contents.values["date"] = as_text(created[1])
+                contents.values["date"] = decode_label(created[1])
         file.seek(start + length + length % 2)
     if not has_samples:
         raise Refusal("is cut short: it has no samples")

@@ -37,13 +37,14 @@ _KIND_OF_DATA = re.compile(
     r"cms|scada|data|daten|datos|raw|roh|export|record|waveform|backup|\bold\b|archiv|copy", re.I
 )
 _SUFFIX = re.compile(r"\.(?:[A-Za-z]\w{0,9})(?:\.gz|\.zip)?$")
+_STARS = re.compile(r"\*(?:[-_ .]*\*)+")
 _TOKEN = re.compile(r"\{turbine\}|\*|[^\W_]+|.", re.S)
 # More names than this at one place in a pattern are serial numbers, not sensors.
 _MOST_SENSORS = 32
 
 
 @dataclass(frozen=True)
-class Found:
+class MaskedFile:
     """A file, and its path with `*` for what changes from one file to the next."""
 
     path: str
@@ -70,7 +71,7 @@ def literal(text: str) -> str:
     return re.sub(r"[*?\[\]{}\\\x00-\x1f\x7f\ud800-\udfff]", "?", text)
 
 
-def place_files(paths: list[str]) -> list[Found]:
+def place_files(paths: list[str]) -> list[MaskedFile]:
     """Mask the times, and find the turbine wherever names and folders alone show it."""
     folders = {folder: _masked_folder(folder) for folder in {p[: p.rfind("/") + 1] for p in paths}}
     files = []
@@ -81,12 +82,12 @@ def place_files(paths: list[str]) -> list[Found]:
         stem, turbine = _with_turbine(_without_times(name.removesuffix(suffix)), turbine)
         if "*" in folder and "*" not in stem:  # A day's folder leaves only the clock to the name.
             stem = re.sub(rf"(?<![^\W_]){_CLOCK}(?![^\W_])", "*", stem)
-        files.append(Found(path, folder, stem, suffix, turbine))
+        files.append(MaskedFile(path, folder, stem, suffix, turbine))
     return _with_sibling_turbines(files)
 
 
 def _without_times(text: str) -> str:
-    return re.sub(r"\*(?:[-_ .]*\*)+", "*", _TIME.sub("*", text))
+    return _STARS.sub("*", _TIME.sub("*", text))
 
 
 def _masked_folder(folder: str) -> tuple[str, str | None]:
@@ -104,7 +105,7 @@ def _with_turbine(text: str, turbine: str | None) -> tuple[str, str | None]:
     return text, turbine
 
 
-def _with_sibling_turbines(files: list[Found]) -> list[Found]:
+def _with_sibling_turbines(files: list[MaskedFile]) -> list[MaskedFile]:
     """Folders side by side that hold the same kind of files are turbines, unless named as sensors.
 
     The deepest level goes first, so that a site's folder is not taken for a turbine.
@@ -135,8 +136,11 @@ def _may_be_turbine(name: str) -> bool:
 
 
 def with_one_pattern_each(
-    files: list[Found], *, sensors: bool, are_turbines: Callable[[list[list[Found]]], bool]
-) -> list[list[Found]]:
+    files: list[MaskedFile],
+    *,
+    sensors: bool,
+    are_turbines: Callable[[list[list[MaskedFile]]], bool],
+) -> list[list[MaskedFile]]:
     """Files of one kind in one place, in groups that share a pattern.
 
     What differs between their names is a sensor (only if `sensors`), the turbine (if none is known
@@ -170,12 +174,12 @@ def with_one_pattern_each(
             if turbines:
                 files[index] = replace(files[index], turbine=row[at])
             row[at] = TURBINE if turbines else _anything(by_value, placed, files[index])
-    stems = (re.sub(r"\*(?:[-_ .]*\*)+", "*", "".join(row)) for row in rows)
+    stems = (_STARS.sub("*", "".join(row)) for row in rows)
     files = [replace(file, stem=stem) for file, stem in zip(files, stems, strict=True)]
     return list(grouped(files, lambda file: file.pattern).values())
 
 
-def _anything(values: Iterable[str], placed: bool, file: Found) -> str:
+def _anything(values: Iterable[str], placed: bool, file: MaskedFile) -> str:
     """A star, which must not swallow the only place where the turbine is named."""
     if placed and TURBINE not in file.folder and all(TURBINE in value for value in values):
         return f"{TURBINE}*" if all(v.startswith(TURBINE) for v in values) else f"*{TURBINE}*"
@@ -196,21 +200,21 @@ def _in_three_parts(tokens: dict[str, list[str]]) -> dict[str, list[str]]:
     }
 
 
-def tightest_needed(files: list[Found], paths: list[str]) -> tuple[str, list[str]]:
+def tightest_needed(files: list[MaskedFile], paths: list[str]) -> tuple[str, list[str]]:
     """The plainest pattern that matches these files and no other; and any others it still does."""
     first, own = files[0], {file.path for file in files}
     stems = [first.stem, first.stem.replace("*", "[0-9]*", 1)]
     stems.append("*[0-9]".join(stems[1].rsplit("*", 1)))
     # Without a suffix, a lone star would match whatever is put there later.
     stems = stems[1:] + stems[:1] if not first.suffix else stems
-    best: tuple[str, list[str]] | None = None
+    strangers: dict[str, list[str]] = {}
     for stem in stems:
         pattern = first.folder + stem + first.suffix
         regex = re.compile(translate(pattern.replace(TURBINE, "*")))
         depth = pattern.count("/")
         matched = {path for path in paths if path.count("/") == depth and regex.match(path)}
-        if own <= matched and (best is None or len(matched - own) < len(best[1])):
-            best = pattern, sorted(matched - own)
-            if not best[1]:
-                break
-    return best or (first.pattern, [])
+        if own == matched:
+            return pattern, []
+        if own < matched:
+            strangers[pattern] = sorted(matched - own)
+    return min(strangers.items(), key=lambda item: len(item[1]), default=(first.pattern, []))

@@ -1,14 +1,52 @@
-"""How large a recording's file may be: above what monitoring systems write."""
+"""How large a file may be: more than farms export, but less than would exhaust a machine."""
 
 from windcm.readers.errors import Refusal
-from windcm.readers.tables.limits import MAX_BYTES, most_unpacked
 
+MAX_BYTES = 2_000_000_000  # Unpacked. Arrow addresses one column of text with 31 bits.
+# Exports pack to between a third and a fiftieth. A small table of zeros may do better.
+MAX_PACKING_RATIO = 200
+ANY_RATIO_BYTES = 50_000_000
+
+# Tables
+MAX_COLUMNS = 20_000  # Excel ends at 16,384.
+MAX_CELLS = 250_000_000  # 2 GB of numbers; a year of 1-second rows by seven columns.
+MAX_WORKBOOK_CELLS = 40_000_000  # Each becomes a Python object on the way.
+MAX_LINE_CHARACTERS = 2_000_000  # 100 for each column.
+MAX_MEMBERS = 10_000  # Files in one archive.
+HEAD_ROWS = 300  # The header and the first row of data lie within these.
+
+# Recordings
 MAX_TEXT_BYTES = 500_000_000
 MAX_CELL_BY_CELL = 20_000_000  # In text that is more than plain numbers, each is a Python object.
 MAX_CHANNELS = 10_000
 MAX_ITEMS = 100_000  # Variables, fields, groups, attributes and chunks in one file.
 MAX_NESTING = 32
 BRIEF_VALUES = 16  # Of each array, where only the time is wanted.
+
+
+def most_unpacked(packed: int) -> int:
+    """The bytes that a file of `packed` bytes may unpack to."""
+    return min(MAX_BYTES, max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * packed))
+
+
+def check_unpacked(unpacked: int, packed: int) -> None:
+    if unpacked > most_unpacked(packed):
+        raise ValueError(
+            f"unpacks to more than {most_unpacked(packed):,} bytes, the limit for a file of "
+            f"{packed:,} bytes; unpack it, or export shorter periods"
+        )
+
+
+def check_shape(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
+    if columns > MAX_COLUMNS:
+        raise ValueError(
+            f"has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; export fewer signals"
+        )
+    if rows * columns > most_cells:
+        raise ValueError(
+            f"has {rows:,} rows by {columns:,} columns, and the limit is {most_cells:,} cells; "
+            "export shorter periods"
+        )
 
 
 def check_size(size: int, most: int = MAX_BYTES) -> None:

@@ -1,0 +1,60 @@
+"""Tables in Parquet files."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windcm._base.names import listed
+from windcm.readers.limits import MAX_BYTES, check_shape, check_unpacked
+from windcm.readers.tables.table import Table, unique_names
+
+
+def read_parquet(data: bytes) -> Table:
+    from pyarrow import parquet
+
+    try:
+        about = parquet.read_metadata(pa.BufferReader(data))
+        groups = [about.row_group(at) for at in range(about.num_row_groups)]
+        check_shape(max(about.num_rows, sum(g.num_rows for g in groups)), about.num_columns)
+        check_unpacked(sum(group.total_byte_size for group in groups), len(data))
+        fields = about.schema.to_arrow_schema()
+        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+        # As dictionaries, so that a long text in every row is measured before it is repeated.
+        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+        table = file.read(list(dict.fromkeys(flat)), use_threads=False)
+        table.validate(full=True)
+        if sum(map(_text_bytes, table.columns)) > MAX_BYTES:
+            raise ValueError(f"holds more than {MAX_BYTES:,} bytes of text; export less")
+        columns = dict(
+            zip(unique_names(table.column_names), map(_plain, table.columns), strict=True)
+        )
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise ValueError(f"is not readable as Parquet ({error}); is it complete?") from None
+    nested = [field.name for field in fields if pa.types.is_nested(field.type)]
+    notes = (f"columns of lists or records are left out: {listed(nested)}",) if nested else ()
+    return Table(columns, np.arange(1, table.num_rows + 1), decimal=".", notes=notes)
+
+
+def _text_bytes(column: pa.ChunkedArray) -> int:
+    kind = column.type
+    if not (pa.types.is_dictionary(kind) and kind.value_type in (pa.string(), pa.binary())):
+        return 0
+    return sum(
+        pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+        for chunk in column.chunks
+    )
+
+
+def _plain(column: pa.ChunkedArray) -> pa.Array:
+    """As numbers, time stamps or text."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    kind = column.type
+    if pa.types.is_floating(kind) or pa.types.is_decimal(kind) or pa.types.is_boolean(kind):
+        column = column.cast(pa.float64())
+    elif pa.types.is_duration(kind):
+        per_second = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
+        column = pc.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), per_second)
+    elif not (pa.types.is_integer(kind) or pa.types.is_timestamp(kind)):
+        column = column.cast(pa.string())
+    return column.combine_chunks()
