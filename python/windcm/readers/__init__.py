@@ -1,1 +1,1 @@
-"""Files in, recordings out."""
+"""Readers that turn files into plain values: waveforms, spectra, tables and times."""

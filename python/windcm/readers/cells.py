@@ -17,7 +17,7 @@ def is_text(cells: pa.Array) -> bool:
 
 
 def as_text(cells: pa.Array) -> pa.Array:
-    """Trimmed text, null where there is no value."""
+    """The cells as trimmed text, with null for each spelling of a missing value."""
     if pa.types.is_floating(cells.type):
         values = cells.to_numpy(zero_copy_only=False)
         present = values[~np.isnan(values)]
@@ -29,12 +29,12 @@ def as_text(cells: pa.Array) -> pa.Array:
 
 
 def mask(flags: pa.Array) -> np.ndarray:
-    """Arrow's flags for NumPy, false where null."""
+    """An Arrow array of booleans as a NumPy mask, with null as False."""
     return np.array(flags.fill_null(False).to_numpy(zero_copy_only=False))
 
 
 def sample(cells: pa.Array, size: int = 60) -> pa.Array:
-    """Cells that have a value, spread over the column."""
+    """Up to `size` cells that are not null, spread evenly over the column."""
     present = cells.drop_null()
     if len(present) <= size:
         return present

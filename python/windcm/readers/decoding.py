@@ -1,4 +1,4 @@
-"""Bytes to text, however an editor or a spreadsheet saved them."""
+"""Decoding text files, in whichever encoding an editor or a spreadsheet saved them."""
 
 import codecs
 import re
@@ -18,7 +18,7 @@ _CHARACTERS_JUDGED = 1_000_000
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text, with line feeds and composed accents. Raises ValueError if it is not text.
+    """Decode to NFC text with "\\n" line ends. Raises ValueError if the bytes are not text.
 
     A byte-order mark overrules `encoding`. Half a character at the end, as in a file that is still
     being written, becomes U+FFFD.
@@ -37,7 +37,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise ValueError(
             f'cannot be read as {known!r}; set "encoding" to a name such as "cp1252" or "gb18030"'
         ) from None
-    # Joined files have a mark at each seam.
+    # Files that were joined together have a byte-order mark at each joint.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise ValueError("not a text file")
@@ -54,7 +54,7 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero half of each digit and separator."""
+    """Recognize UTF-16 without a byte-order mark: in ASCII text, every second byte is zero."""
     head = data[:2000].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
@@ -65,7 +65,7 @@ def _wide_encoding(data: bytes) -> str | None:
 def _utf8_or_legacy(data: bytes) -> str:
     try:
         text = _decoded(data, "utf-8")
-        # One last byte above 127 is more likely a whole Western letter.
+        # A single non-ASCII byte at the end is more likely cp1252 than cut-off UTF-8.
         if not (text.endswith("\ufffd") and data[:-1].isascii()):
             return text
     except UnicodeDecodeError:
@@ -80,7 +80,7 @@ def _utf8_or_legacy(data: bytes) -> str:
 
 
 def _mended_utf8(data: bytes) -> str | None:
-    """UTF-8 into which some Windows letters were pasted. None if it is no UTF-8 to begin with."""
+    """Decode UTF-8 that has a few cp1252 letters pasted in. None if it is not mostly UTF-8."""
     text = data.decode("utf-8", "surrogateescape")
     strays = re.findall("[\udc80-\udcff]+", text[:_CHARACTERS_JUDGED])
     sound = re.findall("[\x80-\ud7ff]", text[:_CHARACTERS_JUDGED])
@@ -95,9 +95,9 @@ def _mended_utf8(data: bytes) -> str | None:
 
 
 def _legacy_encodings(data: bytes) -> list[str]:
-    """Likeliest first. Digits and separators are the same in all; only names can come out wrong.
+    """The code pages to try, likeliest first. A wrong one garbles names, but never numbers.
 
-    A header's few words are too little for statistics, so the plain cases are told by their shape.
+    A header has too few words for statistical detection, so byte patterns decide the clear cases.
     """
     lines = (line for line in data.splitlines() if not line.isascii())
     words = b"\n".join(line[:2000] for line in islice(lines, _LINES_JUDGED))
@@ -119,14 +119,14 @@ def _legacy_encodings(data: bytes) -> list[str]:
 
 
 def _is_central_european(words: bytes) -> bool:
-    """Polish or Czech letters, where Western text would have a sign or an impossible mix."""
+    """Whether the bytes make sense as Polish or Czech letters, but not as Western ones."""
     polish = rb"[A-Za-ln-z][\xb3\xb9\xbf][a-z\xf3]|\x9c\xe6|[\xa3\xb3]o\xbf"  # ł, ą, ż; ść; łoż
     czech = re.search(rb"[\xe8\xec\xf8]", words) and re.search(rb"[\x9a\x9e\xfd]", words)
     return bool(re.search(polish, words) or (czech and b"\xf0" not in words))
 
 
 def _is_korean(runs: list[bytes]) -> bool:
-    """Hangul ends at 0xC8. Chinese goes on to 0xD7, where "time", "speed" and "turn" lie."""
+    """Hangul's lead bytes end at 0xC8. Chinese for "time", "speed" and "turn" lies above."""
     pairs = {run[at : at + 2] for run in runs for at in range(0, len(run), 2)}
     letters = [pair for pair in pairs if pair[0] >= 0xB0]
     whole = all(len(pair) == 2 and min(pair) >= 0xA1 for pair in pairs)
@@ -134,7 +134,7 @@ def _is_korean(runs: list[bytes]) -> bool:
 
 
 def _is_common_chinese(runs: list[bytes]) -> bool:
-    """Pairs of bytes from GB2312's signs and frequent characters, which end at 0xD7.
+    """Whether most bytes pair up as GB2312's signs and frequent characters, which end at 0xD7.
 
     Small Cyrillic and Greek letters lie above that, and their words have odd lengths too.
     """

@@ -1,4 +1,4 @@
-"""Errors from the libraries that read binary formats."""
+"""Errors that name the file, the cause and the remedy."""
 
 import os
 from collections.abc import Iterator
@@ -6,12 +6,12 @@ from contextlib import contextmanager
 
 
 class Refusal(ValueError):
-    """An error in windcm's own words, which passes through a library's unchanged."""
+    """An error that windcm worded itself. `damage_reported` lets it pass unchanged."""
 
 
 @contextmanager
 def errors_naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Makes every complaint about the file a ValueError that starts with its path."""
+    """Put the file's path in front of the message of any ValueError raised inside."""
     try:
         yield
     except ValueError as error:
@@ -20,7 +20,7 @@ def errors_naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 @contextmanager
 def damage_reported(format_name: str) -> Iterator[None]:
-    """Libraries raise many kinds of error on a damaged file, and none says what to do."""
+    """Turn the many errors that libraries raise on a damaged file into one with a remedy."""
     try:
         yield
     except (Refusal, ImportError):

@@ -1,4 +1,4 @@
-"""The parts of a channel's or value's name."""
+"""Splitting and matching the names of channels, columns and values."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from windcm._base.names import did_you_mean, listed
 
 _T = TypeVar("_T")
 
-# A dot or slash parts a path, except within brackets or before a space, as in "Acc. x [m/s2]".
+# A dot or slash separates groups, except in brackets or before a space, as in "Acc. x [m/s2]".
 _LEVEL = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|([./])(?! )")
 _BRACKETED = re.compile(r"[(\[](.*[^\d\W].*)[)\]]")
 _UNIT_SUFFIX = re.compile(r"(.+)[_ ](s|ms|us|ns|k?hz|cpm)", re.I)
@@ -19,7 +19,7 @@ _LONGEST = 300
 
 @lru_cache(maxsize=4096)
 def owners(name: str) -> tuple[str, ...]:
-    """The name, and then each matrix, struct or group that holds it, ending with the file's ""."""
+    """The name and the groups around it: ("a/b[0]", "a/b", "a", ""), where "" is the file."""
     cuts = [level.start() for level in _LEVEL.finditer(name[:_LONGEST]) if level[1]]
     matrix = re.search(r"\[\d+\]$", name[:_LONGEST])
     cuts += [matrix.start()] if matrix else []
@@ -28,7 +28,7 @@ def owners(name: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def key_and_unit(name: str) -> tuple[str, str]:
-    """The last field of a name, without case or separators; and the unit in it, if any."""
+    """A name's last part, simplified, and its unit: "a/Sample_Rate [Hz]" is "samplerate", "Hz"."""
     name = re.sub(r"\[\d+\]$", "", name[:_LONGEST])
     field = name[len(owners(name)[1]) :].lstrip("./")
     bare = re.split(r"[(\[]", field, maxsplit=1)[0].strip()
@@ -59,7 +59,7 @@ def matching_names(name: str, known: Collection[str]) -> list[str]:
         for candidate in known
         if wanted in (candidate.casefold(), candidate.casefold().split(" (")[0].split(" [")[0])
     ]
-    # A channel inside a group may go by the end of its path.
+    # A channel inside a group may be named by the end of its path.
     path = "/" + wanted.lstrip("/")
     return alike or [name for name in known if f"/{name.casefold()}".endswith(path)]
 

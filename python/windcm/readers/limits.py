@@ -2,26 +2,27 @@
 
 from windcm.readers.errors import Refusal
 
-MAX_BYTES = 2_000_000_000  # Unpacked. Arrow addresses one column of text with 31 bits.
-# Exports pack to between a third and a fiftieth. A small table of zeros may do better.
+MAX_BYTES = 2_000_000_000  # After unpacking. Arrow's offsets into a text column have 31 bits.
+# Exports compress by a factor of 3 to 50. A small table of zeros may compress much further.
 MAX_PACKING_RATIO = 200
 ANY_RATIO_BYTES = 50_000_000
 
 # Tables
 MAX_COLUMNS = 20_000  # Excel ends at 16,384.
 MAX_CELLS = 250_000_000  # 2 GB of numbers; a year of 1-second rows by seven columns.
-MAX_WORKBOOK_CELLS = 40_000_000  # Each becomes a Python object on the way.
-MAX_LINE_CHARACTERS = 2_000_000  # 100 for each column.
+MAX_WORKBOOK_CELLS = 40_000_000  # Reading makes a Python object of each cell.
+MAX_LINE_CHARACTERS = 2_000_000  # 100 for each of MAX_COLUMNS.
 MAX_MEMBERS = 10_000  # Files in one archive.
 HEAD_ROWS = 300  # The header and the first row of data lie within these.
 
 # Recordings
 MAX_TEXT_BYTES = 500_000_000
-MAX_CELL_BY_CELL = 20_000_000  # In text that is more than plain numbers, each is a Python object.
+# Cells of text that is not just numbers. Each becomes a Python object.
+MAX_CELL_BY_CELL = 20_000_000
 MAX_CHANNELS = 10_000
 MAX_ITEMS = 100_000  # Variables, fields, groups, attributes and chunks in one file.
 MAX_NESTING = 32
-BRIEF_VALUES = 16  # Of each array, where only the time is wanted.
+BRIEF_VALUES = 16  # Values read from each array when only the file's time is wanted.
 
 
 def most_unpacked(packed: int) -> int:
@@ -76,7 +77,7 @@ def check_channels(count: int) -> None:
 
 
 class Allowance:
-    """What one file may still unpack to. Asked before anything is allocated."""
+    """The bytes and items that one file may still unpack to. Readers ask before they allocate."""
 
     def __init__(self, file_bytes: int) -> None:
         self._file_bytes = file_bytes

@@ -35,7 +35,7 @@ _SPELLINGS = (
 
 @lru_cache(maxsize=256)
 def normal_unit(unit: str) -> str | None:
-    """ "g", "m/s2", "mm/s2", "mm/s" and the like for their many spellings; others as they are."""
+    """One spelling for each unit, such as "m/s2" for "m/sec²". Unknown units stay as written."""
     unit = unit.strip()[:80]
     if enclosed := re.fullmatch(r"\[([^\[\]]*)\]|\(([^()]*)\)", unit):
         unit = enclosed[0][1:-1].strip()
@@ -48,20 +48,23 @@ def normal_unit(unit: str) -> str | None:
 
 
 def usual_unit(unit: str) -> str | None:
-    """ "g" for an acceleration and "mm/s" for a velocity."""
+    """The unit to convert to: "g" for an acceleration, "mm/s" for a velocity, else None."""
     plain = normal_unit(unit)
     return "g" if plain in _ACCELERATIONS else "mm/s" if plain in _VELOCITIES else None
 
 
 def same_scale(first: str, second: str) -> bool:
-    """Whether values agree once in their usual unit. Those without a unit stay as they are."""
+    """Whether values in two units are comparable after conversion to `usual_unit`.
+
+    Values without a unit are never converted, so they match only a unit that needs no conversion.
+    """
     if first and second:
         return usual_unit(first) == usual_unit(second)
     return usual_unit(first or second) in (None, normal_unit(first or second))
 
 
 def unit_factor(source: str, target: str) -> float:
-    """What values in `source` are multiplied by to be in `target`."""
+    """The factor that converts values from the unit `source` to the unit `target`."""
     first, second = normal_unit(source), normal_unit(target)
     if first == second:
         return 1.0

@@ -1,1 +1,1 @@
-"""A folder of exports in, a draft of its farm file out."""
+"""`windcm init`: drafting a farm file from a folder of recordings and SCADA exports."""

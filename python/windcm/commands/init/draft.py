@@ -1,4 +1,4 @@
-"""The farm file that a folder's contents suggest."""
+"""Writing the draft of a farm file for the data found in a folder."""
 
 import os
 import tomllib
@@ -35,13 +35,14 @@ class Draft:
 
 @dataclass
 class _Tables:
-    """The tables for the data, as they are written one after another."""
+    """The [[scada]] and [[vibration]] tables written so far, and what they cover."""
 
-    prefix: str  # The way from the farm file to the data's folder.
+    prefix: str  # The relative path from the farm file to the data's folder.
     lines: TomlText = field(default_factory=TomlText)
-    components: dict[str, bool] = field(default_factory=dict)  # Whether it has recordings.
+    components: dict[str, bool] = field(default_factory=dict)  # True if it has recordings.
     sensors: list[str] = field(default_factory=list)
-    columns: dict[str, set[str] | None] = field(default_factory=dict)  # On which turbines.
+    # The turbines on which each column is watched. None means all.
+    columns: dict[str, set[str] | None] = field(default_factory=dict)
     sensor_turbines: set[str] = field(default_factory=set)
     scada_turbines: set[str] = field(default_factory=set)
     speed_turbines: set[str] = field(default_factory=set)
@@ -49,7 +50,7 @@ class _Tables:
 
 
 def draft_farm(folder: Path, farm_file: Path) -> Draft:
-    """Raises ValueError if the folder has nothing to monitor."""
+    """Draft the text of `farm_file`. Raises ValueError if the folder has nothing to monitor."""
     sources, left_out = find_sources(folder)
     tables = _Tables(_way(farm_file.parent, folder))
     # SCADA first: recordings may take their speed from it.
@@ -139,7 +140,7 @@ def _is_one_of_several(source: Source, sources: list[Source]) -> bool:
 
 def _write_files(tables: _Tables, source: Source, pattern: str, only_these: bool = False) -> None:
     tables.lines.set("files", tables.prefix + pattern)
-    # A stranger that takes the turbine's place would become a turbine itself.
+    # If the pattern matches unrelated files, list the turbines, or those files would count as some.
     if source.strangers and TURBINE in pattern:
         tables.lines.set("turbines", source.turbines, f"Not {listed(source.strangers, 2)}")
     elif only_these:
@@ -186,7 +187,7 @@ def _add_scada(
 
 
 def _write_watched(tables: _Tables, export: Export, turbines: set[str] | None) -> None:
-    """A column may be watched once on each turbine. None stands for all turbines."""
+    """Write the columns to watch on `turbines` (None for all), except those watched already."""
     lines, roles = tables.lines, export.roles
     for key, watched in (("temperatures", roles.temperatures), ("vibration", roles.vibration)):
         for component, names in watched.items():

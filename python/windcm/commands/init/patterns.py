@@ -1,4 +1,4 @@
-"""Patterns for the files of a folder, with the turbine's place in them."""
+"""Finding file patterns such as "cms/{turbine}/*.mat" from the paths in a folder."""
 
 import re
 from collections import defaultdict
@@ -19,7 +19,7 @@ _CLOCK = (
     rf"{NO_CLOCK}{HOUR_PATTERN}(?:[-_.:h]?[0-5]\d){{1,2}}(?:[.,]\d+(?!\w))?(?:{AM_PM})?"
     r"(?:Z|[-+]\d\d:?\d\d)?"
 )
-# Without the short names that are also words for a sensor or a kind of data.
+# Leave out the short month names that may also mean a sensor or a kind of data.
 _MONTH = f"(?i:{'|'.join(sorted(MONTHS.keys() - {'gen', 'set', 'out', 'mag'}))}|märz)"
 _TIME = re.compile(
     r"(?<!\d)(?:(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d|[0-3]\d([-_.])[0-3]\d\2(?:19|20)\d\d)"
@@ -39,7 +39,7 @@ _KIND_OF_DATA = re.compile(
 _SUFFIX = re.compile(r"\.(?:[A-Za-z]\w{0,9})(?:\.gz|\.zip)?$")
 _STARS = re.compile(r"\*(?:[-_ .]*\*)+")
 _TOKEN = re.compile(r"\{turbine\}|\*|[^\W_]+|.", re.S)
-# More names than this at one place in a pattern are serial numbers, not sensors.
+# If one part of the names has more variants than this, they are serial numbers, not sensors.
 _MOST_SENSORS = 32
 
 
@@ -67,12 +67,12 @@ def grouped(items: Iterable[_T], key: Callable[[_T], _K]) -> dict[_K, list[_T]]:
 
 
 def literal(text: str) -> str:
-    """A pattern for this text. A character that has a meaning in patterns matches any."""
+    """A pattern that matches this text. Characters with a meaning in patterns become "?"."""
     return re.sub(r"[*?\[\]{}\\\x00-\x1f\x7f\ud800-\udfff]", "?", text)
 
 
 def place_files(paths: list[str]) -> list[MaskedFile]:
-    """Mask the times, and find the turbine wherever names and folders alone show it."""
+    """Replace times in each path with "*", and the turbine, if the path shows it, with TURBINE."""
     folders = {folder: _masked_folder(folder) for folder in {p[: p.rfind("/") + 1] for p in paths}}
     files = []
     for path in paths:
@@ -80,7 +80,8 @@ def place_files(paths: list[str]) -> list[MaskedFile]:
         (folder, turbine), name = folders[path[:start]], literal(path[start:])
         suffix = match[0] if (match := _SUFFIX.search(name)) else ""
         stem, turbine = _with_turbine(_without_times(name.removesuffix(suffix)), turbine)
-        if "*" in folder and "*" not in stem:  # A day's folder leaves only the clock to the name.
+        # If the folder has the date, the name may have only the time of day.
+        if "*" in folder and "*" not in stem:
             stem = re.sub(rf"(?<![^\W_]){_CLOCK}(?![^\W_])", "*", stem)
         files.append(MaskedFile(path, folder, stem, suffix, turbine))
     return _with_sibling_turbines(files)
@@ -106,7 +107,7 @@ def _with_turbine(text: str, turbine: str | None) -> tuple[str, str | None]:
 
 
 def _with_sibling_turbines(files: list[MaskedFile]) -> list[MaskedFile]:
-    """Folders side by side that hold the same kind of files are turbines, unless named as sensors.
+    """Take sibling folders with the same kind of files for turbines, unless named like sensors.
 
     The deepest level goes first, so that a site's folder is not taken for a turbine.
     """
@@ -141,10 +142,10 @@ def with_one_pattern_each(
     sensors: bool,
     are_turbines: Callable[[list[list[MaskedFile]]], bool],
 ) -> list[list[MaskedFile]]:
-    """Files of one kind in one place, in groups that share a pattern.
+    """Split similar files of one folder into groups that each share a pattern.
 
-    What differs between their names is a sensor (only if `sensors`), the turbine (if none is known
-    yet, and `are_turbines` says so of the groups), or else of no interest.
+    A part that differs between the names is a sensor's label (only if `sensors`), or the turbine
+    (if none is known yet and `are_turbines` accepts the groups). Any other part becomes "*".
     """
     tokens = {stem: _TOKEN.findall(stem) for stem in {file.stem for file in files}}
     if len({len(own) for own in tokens.values()}) > 1:
@@ -156,7 +157,7 @@ def with_one_pattern_each(
         if len(by_value) == 1:
             continue
         groups = [[files[index] for index in own] for own in by_value.values()]
-        # A label comes back in one turbine's files; a serial number does not.
+        # A sensor's label repeats among one turbine's files; a serial number does not.
         returns = len(files) >= 1.1 * len(
             {(f.turbine, row[at]) for f, row in zip(files, rows, strict=True)}
         )
@@ -180,14 +181,14 @@ def with_one_pattern_each(
 
 
 def _anything(values: Iterable[str], placed: bool, file: MaskedFile) -> str:
-    """A star, which must not swallow the only place where the turbine is named."""
+    """The wildcard for a part that varies. It keeps TURBINE if no folder names the turbine."""
     if placed and TURBINE not in file.folder and all(TURBINE in value for value in values):
         return f"{TURBINE}*" if all(v.startswith(TURBINE) for v in values) else f"*{TURBINE}*"
     return "*"
 
 
 def _in_three_parts(tokens: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Names of unlike length, as what they all start with, the rest, and what they all end with."""
+    """Split names of different lengths into common start, varying middle and common end."""
     rows, start, end = list(tokens.values()), 0, 0
     shortest = min(map(len, rows))
     while start < shortest and len({row[start] for row in rows}) == 1:
@@ -201,7 +202,7 @@ def _in_three_parts(tokens: dict[str, list[str]]) -> dict[str, list[str]]:
 
 
 def tightest_needed(files: list[MaskedFile], paths: list[str]) -> tuple[str, list[str]]:
-    """The plainest pattern that matches these files and no other; and any others it still does."""
+    """The simplest pattern that matches `files` and the fewest other `paths`; and those others."""
     first, own = files[0], {file.path for file in files}
     stems = [first.stem, first.stem.replace("*", "[0-9]*", 1)]
     stems.append("*[0-9]".join(stems[1].rsplit("*", 1)))

@@ -22,25 +22,27 @@ from windcm.readers.tables.scada import read_export
 
 _NOT_TABLES = {".wav", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".uff", ".unv", ".tdms", ".lvm"}
 _TEXT = {".csv", ".tsv", ".txt"}
-_HEAD_BYTES = 8_000_000  # Of a text export: weeks of rows, even with hundreds of columns.
-FEWEST_SAMPLES = 256  # As the monitor needs them.
+# How much of a text export is read: weeks of rows, even with hundreds of columns.
+_HEAD_BYTES = 8_000_000
+FEWEST_SAMPLES = 256  # The monitor needs at least this many.
 _FEWEST_LINES = 32
 _FASTEST_SCADA = 0.5  # Seconds between rows.
-# Settings that only the user knows. Any value will do to get at the names of the columns.
+# Trial values for settings that only the user knows. Any value lets us read the column names.
 _TRIALS = {"dayfirst": True, "decimal": ",", "sheet": 0}
 
 
 @dataclass(frozen=True)
 class Export:
-    """A SCADA export."""
+    """What the draft needs to know about one SCADA export."""
 
     columns: frozenset[str]
     roles: Roles
     span: tuple[datetime, datetime] | None  # Unknown until the user says how to read the time.
     turbine_column: str | None
     turbines: list[str]
-    several_unnamed: bool  # Its times repeat, and no column says whose each row is.
-    open_settings: dict[str, str] = field(default_factory=dict)  # With the reader's complaint.
+    several_unnamed: bool  # Times repeat, but no column names each row's turbine.
+    # Settings that the user must fill in, each with the reader's error message.
+    open_settings: dict[str, str] = field(default_factory=dict)
     # Turbines that have columns of their own.
     side_by_side: dict[str, Roles] = field(default_factory=dict)
 
@@ -87,7 +89,7 @@ class _NoSignalsError(ValueError):
 
 
 def _export(path: Path) -> Export | None:
-    """None for a table whose rows follow each other too quickly for SCADA."""
+    """Read the file as SCADA. None if its rows follow each other too quickly for that."""
     table, open_settings = _read_head(path)
     times = table.index.unique()
     if len(times) > 1 and (times[1:] - times[:-1]).median().total_seconds() < _FASTEST_SCADA:
@@ -97,7 +99,7 @@ def _export(path: Path) -> Export | None:
     found = roles(signals, table.attrs["units"])
     if not len(times) or not (found.power or found.speed or found.temperatures):
         if len(table) > 8 * len(times) and len(table) >= FEWEST_SAMPLES and numbers.size:
-            return None  # Samples, stamped to the second.
+            return None  # A waveform whose stamps are rounded to seconds.
         if len(numbers.columns) < len(table.columns) / 2 + 1 or not len(times):
             raise _NoSignalsError("looks like a log of failures or events, not like signals")
     repeats = len(times) < 0.55 * len(table)
@@ -116,11 +118,11 @@ def _export(path: Path) -> Export | None:
 
 
 def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]:
-    """Each turbine has its own power or speed."""
+    """The columns of each turbine, if several turbines have their own power or speed column."""
     owned = grouped(columns, lambda name: match[0] if (match := TURBINE_NAME.search(name)) else "")
     shared = owned.pop("", [])
     running = [name for name, own in owned.items() if (r := roles(own, units)).power or r.speed]
-    # Beside a power or speed of the whole, "T1" and "T2" are two thermometers.
+    # If the table has a shared power or speed, "T1" and "T2" are thermometers, not turbines.
     whole = roles(shared, units)
     if whole.power or whole.speed:
         running = [name for name in running if not re.fullmatch(r"t\W?_?\d+", name, re.I)]
@@ -134,7 +136,7 @@ def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]
 
 
 def _export_with_open_time(path: Path, complaint: str) -> Export | None:
-    """Named as SCADA is, but with stamps that the user must point to or describe."""
+    """An export with SCADA's column names, whose time column or format the user must still set."""
     asked = re.findall(r'"(time|time_format)"', complaint)
     if not asked or "no time column" in complaint:
         return None
@@ -178,12 +180,12 @@ def _largest_member(path: Path) -> str:
     try:
         with ZipFile(path) as archive:
             return max(archive.infolist(), key=lambda member: member.file_size).filename
-    except BadZipFile:  # It is packed once more.
+    except BadZipFile:  # The zip lies inside a gzip file.
         return ""
 
 
 def _turbine_column(table: pd.DataFrame, repeats: bool) -> str | None:
-    """By its name; or, where times repeat, the column of labels that tells the rows apart."""
+    """Find the turbine column by name or, if times repeat, as the one that tells rows apart."""
     labels = [name for name in table.columns if table[name].dtype.kind not in "fiub"]
     for name in labels:
         # "Unit" may as well hold "kW".

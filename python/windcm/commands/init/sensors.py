@@ -35,7 +35,7 @@ _YEAR_LAST = re.compile(
 class Sensor:
     name: str
     component: str
-    channel: str  # In the first sampled file.
+    channel: str  # The channel's name in the first file that was opened.
 
 
 def sensors_of(source: Source) -> list[Sensor]:
@@ -59,7 +59,7 @@ def sensors_of(source: Source) -> list[Sensor]:
         if "/" in own and fields.count(key_and_unit(own)[0]) == 1:
             own = own[len(owners(own)[1]) :]  # Without its group.
         name = slug(f"{label} {own}")
-        # The directions of one position watch the same part.
+        # Sensors that differ only in direction (x, y, axial) watch the same component.
         position = slug(re.sub(r"\b([xyz]|axial|radial|horizontal|vertical)\b", "", words(name)))
         component = component_of(channel) or component_of(label) or position or "drivetrain"
         sensors.append(Sensor(name or "vibration", component, channel))
@@ -78,7 +78,7 @@ def _without_speed(contents: Contents) -> list[str]:
 
 
 def _label_of(source: Source) -> str:
-    """The words of its pattern that name a sensor."""
+    """The words in the source's pattern that name a sensor, to tell it from other sources."""
     first = source.files[0]
     parts = [*first.folder.split("/"), first.label or first.stem]
     parts = [part.replace(TURBINE, " ") for part in parts]
@@ -91,7 +91,7 @@ def slug(text: str) -> str:
 
 
 def write_sensor(lines: TomlText, source: Source, sensor: Sensor, scada_speed: bool) -> bool:
-    """The keys that follow `files`. True if the sensor has a source of speed."""
+    """Write the sensor's keys that follow `files`. Returns whether its speed is known."""
     samples, contents, name = source.recordings, source.recordings[0], sensor.channel
     if len(contents.signals()) > 1:
         lines.set("channel", _reference(samples, name))
@@ -109,7 +109,7 @@ def write_sensor(lines: TomlText, source: Source, sensor: Sensor, scada_speed: b
 
 
 def _reference(samples: list[Contents], name: str) -> str | int:
-    """Its name, or its number if it has no name that all the files share."""
+    """How the farm file refers to a channel: by name if all files share it, else by number."""
     shared = all(name in contents.channels for contents in samples)
     return name if shared and not name.isdigit() else list(samples[0].channels).index(name)
 
@@ -146,7 +146,7 @@ def _write_speed(lines: TomlText, samples: list[Contents], name: str, scada_spee
         for key in speed_names(contents)
         if all(key in other.values or key in other.channels for other in samples)
     ]
-    # The reference shaft is the generator's, as a rule.
+    # Prefer the generator's speed, since that is usually the reference shaft.
     stated.sort(key=lambda key: ("generator" not in meanings(key), "main" in meanings(key)))
     if (tacho := _tacho(contents)) and not spectrum_reason(contents, name):
         per_rev, hint = _pulses_per_rev(contents, tacho)
@@ -164,7 +164,7 @@ def _write_speed(lines: TomlText, samples: list[Contents], name: str, scada_spee
 
 
 def _tacho(contents: Contents) -> str | None:
-    """By its name, or by its shape: pulse times, or a signal with two levels."""
+    """Find the tacho channel by its name, or by its values: pulse times, or a two-level signal."""
     signals = [name for name in contents.signals() if name not in contents.spectra]
     if len(signals) < 2:
         return None
@@ -212,7 +212,7 @@ def _pulses_per_rev(contents: Contents, tacho: str) -> tuple[object, str]:
 
 
 def _counts(values: np.ndarray) -> bool:
-    """A part of a clock, or a setting: it hardly ever falls, or never does."""
+    """Whether the values hardly ever fall, as in a counter, a clock or a constant setting."""
     return bool(
         values.dtype.kind != "c"
         and np.count_nonzero(values[1:] < values[:-1]) < len(values) / 2000 + 2
@@ -228,7 +228,7 @@ def _year_last(source: Source) -> list[re.Match[str]]:
 
 
 def _time_format(source: Source) -> tuple[str, str]:
-    """For dates with the year last. Some day above 12 must show which comes first."""
+    """The format for names with the year last, and a comment. A day above 12 settles the order."""
     stamps = _year_last(source)
     _, mark, _, gap, colon, seconds = stamps[0].groups()
     clock = f"{gap}%H{colon}%M{f'{colon}%S' if seconds else ''}" if gap else ""

@@ -1,4 +1,4 @@
-"""The sets of recordings and SCADA exports in a folder, and what else lies there."""
+"""Sorting a folder's files into sets of recordings, sets of SCADA exports, and the rest."""
 
 import re
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _NEVER_DATA = re.compile(
     r"|(^|/)(alarms\.csv|readme[^/]*|licen[sc]e[^/]*))$",
     re.I,
 )
-# Kinds of name in one folder that are opened one by one. More are taken to be all alike.
+# With up to this many kinds of name in a folder, each kind is opened. More are assumed alike.
 _MOST_FAMILIES = 24
 _MOST_OPENED = 400
 _TRIES = 3
@@ -46,7 +46,7 @@ class Source:
 
 
 class _Folder:
-    """Opens each file once, and only so many."""
+    """Opens files for inspection: each only once, and at most `_MOST_OPENED` in all."""
 
     def __init__(self, root: Path) -> None:
         self._root = root
@@ -82,7 +82,7 @@ class _Folder:
 
 
 def _thinned(found: Export | Contents) -> Export | Contents:
-    """Without the bulk of a long recording, of which hundreds may be held."""
+    """Keep only the start of each channel, since hundreds of recordings may be held in memory."""
     if isinstance(found, Contents):
         found.channels = {name: values[:65_536].copy() for name, values in found.channels.items()}
     return found
@@ -93,7 +93,7 @@ def find_sources(root: Path) -> tuple[list[Source], dict[str, str]]:
     paths, folder = sample_files(root), _Folder(root)
     sources, left_out = [], {}
     data = [p for p in paths if not _NEVER_DATA.search(p) or added_readers(Path(p))]
-    # The monitor passes over its own files.
+    # The files that a pattern could match by mistake. The monitor ignores its own outputs.
     rivals = [p for p in paths if not re.search(r"\.toml$|(^|/)(alarms\.csv|report\.html)$", p)]
     for place in grouped(place_files(data), lambda file: (file.folder, file.suffix)).values():
         alike: dict[object, tuple[Export | Contents, list[MaskedFile]]] = {}
@@ -118,7 +118,7 @@ def find_sources(root: Path) -> tuple[list[Source], dict[str, str]]:
 
 
 def _families(files: list[MaskedFile]) -> list[list[MaskedFile]]:
-    """Files whose names differ in their numbers only."""
+    """Group the files whose names differ only in their numbers."""
     families = grouped(files, lambda file: re.sub(r"\d+", "0", file.stem))
     if len(families) > _MOST_FAMILIES:
         return list(grouped(files, lambda file: not file.turbine).values())

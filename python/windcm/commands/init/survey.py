@@ -7,12 +7,12 @@ from collections import deque
 from itertools import islice
 from pathlib import Path
 
-# Names listed in all. Past this, only the first of each folder are.
+# After listing this many names in all, list only _FEWEST_NAMES in each further folder.
 _MOST_NAMES = 1_000_000
 _FEWEST_NAMES = 200
 _MOST_FOLDERS = 20_000
 _DEEPEST = 12
-# Kept of each suffix in a folder: enough to meet each of 500 turbines in one flat folder.
+# Names kept per suffix and folder: enough to include each of 500 turbines in one flat folder.
 _KEPT = 5000
 _KEPT_IN_ALL = 30_000
 _KEPT_LATER = 24
@@ -70,7 +70,7 @@ def _listing(folder: Path, most: int) -> tuple[list[str], dict[str, list[str]]]:
 
 
 def spread(items: list[str], count: int) -> list[str]:
-    """The first, the last and some between."""
+    """Pick `count` evenly spaced items, including the first and the last."""
     if len(items) <= count:
         return items
     return [items[round(at * (len(items) - 1) / (count - 1))] for at in range(count)]

@@ -1,4 +1,4 @@
-"""Lines of a commented TOML file. Names from users' files stay names in them."""
+"""Writing commented TOML. Names from users' files are escaped, so they cannot break it."""
 
 import json
 import re

@@ -52,7 +52,7 @@ _PER_MINUTE = re.compile(r"(?<![^\W_])(?:(?:1|u|r|tr|rev) ?/ ?min|min\^?[-⁻][1
 
 @lru_cache(maxsize=4096)
 def meanings(name: str) -> frozenset[str]:
-    """The keys of `_MEANINGS` that a name has a word for."""
+    """The keys of `_MEANINGS` whose words occur in the name."""
     name = _PER_MINUTE.sub("rpm", name)
     first = name.lower().partition("_")[0]
     text = words(_CODES[first] + name[len(first) :] if first in _CODES else name)
@@ -60,7 +60,7 @@ def meanings(name: str) -> frozenset[str]:
 
 
 def words(name: str) -> str:
-    """ "Gen_Bear2Temp" as "gen bear 2 temp"."""
+    """Split a name into lower-case words: "Gen_Bear2Temp" becomes "gen bear 2 temp"."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
     return " ".join(re.findall(r"°?[^\W\d_]+|\d+", plain))
@@ -99,7 +99,7 @@ def roles(columns: Iterable[str], units: dict[str, str] | None = None) -> Roles:
         return [name for name, own in said.items() if wanted <= own and own.isdisjoint(barred)]
 
     def plainest(*choices: list[str]) -> str | None:
-        """Of the first list that has any, the name with the fewest qualifiers."""
+        """The name with the fewest words, from the first list that is not empty."""
         names = next(filter(None, choices), [])
         return min(names, key=lambda name: len(words(name).split()), default=None)
 

@@ -1,4 +1,4 @@
-"""Channels that count time, frequency or rows, and what they say of the channels beside them."""
+"""Finding the axis channels (time, frequency, row number), which give rates and frequencies."""
 
 import re
 
@@ -19,7 +19,7 @@ _FEWEST_UNNAMED = 16  # A few values may count up by chance.
 
 
 def in_hertz(unit: str) -> float | None:
-    """The Hz in one of a frequency axis's unit; None for orders."""
+    """The factor that converts a frequency unit to Hz. None if the unit is shaft orders."""
     if _ORDER.fullmatch(unit.lower()) or unit.lower() in ("x", "nx"):
         return None
     if unit.lower() not in _HERTZ:
@@ -41,13 +41,13 @@ def add_axes(contents: Contents) -> None:
         if len(values) >= 3 and name not in contents.spectra and name not in contents.refused:
             by_length.setdefault(len(values), []).append(name)
     for names in by_length.values():
-        if len(names) > 1:  # An axis is of some other channel; pulse times are not.
+        if len(names) > 1:  # An axis needs another channel of its length. Pulse times have none.
             with np.errstate(all="ignore"):
                 _add_axes(contents, names)
 
 
 def _add_axes(contents: Contents, names: list[str]) -> None:
-    """Among channels of one length."""
+    """Find the axes among channels that all have the same length."""
     rates: dict[str, float | None] = {}
     lines: dict[str, Lines] = {}
     for name in names:
@@ -71,7 +71,7 @@ def _add_axes(contents: Contents, names: list[str]) -> None:
                 rates[name] = _rate(contents, name, steps, unit)
                 if not is_clock(contents, name):
                     contents.doubtful_axes.add(name)
-    # Beside a clock, a frequency is the drive's or the grid's.
+    # If there is a time axis, a frequency channel is a signal from the drive or the grid.
     if rates.keys() - contents.doubtful_axes:
         lines = {}
     contents.axes.update(lines)
@@ -91,7 +91,7 @@ def _rises(values: np.ndarray) -> bool:
 
 
 def _axis_of_each(names: list[str], axes: list[str]) -> dict[str, str]:
-    """Each channel's axis: the last before it in its own struct or table, else the first there."""
+    """Give each channel the last axis before it in its group, or else the group's first axis."""
     latest = {owners(axis)[1]: axis for axis in reversed(axes)}
     found, known = {}, set(axes)
     for name in names if axes else ():
@@ -112,15 +112,15 @@ def _frequency_axis(
     elif key in ("hz", "khz", "cpm"):
         unit = key
     elif _FREQUENCY.fullmatch(key):
-        # An "F" in newtons is a force. Any other unit is the whole file's, not the axis's.
+        # An "F" in newtons is a force. Other units not in its name were meant for the amplitudes.
         if key == "f" and unit.lower() in ("n", "kn"):
             return None
         unit = unit if unit.lower() in _HERTZ or unit == key_and_unit(name)[1] else ""
     elif not (first and unit.lower() in ("hz", "khz", "cpm") and "speed" not in key):
         return None
     steps = np.diff(values.astype(np.float64))
-    # An FFT's raw order falls once, from the highest frequency to the most negative.
-    # Spectra in one long table fall once each, and rounding repeats some values.
+    # Allow a few falls: an unshifted FFT jumps once from its highest frequency to its lowest,
+    # a table of several spectra falls once for each, and rounding repeats some values.
     fewer, more = sorted([np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)])
     if more < len(steps) / 2 or fewer > max(1, len(steps) / 100):
         return None
@@ -139,7 +139,7 @@ def _rate(contents: Contents, name: str, steps: np.ndarray, unit: str) -> float 
     if not 1e-15 < step < 1e15 or (steps.min() == 0 and last_digit > elapsed[-1] / 100):
         return None
     start = float(contents.channels[name][0])
-    # Unix time shows its unit by its size.
+    # The size of a Unix time shows whether it counts s, ms, µs or ns.
     per_second = next((n for n in (1e3, 1e6, 1e9) if 1e9 < start / n < 4.1e9), 1.0)
     contents.rate_assumes_seconds |= unit.lower() not in _SECONDS
     return float(f"{1 / (step * _SECONDS.get(unit.lower(), 1 / per_second)):.9g}")

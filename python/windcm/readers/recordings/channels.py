@@ -1,4 +1,4 @@
-"""One channel of one file, as users get it and as their own readers give it."""
+"""`Recording` and `Spectrum`: one channel of a file, as users get it and plug-ins return it."""
 
 from dataclasses import dataclass
 from datetime import datetime

@@ -11,7 +11,7 @@ from windcm.readers.limits import check_channels
 
 
 def decode_label(data: bytes, dtype: np.dtype | None = None) -> str:
-    """A label in a binary file, which seldom says how it is encoded."""
+    """Decode a label from a binary file. Such files seldom state their encoding."""
     if dtype is not None and dtype.kind == "U":
         order = "be" if dtype.str[0] == ">" else "le"
         return data.decode(f"utf-32-{order}", "replace").strip("\0 ")
@@ -23,36 +23,36 @@ def decode_label(data: bytes, dtype: np.dtype | None = None) -> str:
 
 @dataclass(frozen=True)
 class Lines:
-    """What is known of a channel that is a spectrum."""
+    """The frequency axis and scale of a channel that is a spectrum, as far as they are known."""
 
     reason: str  # Why it is taken for one.
     frequencies: np.ndarray | None = None
     axis_unit: str = "Hz"
-    # As the format states it: "power", "density" or "linear". Otherwise the unit tells.
+    # "power", "density" or "linear", if the format states it. If None, the unit decides.
     scale: str | None = None
 
 
 @dataclass
 class Contents:
-    """Errors raised here are ValueErrors without the file's name, which the caller adds.
+    """A file's channels and values. Errors are ValueErrors to which the caller adds the path.
 
-    `rate`, `rpm` and `time` are the whole file's. `rates`, `speeds` and `times` hold those of
-    single channels, and come first.
+    `rate`, `rpm` and `time` apply to the whole file. `rates`, `speeds` and `times` apply to single
+    channels, and take precedence.
     """
 
     channels: dict[str, np.ndarray] = field(default_factory=dict)  # In file order.
     values: dict[str, float | str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     axes: set[str] = field(default_factory=set)  # Channels that count time, frequency or rows.
-    # Axes without a telling name, which may count either, and the channels with a rate from them.
+    # Axes whose name does not say whether they are time or frequency, and rates taken from them.
     doubtful_axes: set[str] = field(default_factory=set)
     doubtful_rates: set[str] = field(default_factory=set)
     spectra: dict[str, Lines] = field(default_factory=dict)
-    refused: dict[str, str] = field(default_factory=dict)  # What is passed over, and why.
+    refused: dict[str, str] = field(default_factory=dict)  # Unusable channels, with reasons.
     rate: float | None = None
     rate_assumes_seconds: bool = False
     rate_rounding: float = 0.0  # The share by which a rounded time step may put the rate off.
-    rates_are_own: bool = False  # The format gives a rate to waveforms only.
+    rates_are_own: bool = False  # The format has a field for the rate, which only waveforms get.
     rpm: float | None = None
     time: datetime | None = None
     rates: dict[str, float] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Contents:
     times: dict[str, datetime] = field(default_factory=dict)
 
     def add_array(self, name: str, array: np.ndarray) -> None:
-        """A vector is a channel; a matrix has its channels along the shorter axis."""
+        """Add a vector as one channel, or a matrix as several, counted along its shorter axis."""
         array, kind = array.squeeze(), array.dtype.kind
         if array.dtype.names:
             for part in array.dtype.names:
@@ -119,7 +119,7 @@ class Contents:
         ]
 
     def channel_name(self, channel: str | int | None, *, spectral: bool = False) -> str:
-        """With None, the file's only waveform or, if `spectral`, its only spectrum."""
+        """Look up a channel. None means the only waveform or, if `spectral`, the only spectrum."""
         if isinstance(channel, str):
             name = resolve_name(channel, self.channels | self.refused, "channel")
         elif channel is None:
@@ -142,7 +142,7 @@ class Contents:
             raise ValueError(
                 f'has several channels; set "channel" to one of {listed(fitting or names)}'
             )
-        # One of the other kind is refused later, with its own reason.
+        # A channel of the wrong kind is returned too. It is refused later, with a better reason.
         for name in (*fitting, *names, *self.refused):
             return name
         raise ValueError(f"holds no {'spectrum' if spectral else 'waveform'}")

@@ -1,4 +1,4 @@
-"""Which reader a file gets: by its first bytes, whatever it is called."""
+"""Choosing the reader for a recording's file by its first bytes, and running it."""
 
 import io
 import re
@@ -21,7 +21,8 @@ from windcm.readers.recordings.formats.wav import read_wav
 from windcm.readers.recordings.metadata import add_metadata, add_times
 from windcm.readers.recordings.plugins import read_added
 
-_Reader = Callable[[BinaryIO, int, bool], Contents]  # The file, its size, and whether to be brief.
+# A reader takes the open file, its size in bytes, and `brief`.
+_Reader = Callable[[BinaryIO, int, bool], Contents]
 
 # Enough of a file to hold its header and the first rows.
 _HEAD_BYTES = 16_384
@@ -37,7 +38,7 @@ _UFF_SUFFIXES = {".uff", ".unv", ".uf", ".uff58"}
 
 
 def read_contents(path: Path, data: bytes | None = None) -> Contents:
-    """All that a file holds. `data` are its bytes, if the caller has read them already."""
+    """Read all channels and values of a file. Pass its bytes as `data` if they are at hand."""
     check_size(path.stat().st_size if data is None else len(data))
     contents = read_added(path)
     if contents is None:
@@ -53,7 +54,7 @@ def read_contents(path: Path, data: bytes | None = None) -> Contents:
 
 
 def stated_time(path: Path, channel: str | int | None = None) -> datetime | None:
-    """The time that a file states for a channel, with as little read as its format allows."""
+    """The time that a file states for a channel. Reads as little as the format allows."""
     size = path.stat().st_size
     check_size(size)
     contents, may_differ = read_added(path), False
@@ -68,7 +69,7 @@ def stated_time(path: Path, channel: str | int | None = None) -> datetime | None
             else:
                 with suppress(ValueError):
                     contents = _read_any_text(decode(head).rpartition("\n")[0].encode())
-                    may_differ = bool(contents.times)  # Later segments have their own.
+                    may_differ = bool(contents.times)  # Later segments have their own times.
     if contents is not None:
         add_times(contents)
         may_differ |= any(time != contents.time for time in contents.times.values())
@@ -93,14 +94,14 @@ def _binary_reader(path: Path, head: bytes) -> _Reader | None:
         return read_wav
     if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return read_mat5
-    # HDF5 may begin after a block of the writer's own, as in MATLAB 7.3.
+    # HDF5 may begin after a user block, as it does in MATLAB 7.3 files.
     if any(head.startswith(_HDF5, start) for start in (0, 512, 1024, 2048, 4096, 8192)):
         from windcm.readers.recordings.formats.hdf5 import read_hdf5
 
         return read_hdf5
     suffix = path.suffix.lower()
     if suffix == ".mat":
-        return read_mat4  # Version 4 has no mark.
+        return read_mat4  # Version 4 has no signature.
     if suffix in _BINARY_SUFFIXES:
         raise ValueError(f"not a {suffix} file, or its header is damaged; export it again")
     return None

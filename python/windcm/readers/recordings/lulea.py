@@ -1,4 +1,4 @@
-"""The layout of Luleå University of Technology's wind turbine data: one recording a row."""
+"""Luleå University of Technology's wind turbine data, which has one recording in each row."""
 
 import codecs
 import os
@@ -21,7 +21,7 @@ YEAR = timedelta(days=365.25)
 _COLUMNS = SAMPLES + 2
 # No number needs 64 characters. This bounds the memory that a file without line ends can take.
 _LONGEST_ROW = 64 * _COLUMNS
-# Beyond this, the first column is in another unit, or is no time.
+# A larger value in the first column means that it is not a time in years.
 _MOST_YEARS = 100
 _LAYOUT = f"a row holds the time in years, the speed and {SAMPLES} samples, with commas between"
 
@@ -36,8 +36,8 @@ def read_lulea(
     """Yield the file's recordings in its own order, holding one row in memory at a time.
 
     Each has `samples` (float32, in g), `rate`, `unit`, `time` and `rpm`. The file counts years of
-    365.25 days from `start`, which it does not state. Only rows from `since` on and earlier
-    than `before` have their samples parsed, and are given. Times without a zone are UTC.
+    365.25 days from `start`, which it does not state. Rows earlier than `since`, or at or after
+    `before`, are skipped without parsing their samples. Times without a zone are UTC.
 
     A short or broken row raises a ValueError that names it, once the rows before it are yielded.
     """

@@ -56,10 +56,10 @@ def add_metadata(contents: Contents) -> None:
 
 
 def stated(contents: Contents, read: Callable[[str, str, float | str], _T | None]) -> dict[str, _T]:
-    """For each channel, what `read` makes of the nearest value that it knows by key and unit.
+    """For each channel, the nearest of the file's values that `read(key, unit, value)` accepts.
 
-    Nearest is the channel's own attribute, then its struct's or group's, then the file's, and last
-    that of a struct of settings.
+    The order of search is the channel's own attributes, its struct or group, the file, and last any
+    struct that holds only settings. `read` returns None for a value that it does not accept.
     """
     found: dict[str, _T] = {}
     for name, value in contents.values.items():
@@ -109,7 +109,7 @@ def _rate_of_step(key: str, unit: str, value: float | str) -> float | None:
 
 
 def _settings_from_columns(contents: Contents) -> None:
-    """A table has no place for its rate but a column that repeats it."""
+    """Take a constant column named like "fs" as the rate. A table has no other place for it."""
     for name, values in contents.channels.items():
         if _RATE.fullmatch(key_and_unit(name)[0]) and values.size and (values == values[0]).all():
             contents.values[name] = float(values[0].real)
@@ -117,7 +117,7 @@ def _settings_from_columns(contents: Contents) -> None:
 
 
 def speed_names(contents: Contents) -> list[str]:
-    """The values and channels that say they are a speed in rpm. A bare "speed" may be in Hz."""
+    """The values and channels whose name or unit says rpm. A plain "speed" may be in Hz."""
     names = []
     for name in (*contents.values, *contents.channels):
         key, unit = key_and_unit(name)
@@ -134,7 +134,7 @@ def _add_speeds(contents: Contents) -> None:
         with suppress(ValueError):
             if math.isfinite(rpm := abs(contents.number(name))):
                 by_owner.setdefault(owners(name)[1], {})[key_and_unit(name)[0]] = rpm
-    # Between the rotor's and the generator's speed, only the user can choose.
+    # If two speeds differ, such as the rotor's and the generator's, the user must choose.
     speeds = {owner: own.get("rpm", _shared(own.values())) for owner, own in by_owner.items()}
     for name in contents.channels if speeds else ():
         if (speed := nearest(name, speeds)) is not None:
@@ -143,7 +143,7 @@ def _add_speeds(contents: Contents) -> None:
 
 
 def add_times(contents: Contents) -> None:
-    """Needs no more of each channel than its first sample."""
+    """Find the start time of the file and of each channel. Uses only their first samples."""
     by_owner: dict[str, list[float | str]] = {}
     for name, value in contents.values.items():
         if _START.fullmatch(key := key_and_unit(name)[0]):
@@ -169,7 +169,7 @@ def _start(values: list[float | str]) -> datetime | None:
         elif _DATENUM[0] < value < _DATENUM[1] and not value.is_integer():
             seconds = round((value - _DATENUM_OF_1970) * 86400, 3)
             return datetime(1970, 1, 1) + timedelta(seconds=seconds)
-    # A bare date would put a day's recordings at one time; their names may know better.
+    # Ignore a date alone: a day's recordings would share one time, and the file name may say more.
     whole = [text for text in texts if len(text) > len("2020-01-31")]
     whole += [f"{day} {clock}" for day in texts for clock in texts if ":" in clock]
     return next(filter(None, map(parse_stamp, whole)), None)

@@ -2,7 +2,7 @@
 
 An entry's name is the file suffix that it reads. It is a function that takes a path and returns a
 mapping from channel names to `Recording`s and `Spectrum`s, or None for a file that is not its own.
-Entry points, unlike a registering call, are found alike in every process.
+Entry points are used because every worker process finds them, without a call to register them.
 """
 
 import sys
@@ -34,7 +34,7 @@ def added_readers(path: Path) -> list[EntryPoint]:
 
 
 def read_added(path: Path) -> Contents | None:
-    """None if no added reader takes the file."""
+    """Read the file with the first plug-in that accepts it. None if no plug-in does."""
     for entry in added_readers(path):
         try:
             channels = entry.load()(path)

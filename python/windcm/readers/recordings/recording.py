@@ -1,4 +1,4 @@
-"""One channel of one file, with its rate, unit, speed and time."""
+"""Reading one waveform from a file, with its rate, unit, speed and time."""
 
 import math
 import os
@@ -83,7 +83,7 @@ def waveform(contents: Contents, channel: str | int | None) -> tuple[Floats, str
 
 
 def spectrum_reason(contents: Contents, name: str) -> str | None:
-    """Why a channel is taken for a spectrum, if it is."""
+    """The reason why a channel is taken for a spectrum. None if it is a waveform."""
     if name in contents.spectra:
         return contents.spectra[name].reason
     timed = contents.rates.get(name, contents.rate) and name not in contents.doubtful_rates
@@ -95,7 +95,7 @@ def spectrum_reason(contents: Contents, name: str) -> str | None:
 def sample_rate(
     contents: Contents, given: float | None, channel: str | int | None = None
 ) -> float | None:
-    """The channel's own; `given` where it has none, or as the exact value of a rounded one."""
+    """The rate in the file, or `given` if there is none or the two differ only by rounding."""
     if channel is not None:
         own = contents.rates.get(contents.channel_name(channel), contents.rate)
     else:

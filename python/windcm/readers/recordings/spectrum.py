@@ -85,7 +85,7 @@ def spectrum(
 
 
 def _has_clock(contents: Contents, name: str) -> bool:
-    """A rate alone tells nothing: spectra are often saved with their waveform's."""
+    """Whether the channel runs over time. A rate is no proof: spectra keep their waveform's."""
     length = len(contents.channels[name])
     return contents.rates_are_own or any(
         len(contents.channels[axis]) == length and is_clock(contents, axis)
@@ -102,7 +102,7 @@ def _frequencies(
         return lines.frequencies.astype(np.float64) * (hertz or 1.0), hertz is None
     if spacing := stated(contents, _spacing).get(name):
         return spacing * np.arange(length), False
-    # A first column without a name: rising, and not just the numbers of the rows.
+    # A rising first column without a name holds the frequencies, unless it just numbers the rows.
     first, values = next(iter(contents.channels.items()))
     if first != name and len(values) == length and values.dtype.kind in "fiu":
         steps = np.diff(values.astype(np.float64))
@@ -121,7 +121,7 @@ def _spacing(key: str, unit: str, value: float | str) -> float | None:
 def _linear(
     values: np.ndarray, frequencies: np.ndarray, name: str, unit: str, scale: str | None
 ) -> tuple[np.ndarray, str | None]:
-    """Powers and densities become the RMS amplitude within each line."""
+    """Convert to linear amplitudes and their unit. Powers and densities give the RMS per line."""
     unit = unicodedata.normalize("NFKC", unit)
     if scale == "linear":
         return values, unit or None
@@ -153,7 +153,7 @@ def _linear(
 
 
 def _root(unit: str) -> str | None:
-    """The unit whose square this is."""
+    """The square root of a unit, such as "g" for "g^2". None if the unit is no square."""
     squared = _SQUARED.fullmatch(unit)
     return normal_unit(squared[1] or squared[2] or f"{squared[3]}/s2") if squared else None
 
@@ -161,13 +161,13 @@ def _root(unit: str) -> str | None:
 def _from_decibels(
     values: np.ndarray, frequencies: np.ndarray, parts: re.Match[str], density: bool
 ) -> tuple[np.ndarray, str | None]:
-    """Without a stated reference the amplitudes are right in proportion, and have no unit."""
+    """Convert decibels. Without a reference, only the ratios are right and there is no unit."""
     reference = (parts["unit"] or "").strip()
     if reference.count(")") > reference.count("("):
         reference = reference.removesuffix(")")
     reference = reference or {"g": "g", "v": "V"}.get(parts["short"].lower(), "")
     if not parts["size"] and not re.match(r"db[gv]?$|db.*re", parts.string, re.I):
-        reference = ""  # A weighting or "full scale".
+        reference = ""  # The text after "dB" is a weighting or "full scale", not a reference.
     size = np.full(len(values), float(parts["size"] or 1))
     if density or parts["density"]:
         reference = reference if "hz" in reference.lower() else reference and f"{reference}/√Hz"

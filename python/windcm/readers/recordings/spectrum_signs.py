@@ -1,4 +1,4 @@
-"""How a spectrum shows itself where no axis gives it away."""
+"""Recognizing a spectrum that has no frequency axis, by its name, unit or values."""
 
 import re
 import unicodedata
@@ -43,9 +43,9 @@ def _stated_kind(contents: Contents) -> str | None:
 
 
 def looks_like_amplitudes(values: np.ndarray) -> bool:
-    """Never negative, down to near zero, and with peaks on one side only.
+    """Whether the values look like a spectrum: never negative, some near zero, peaks upward.
 
-    A waveform with an offset swings both ways about it. A tacho's pulses have a flat top.
+    A waveform with an offset differs by swinging both ways, and a tacho signal by its flat tops.
     """
     if len(values) < _FEWEST_JUDGED or not values[:32].min() >= 0 or not values.min() >= 0:
         return False

@@ -1,4 +1,4 @@
-"""What the name of a column says about it."""
+"""Recognizing the columns for time and turbine by their names."""
 
 import re
 
@@ -21,7 +21,7 @@ _TURBINE = re.compile(
 
 
 def names_time(name: str) -> bool:
-    """Whether the name says "time" or "date" and no more."""
+    """Whether the name is just a word for "time" or "date", in one of several languages."""
     return bool(_TIME.fullmatch(_bare(name)))
 
 

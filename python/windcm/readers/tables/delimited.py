@@ -19,7 +19,7 @@ from windcm.readers.times.stamps import looks_like_date
 
 _SEPARATORS = "\t;|,"  # Commas last: they also occur in numbers and names.
 _BLOCK_BYTES = 2 * MAX_LINE_CHARACTERS
-# Some programs leave out the empty fields that end a row. Fewer short rows than this are damage.
+# Some programs omit a row's last empty fields. Below this share, short rows count as damage.
 _HABITUAL_SHARE = 0.05
 
 
@@ -32,7 +32,7 @@ class _Layout:
 
 
 def read_delimited(text: str, *, typed_by_hand: bool) -> Table:
-    """A file `typed_by_hand` may leave fields out, and is complete without a last line end."""
+    """Read CSV. If `typed_by_hand`, rows may be short and the last line end may be missing."""
     head = _head(text)
     layout = _layout(head)
     header = layout.header
@@ -83,7 +83,7 @@ def _head(text: str) -> list[str]:
 
 
 def _layout(head: list[str]) -> _Layout:
-    """By the separator that gives the most rows as many fields as the header has."""
+    """Find the header and the separator, which is the one that makes most rows fit the header."""
     if not any(line.strip() for line in head):
         raise ValueError("is empty")
     separators = _SEPARATORS
@@ -142,7 +142,7 @@ def _fields(line: str, separator: str) -> list[str]:
 
 
 def _is_remark(fields: list[str]) -> bool:
-    """Of a row that has the wrong number of fields: whether it holds no data at all."""
+    """Whether a row with the wrong number of fields is only a blank, a comment or a title."""
     filled = [field.strip() for field in fields if field.strip()]
     if not filled or re.match(r"#(\s|#|$)|```", filled[0]):
         return True
@@ -152,7 +152,7 @@ def _is_remark(fields: list[str]) -> bool:
 def _read_regular(
     body: str, layout: _Layout, count: int
 ) -> tuple[list[pa.Array], np.ndarray] | None:
-    """The fast way, for one full row on each line. None if the file is otherwise."""
+    """Parse quickly if each line is one full row, else None. Gives columns and line numbers."""
     quoted = '"' in body
     if quoted and (f'{layout.separator} "' in body or body.count('"') % 2):
         return None
@@ -179,7 +179,7 @@ def _read_regular(
 def _read_ragged(
     body: str, layout: _Layout, typed_by_hand: bool
 ) -> tuple[list[pa.Array], np.ndarray]:
-    """Checks each row, and writes it again at full width for the fast parser."""
+    """Check rows of unequal length, and pad them to full width so that Arrow can parse them."""
     width, named = layout.width, layout.header.named
     regular = io.StringIO()
     writer = csv.writer(regular, lineterminator="\n")
@@ -189,7 +189,7 @@ def _read_ragged(
     for line, fields in _rows(body, layout):
         if len(fields) != width and _is_remark(fields):
             continue
-        # An unquoted decimal comma may push no more than an empty field over the end.
+        # An unquoted decimal comma adds a field, even if the field pushed past the end is empty.
         split = len(fields) > width and re.search(r"(^|,)-?\d+,\d+,", ",".join(fields))
         if any(field.strip() for field in fields[width:]) or (split and layout.separator == ","):
             raise _wrong_width(layout.skipped_lines + 1 + line, len(fields), layout)
@@ -230,7 +230,7 @@ def _parse(body: str, width: int, options: arrow_csv.ParseOptions) -> list[pa.Ar
         return [pa.array([], pa.string()) for _ in names]
     table = arrow_csv.read_csv(
         pa.BufferReader(body.encode()),
-        # Only a single thread knows the numbers of the rows.
+        # Arrow reports the number of a bad row only when it runs on one thread.
         arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
         options,
         arrow_csv.ConvertOptions(

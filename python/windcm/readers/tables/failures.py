@@ -84,7 +84,7 @@ def read_failures(
         def place(at: int) -> str:
             return table.place(rows[at])
 
-        # Read as one, so that a 13th in either column shows the order of day and month in both.
+        # Parse both columns together, so that a day above 12 in either settles the order for both.
         cells = pa.concat_arrays([as_text(failed), signs.drop_null()])
         stamps = parse_stamps(
             cells, place, time_format=time_format, dayfirst=dayfirst, regular=False
@@ -107,7 +107,7 @@ def read_failures(
 
 
 def _names(table: Table, given: Mapping[str, str]) -> dict[str, list[str]]:
-    """The file's column for each of ours; for the time of failure, perhaps a date and a clock."""
+    """The file's columns for each column of the result. "failed" may have two: date and time."""
     names: dict[str, list[str]] = {}
     for name, key in given.items():
         if key not in _OTHER_NAMES:

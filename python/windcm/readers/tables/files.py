@@ -1,4 +1,4 @@
-"""Any file that holds a table, told by its content and not by its name."""
+"""Opening a table's file or archive. Its content decides the format, not its name."""
 
 import gzip
 import io
@@ -92,7 +92,7 @@ def _is_xlsx(data: bytes, size: int) -> bool:
 
 
 def _unpack(data: bytes, settings: FileSettings) -> tuple[bytes, FileSettings]:
-    """The table's file, and the settings that are left for it."""
+    """Unpack the one table in an archive. If `sheet` chose the file, the settings lose it."""
     if data.startswith(_GZIP):
         with gzip.open(io.BytesIO(data)) as stream:
             content = stream.read(most_unpacked(len(data)) + 1)

@@ -23,14 +23,14 @@ _ROWS_JUDGED = 40
 @dataclass(frozen=True)
 class Header:
     names: list[str]  # One for each cell of the header's row, made unique.
-    named: int  # How many there are up to the last that is not empty.
+    named: int  # The number of columns up to the last one that has a name.
     units: dict[str, str]
     body: int  # The first row below the names and units.
     preamble: str
 
 
 def find_header(head: list[list[str]]) -> Header:
-    """The header among the first rows of a file."""
+    """Find the column names and units among the first rows of a file."""
     rows = [[cell.strip() for cell in row] for row in head]
     first, anchor = _first_data_row(rows)
     above = [
@@ -47,7 +47,8 @@ def find_header(head: list[list[str]]) -> Header:
         names = {cell for cell in row if cell and not _UNIT.fullmatch(cell)}
         timed = any(map(names_time, row if anchor is None else row[anchor : anchor + 1]))
         covers = sum(map(bool, row)) > width / 2
-        # Descriptions follow names, but "key, value" lines precede the header of two columns.
+        # Of equal rows the first wins, since descriptions follow names. With two columns the last
+        # wins, since "key, value" lines precede the header.
         return covers, timed, min(len(names), width), at if width <= 2 else -at
 
     at = max(above, key=merit)
@@ -75,7 +76,7 @@ def _first_data_row(rows: list[list[str]]) -> tuple[int, int | None]:
         if not found:
             continue
         anchor, count = max(found.items(), key=lambda item: (item[1], -item[0]))
-        # A lone date above many rows of numbers is the day of the export.
+        # A single date above many rows of numbers is only the date of the export.
         if kind == "date" and 2 * count < sum("number" in kinds for kinds in last):
             continue
         data = [kinds for kinds in last if _cell(kinds, anchor) == kind]
@@ -121,7 +122,7 @@ def _is_units(row: list[str]) -> bool:
 
 
 def _with_groups(names: list[str], above: list[str]) -> list[str]:
-    """Repeated names, told apart by a row of groups above them: "T01 Power", "T02 Power"."""
+    """Prefix repeated names with their group from the row above: "T01 Power", "T02 Power"."""
     counts = Counter(names)
     if sum(map(bool, above)) < 2 or len(above) != len(names):
         return names

@@ -14,9 +14,9 @@ from windcm.readers.cells import as_text, is_text, mask, sample
 from windcm.readers.tables.table import Table
 
 _SPACES = " '\u2019\u00a0\u202f\u2009"
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}$")  # 1.234: about one, or over a thousand.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}$")  # "1.234" may be about 1, or 1234.
 _FLAGS = {"true": "1", "false": "0"}
-# A column in which more cells than this mix digits and letters holds codes, not damaged numbers.
+# If more than this share of cells mix digits and letters, they are codes, not damaged numbers.
 _CODE_SHARE = 0.1
 TEXT_ADVICE = ', or set "text" if the column holds no signal'
 
@@ -72,7 +72,8 @@ def read_columns(
             own[name] = decimal or _own_mark(table, name, cells)
     marks.update(mark for mark in own.values() if mark)
     for name, mark in own.items():
-        if not needed:  # Any column may yet be wanted, and a setting settles this.
+        # If no column is named, any may be wanted later. So let the error ask for "decimal".
+        if not needed:
             mark = mark or _borrowed_mark(table, name, undecided[name], marks)
         with forgiving(name):
             mark = mark or _borrowed_mark(table, name, undecided[name], marks)
@@ -85,7 +86,7 @@ def _floats(cells: pa.Array) -> np.ndarray:
 
 
 def _plain(cells: pa.Array, decimal: str | None, marks: set[str]) -> tuple[np.ndarray, str] | None:
-    """The fast way, for nothing but bare numbers: their values, and the mark they prove."""
+    """Parse a column of plain numbers quickly: their values and decimal mark. None for others."""
     known = decimal or (next(iter(marks)) if len(marks) == 1 else None)
     some = [cell.strip() for cell in sample(cells, 20).to_pylist()]
     proofs = [cell for cell in some if not _EITHER.match(cell)]
@@ -109,7 +110,7 @@ def _plain(cells: pa.Array, decimal: str | None, marks: set[str]) -> tuple[np.nd
 
 
 def _holds(cells: pa.Array, character: str) -> bool:
-    """Looks through the column's bytes at once, which is many times faster than cell by cell."""
+    """Whether any cell has the character. Searching the raw buffer is many times faster."""
     data = cells.buffers()[2]
     return data is not None and character.encode() in data.to_pybytes()
 
@@ -134,7 +135,8 @@ def _number_cells(table: Table, name: str, notes: list[str], spare: bool) -> pa.
     is_number = mask(pc.match_substring_regex(values, _ANY_NUMBER))
     if not is_number.all():
         counts = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(values))
-        # A sensor that is out for most of a file gives one word, among fractions or many numbers.
+        # A sensor that is down for most of a file repeats one word. Its column is still numeric if
+        # the other cells are fractions, or many different numbers.
         varied = is_number.sum() > 2 * (~is_number).sum()
         fractions = is_number & mask(pc.match_substring_regex(values, "[.,]"))
         varied |= fractions.any() and (~is_number).sum() == 1
@@ -156,7 +158,7 @@ def _number_cells(table: Table, name: str, notes: list[str], spare: bool) -> pa.
 
 
 def _in_ascii(value: str) -> str:
-    """Full-width digits and the typographic minus. Not superscripts: 10² is not 102."""
+    """Convert full-width digits and "−" to ASCII. Superscripts stay, since 10² is not 102."""
     wide = re.sub("[\uff01-\uff5e]+", lambda run: unicodedata.normalize("NFKC", run[0]), value)
     return wide.replace("−", "-").replace("∞", "inf")
 
@@ -174,7 +176,7 @@ def _own_mark(table: Table, name: str, cells: pa.Array) -> str | None:
 
 
 def _borrowed_mark(table: Table, name: str, cells: pa.Array, marks: set[str]) -> str:
-    """For a column that reads both ways, the mark of the other columns."""
+    """The decimal mark for a column that does not show its own: that of the other columns."""
     either = mask(pc.match_substring_regex(cells, "[.,]"))
     if len(marks) == 1:
         return next(iter(marks))

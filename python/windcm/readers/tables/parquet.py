@@ -19,7 +19,7 @@ def read_parquet(data: bytes) -> Table:
         check_unpacked(sum(group.total_byte_size for group in groups), len(data))
         fields = about.schema.to_arrow_schema()
         flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
-        # As dictionaries, so that a long text in every row is measured before it is repeated.
+        # Read as dictionaries, so that a long repeated text is measured before it is expanded.
         file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
         table = file.read(list(dict.fromkeys(flat)), use_threads=False)
         table.validate(full=True)
@@ -46,7 +46,7 @@ def _text_bytes(column: pa.ChunkedArray) -> int:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.Array:
-    """As numbers, time stamps or text."""
+    """Convert a column of any Arrow type to numbers, time stamps or text."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     kind = column.type

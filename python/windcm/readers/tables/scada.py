@@ -1,4 +1,4 @@
-"""SCADA exports, as people save them, to one kind of table."""
+"""Reading SCADA exports of any layout into a DataFrame on a UTC index."""
 
 import os
 from collections.abc import Sequence
@@ -41,8 +41,8 @@ def read_scada(
 ) -> pd.DataFrame:
     """Read a SCADA export: CSV, Excel or Parquet, also zipped.
 
-    The layout is found from the file. The keyword settings are for what a file leaves open, and
-    the error for such a file names the one that settles it.
+    The layout is detected. The keyword settings are needed only if a file is ambiguous, and the
+    error for such a file says which one to set.
 
     Parameters
     ----------
@@ -57,7 +57,7 @@ def read_scada(
     decimal
         "." or ",".
     encoding
-        Of a text file that has no byte-order mark.
+        The encoding of a text file that has no byte-order mark.
     sheet
         A workbook's sheet, by name or counted from 0; or a file in a zip, by name or pattern.
     text
@@ -103,7 +103,7 @@ def read_export(
     text: str | Sequence[str] = (),
     needed: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """`read_scada`; with `needed`, a damaged number matters only in those columns."""
+    """Like `read_scada`. If `needed` lists columns, damaged numbers in others are no error."""
     with errors_naming(path):
         if decimal not in (None, ".", ","):
             raise ValueError(f'"decimal" must be "." or ",", got {decimal!r}')
@@ -160,7 +160,7 @@ def read_export(
 
 
 def _is_turbine_column(table: Table, name: str) -> bool:
-    """By its name, unless it holds fractions, as a temperature called "Machine" would."""
+    """Whether a column names turbines. One with fractions does not, even if called "Machine"."""
     if not names_turbine(name):
         return False
     values = table.columns[name].unique().drop_null()[:100].to_pylist()
@@ -181,7 +181,7 @@ def _lacks_part_of_clock(times: np.ndarray, series: np.ndarray, parts: int) -> b
 
 
 def _signals(table: Table, time_names: list[str]) -> dict[str, pa.Array]:
-    """Without the time, pandas' row numbers, and the nameless column after a last separator."""
+    """The columns except the time, pandas' row numbers, and empty columns without a name."""
     return {
         name: cells
         for at, (name, cells) in enumerate(table.columns.items(), 1)

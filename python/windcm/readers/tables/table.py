@@ -1,4 +1,4 @@
-"""A table as its file has it, before its cells are taken for numbers or times."""
+"""A table as it is in its file, before its cells are parsed as numbers or times."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -12,22 +12,22 @@ from windcm.readers.labels import folded
 
 @dataclass(frozen=True)
 class Table:
-    """Errors raised here are ValueErrors without the file's name, which the caller adds."""
+    """Columns of cells. Its methods raise ValueError without the path, which the caller adds."""
 
     columns: dict[str, pa.Array]  # Text, unless the format stores types.
     lines: np.ndarray  # Where each row is in the file, counted from 1.
     line_word: str = "row"
-    preamble: str = ""  # What stands above the header.
+    preamble: str = ""  # The text above the header.
     units: dict[str, str] = field(default_factory=dict)
     decimal: str | None = None  # The decimal mark that the format suggests.
-    open_column: str | None = None  # Its last cell ends the file, and may be cut short.
+    open_column: str | None = None  # The column whose last cell may be cut short, if there is one.
     notes: tuple[str, ...] = ()
 
     def place(self, row: int) -> str:
         return f"{self.line_word} {self.lines[row]}"
 
     def keep(self, rows: np.ndarray) -> "Table":
-        """The rows where the mask is true."""
+        """A table of only those rows where the mask `rows` is true."""
         if rows.all():
             return self
         mask = pa.array(rows)

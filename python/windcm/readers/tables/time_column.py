@@ -19,7 +19,7 @@ _FOOTER_ROWS = 12  # Totals, means, a count of rows, a signature.
 
 
 def time_columns(table: Table, time: str | Sequence[str] | None, has_format: bool) -> list[str]:
-    """One column of time stamps, or several that together make one."""
+    """The name of the time column, or the names of several that together give the time."""
     if time:
         names = [table.find(name, "time") for name in ([time] if isinstance(time, str) else time)]
         if len(names) == 2 and not has_format and _mostly(looks_like_clock, _some(table, names[0])):
@@ -31,7 +31,7 @@ def time_columns(table: Table, time: str | Sequence[str] | None, has_format: boo
     named = [name for name in table.columns if names_time(name) or _is_start(name)]
     if not dated and not any(some[name] for name in named) and named:
         return named[:2] if len(named) == 2 and names_clock(named[1]) else named[:1]
-    # A name alone will do if the cells then explain what is wrong with them.
+    # Fall back on the column's name. Parsing its cells will then say what is wrong with them.
     dated = dated or [name for name in named if name not in clocks]
     if not dated:
         raise ValueError(f'has no time column; set "time" to one of {listed(table.columns)}')
@@ -77,7 +77,7 @@ def _is_start(name: str) -> bool:
 
 
 def _holds_dates(name: str, cells: list[str]) -> bool:
-    """Bare numbers are times only under a name that says so."""
+    """Whether the cells are dates. Plain numbers count only if the column is named as a time."""
     if not names_time(name):
         return _mostly(lambda cell: not cell.isdigit() and looks_like_date(cell), cells)
     numbers = [cell for cell in cells if cell[0].isdigit()]
@@ -90,7 +90,7 @@ def _has_clock(cells: list[str]) -> bool:
 
 
 def stamp_cells(table: Table, names: list[str], has_format: bool) -> pa.Array:
-    """The time columns as one, with a space between their parts; null where a part is missing."""
+    """Join the time columns with spaces. A row's result is null if one of its parts is missing."""
     first, *rest = (table.columns[name] for name in names)
     if not rest:
         return first if pa.types.is_timestamp(first.type) else as_text(first)
@@ -101,7 +101,7 @@ def stamp_cells(table: Table, names: list[str], has_format: bool) -> pa.Array:
 def data_rows(
     table: Table, cells: pa.Array, entries: np.ndarray | None = None
 ) -> tuple[Table, pa.Array]:
-    """Without empty rows, comments, repeated headers and a footer.
+    """Drop empty rows, comments, repeated headers and a footer from the table and from `cells`.
 
     `cells` holds the stamps. Rows marked as `entries` are never taken for a footer.
     """
@@ -133,7 +133,7 @@ def data_rows(
 
 
 def _is_caption(cell: str) -> bool:
-    """Words with a number among them, such as "Total of 144 rows"."""
+    """Whether the cell is a phrase with a number in it, such as "Total of 144 rows"."""
     return bool(re.match(r"[^\W\d]{4}|\d+ [^\W\d]{4,}[^\d]*$", cell)) and not looks_like_date(cell)
 
 
@@ -152,9 +152,9 @@ def _is_heading(table: Table, row: int) -> bool:
 
 
 def without_open_cell(table: Table, needed: Sequence[str]) -> Table:
-    """Empties the cell that ends a file without a line end, unless it is evidently whole.
+    """Empty the last cell of a file that has no final line end, unless it is clearly complete.
 
-    If the row makes no sense without it, because its column is `needed`, the row goes.
+    If the cell's column is `needed`, as the time is, the whole row is dropped instead.
     """
     name = table.open_column
     if name is None or not len(table.lines):
@@ -177,7 +177,7 @@ def without_open_cell(table: Table, needed: Sequence[str]) -> Table:
 
 
 def _is_whole(last: str, earlier: list[str]) -> bool:
-    """By its form: as many decimals, or as long a clock, as any cell above it has."""
+    """Whether `last` looks complete: it has as many decimals or clock digits as those above."""
     if not earlier:
         return False
     if looks_like_date(earlier[-1]) or looks_like_clock(earlier[-1]):

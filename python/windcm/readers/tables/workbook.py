@@ -23,7 +23,7 @@ _SCAN_BYTES = 1 << 24
 
 
 def check_extent(archive: zipfile.ZipFile, packed: int) -> None:
-    """Calamine allocates the whole rectangle around a sheet's cells, however few they are."""
+    """Refuse huge sheets first: Calamine allocates the whole rectangle around the used cells."""
     check_unpacked(sum(member.file_size for member in archive.infolist()), packed)
     for member in archive.infolist():
         rows = columns = 0
@@ -32,7 +32,7 @@ def check_extent(archive: zipfile.ZipFile, packed: int) -> None:
             while block := part.read(_SCAN_BYTES):
                 text = rest + block
                 rest = text[-100:]
-                # Formatted cells without a value close themselves, and take no room.
+                # The pattern skips <c/> tags: they are formatted but empty, and take no memory.
                 found = re.findall(rb"""\sr=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""", text)
                 if found:
                     letters, numbers = map(set, zip(*found, strict=True))
@@ -109,7 +109,7 @@ def _choose(book: CalamineWorkbook, sheet: str | int | None) -> CalamineSheet:
 
 
 def _has_dated_rows(sheet: CalamineSheet) -> bool:
-    """More than a cover sheet has, which is a date or two among its other lines."""
+    """Whether the sheet has more dates than a cover sheet, which may show one or two."""
     rows = [[_text(cell) for cell in row] for row in islice(sheet.iter_rows(), HEAD_ROWS)]
     dated = sum(any(map(looks_like_date, row)) for row in rows)
     undated = sum(map(any, rows)) - dated
@@ -128,10 +128,10 @@ def _column(cells: Sequence[object], decimal: str | None) -> pa.Array:
 def _text(cell: object, decimal: str = ".") -> str:
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
-        # A fourth decimal keeps a stored 1.234 from looking like a thousand and more.
+        # Write 1.234 as 1.2340, so that the point is not taken for a thousands separator.
         return (text + "0" if text[-4:-3] == "." else text).replace(".", decimal)
     if isinstance(cell, datetime):
-        # Days in floating point, summed down a column, drift off the second by milliseconds.
+        # Excel stores times as fractional days. Adding them up drifts by some milliseconds.
         whole = cell.replace(microsecond=0)
         if cell.microsecond >= 990_000 and cell.year < 9999:
             return str(whole + timedelta(seconds=1))

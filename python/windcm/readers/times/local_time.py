@@ -1,4 +1,4 @@
-"""Local clock times to UTC, through the changes of daylight saving."""
+"""Converting local times to UTC, also across the changes of daylight saving time."""
 
 import re
 from datetime import timedelta, timezone, tzinfo
@@ -40,7 +40,7 @@ def _fixed(match: re.Match[str]) -> tzinfo:
 
 
 def lacks_am_pm(stamps: Stamps) -> bool:
-    """Whether the hours run from 1 to 12 only, in a way that a 24-hour clock's would not."""
+    """Whether the stamps seem to come from a 12-hour clock: their hours run from 1 to 12 only."""
     times = stamps.nanoseconds
     hours = times // HOUR_NS % 24
     if stamps.zoned.any() or len(times) < 12 or hours.min() != 1 or hours.max() != 12:
@@ -52,9 +52,9 @@ def lacks_am_pm(stamps: Stamps) -> bool:
 def in_utc(
     stamps: Stamps, zone: tzinfo, place: Place, series: np.ndarray | None
 ) -> tuple[pd.DatetimeIndex, list[str]]:
-    """The times in UTC, NaT where the clock skipped them; and notes on what had to be assumed.
+    """The times in UTC, with NaT for those that the clock skips, and notes on any assumptions.
 
-    `series` numbers the turbine of each row. It is None for a log, whose order tells nothing.
+    `series` gives each row's turbine as a number. Pass None for a log, whose order means nothing.
     """
     local = stamps.nanoseconds
     notes: list[str] = []
@@ -62,7 +62,7 @@ def in_utc(
         return _index(local), notes
     first, second = (_localized(local, zone, summer) for summer in (True, False))
     first, second = np.minimum(first, second), np.maximum(first, second)
-    # A period that is stamped with its end may end at the very moment of the change.
+    # An average stamped with its end time may end exactly when the clock jumps forward.
     skipped = np.flatnonzero(first == _NO_TIME)
     before = _localized(local[skipped] - SECOND_NS, zone, True)
     if (before != _NO_TIME).all():
@@ -102,7 +102,7 @@ def _localized(local: np.ndarray, zone: tzinfo, summer: bool) -> np.ndarray:
 
 
 def _second_pass(local: np.ndarray, repeated: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which of one turbine's rows belong to the hour's second pass, and which are a guess."""
+    """Two masks of a turbine's rows: in the second pass of autumn's repeated hour, and guessed."""
     steps = np.diff(local)
     forward, backward = (steps > 0).sum(), (steps < 0).sum()
     in_order = min(forward, backward) <= max(1, 0.2 * (forward + backward))
@@ -121,6 +121,6 @@ def _second_pass(local: np.ndarray, repeated: np.ndarray) -> tuple[np.ndarray, n
             later[run[back[0] + 1 :]] = True
         else:
             later[run] = pd.Series(run).groupby(local[run]).cumcount() >= usual_copies
-            # An hourly series shows its second pass by one repeated stamp.
+            # In an hourly series, one repeated stamp is enough to show the second pass.
             unsure[run] = not (in_order and later[run].any() and np.ptp(local[run]) == 0)
     return later[::direction], unsure[::direction]

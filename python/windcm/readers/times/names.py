@@ -1,16 +1,16 @@
-"""Times in file names and in files."""
+"""Single dates and times, as file names and headers write them, and time zones."""
 
 import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-# What may follow a date, and is no clock: a speed, a rate or a power, or the next date.
+# After a date, digits are no time of day if they are a speed, a rate, a power or another date.
 NO_CLOCK = r"(?!\d+(?i:rpm|upm|k?hz|k?sps|kw)(?![A-Za-z0-9])|(?:19|20)\d\d[-.][01]\d[-.][0-3]\d)"
 AM_PM = r"[-_ \u202f]?(?i:[ap]m|[ap]\.m\.?)(?![A-Za-z0-9])"
-# An hour of one digit needs more to show that it is one.
+# A single digit is an hour only before ":30", "h30", "-30-00" or "-30 PM".
 HOUR_PATTERN = rf"(?:[0-2]\d|\d(?=[-.][0-5]\d(?:[-.][0-5]\d|{AM_PM})|[:h][0-5]\d))"
-# Year first, which no locale reads another way. The clock may stop at hours or minutes.
+# The year comes first, so no locale reads it differently. Minutes and seconds are optional.
 _STAMP = re.compile(
     r"(?<!\d)(?P<year>(?:19|20)\d\d)(?P<sep>[-_./]?)(?P<month>[01]\d)(?P=sep)(?P<day>[0-3]\d)"
     rf"(?:(?:[T_ ./-]{{1,3}}|(?<=\d{{8}})){NO_CLOCK}(?P<hour>{HOUR_PATTERN})(?P<mark>[-_.:h]?)"
@@ -32,18 +32,18 @@ def time_zone(name: str) -> tzinfo:
 
 
 def to_utc(time: datetime, zone: tzinfo) -> datetime:
-    """A time without a zone is in `zone`; in the hour that autumn repeats, the first of the two."""
+    """Convert to UTC. A time without a zone is in `zone`; if it occurs twice, the first counts."""
     return (time if time.tzinfo else time.replace(tzinfo=zone)).astimezone(UTC)
 
 
 def parse_time(text: str) -> datetime | None:
-    """The time that the whole of `text` states, year first."""
+    """Parse text that is nothing but a time with the year first. None for other text."""
     match = _STAMP.fullmatch(text.strip())
     return _from_match(match) if match else None
 
 
 def parse_stamp(text: str) -> datetime | None:
-    """As `parse_time`, or with dots and the year last, which puts the day first everywhere."""
+    """Like `parse_time`, but also takes 31.01.2020: with dots, the day always comes first."""
     return parse_time(re.sub(r"^\s*(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text))
 
 
@@ -53,7 +53,7 @@ def time_in_name(name: str, time_format: str | None = None) -> datetime | None:
         return _formatted(name, time_format)
     base = name.rpartition("/")[2]
     for text in (base, name):
-        # They may overlap: a serial number can look like a date, and the next year like a clock.
+        # Matches may overlap, as when a serial number before the date looks like a date itself.
         starts = (digits.start() for digits in re.finditer(r"\d+", text))
         matches = filter(None, (_STAMP.match(text, start) for start in starts))
         for match in sorted(matches, key=lambda match: -len(match[0])):
@@ -82,7 +82,7 @@ def _from_match(match: re.Match[str]) -> datetime | None:
         offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
         zone = timezone(-offset if match["zone"][0] == "-" else offset)
     hour = int(match["hour"] or match["only_hour"] or 0)
-    # After a clock without marks, and before further words, "AM" is more likely a label.
+    # In a name like "1030_AM_x", with no separators in the time, "AM" is more likely a label.
     is_label = not match["mark"] and re.match(r"[-_ ]", match.string[match.end() :])
     if match["half"] and 1 <= hour <= 12 and not is_label:
         hour = hour % 12 + 12 * ("p" in match["half"].lower())

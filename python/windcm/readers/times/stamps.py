@@ -1,4 +1,4 @@
-"""Cells to times, in the forms that exports use."""
+"""Parsing a column of time stamps, in the forms that exports use."""
 
 import re
 from collections.abc import Callable
@@ -19,7 +19,7 @@ HOUR_NS = 3600 * SECOND_NS
 DAY_NS = 24 * HOUR_NS
 _YEARS = range(1971, 2200)  # A clock that was never set says 1970, or 1900.
 _EPOCH = date(1970, 1, 1)
-_SERIAL_DAYS = (32_874, 55_153)  # Spreadsheets' numbers for 1990 and 2051.
+_SERIAL_DAYS = (32_874, 55_153)  # Spreadsheets' day numbers for 1990 and 2051.
 _SERIAL_EPOCH = 25_569
 _UNIX_SECONDS = (6.3e8, 2.6e9)  # The same years.
 
@@ -40,7 +40,7 @@ _MONTH_NAMES = (
 )
 MONTHS = {name: at for at, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
-# These are read by both Python and RE2.
+# _STAMP must be valid both for Python's re and for Arrow's RE2.
 _PART = "(?:[0-9]{1,4}|[A-Za-zäçéûÄÉ]{3,10})"
 _STAMP = re.compile(
     "^(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
@@ -56,7 +56,7 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 
-Place = Callable[[int], str]
+Place = Callable[[int], str]  # Says where a row is in its file, such as "line 12", for messages.
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def looks_like_clock(cell: str) -> bool:
 
 
 def date_part(cells: pa.Array) -> pa.Array:
-    """Without the midnight that spreadsheets add to a date."""
+    """The cells without the "00:00:00" that spreadsheets add to a date."""
     return pc.replace_substring_regex(cells, r"[T ]0?0:00(:00(\.0+)?)?$", "")
 
 
@@ -92,9 +92,9 @@ def parse_stamps(
     dayfirst: bool | None,
     regular: bool,
 ) -> Stamps:
-    """The times in cells that all have a value.
+    """Parse cells, none of which may be null, as time stamps.
 
-    Only the step of a `regular` series can show whether the day or the month comes first.
+    If day and month could be swapped, the time step of a `regular` series may show which is right.
     """
     if pa.types.is_timestamp(cells.type):
         return _from_typed(cells, place)
@@ -120,7 +120,7 @@ def _from_typed(cells: pa.Array, place: Place) -> Stamps:
 def _from_iso(text: pa.Array, place: Place) -> Stamps | None:
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
         try:
-            sample(text).cast(kind)  # Failing is slow, so fail on a few.
+            sample(text).cast(kind)  # A failing cast is slow, so try a few cells first.
             typed = text.cast(kind)
         except pa.ArrowInvalid:
             continue
@@ -129,7 +129,7 @@ def _from_iso(text: pa.Array, place: Place) -> Stamps | None:
 
 
 def from_numbers(text: pa.Array) -> Stamps | None:
-    """Unix time in seconds or a part of them, or a spreadsheet's count of days."""
+    """Read Unix time (s, ms, µs or ns) or spreadsheet day numbers. None for other cells."""
     number = r"^[0-9]{5,19}([.,][0-9]*)?$"
     if any(pc.match_substring_regex(part, number).false_count for part in (sample(text), text)):
         return None
@@ -173,7 +173,7 @@ def _refuse(text: pa.Array, place: Place, wrong: np.ndarray, cause: str) -> None
 
 
 def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bool) -> Stamps:
-    """Dates and clocks both repeat, so each different one is read only once."""
+    """Parse date and time of day separately. Both repeat, so each distinct one is parsed once."""
     refuse = partial(_refuse, text, place)
 
     unknown = 'is not a date and time in a known form; correct it, or set "time_format"'
@@ -198,7 +198,7 @@ def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bo
             refuse(lost[0], f'is no date with the {first} first; correct it, or set "dayfirst"')
         refuse(np.logical_and.reduce(lost), unknown)
         refuse(min(lost, key=np.sum), "has day and month in another order than the other rows")
-    # A spreadsheet in another locale turns the dates it can into its own, with the month swapped.
+    # A spreadsheet in another locale rewrites the dates it can parse, and swaps day and month.
     year_first = np.array([bool(re.match(r"\d{4}", day)) for day in written])
     in_digits = np.array([not re.search("[A-Za-z]", day) for day in written])
     if year_first.any():
@@ -221,7 +221,7 @@ def _from_parts(text: pa.Array, place: Place, dayfirst: bool | None, regular: bo
 
 
 def _continuous(readings: list[np.ndarray]) -> np.ndarray | None:
-    """The one reading in which the rows run on through most midnights at their usual step."""
+    """Of the ways to read the dates, the only one that keeps the usual step at most midnights."""
     shares = []
     for times in readings:
         distinct = np.unique(times)
@@ -235,7 +235,7 @@ def _continuous(readings: list[np.ndarray]) -> np.ndarray | None:
 
 
 def _day(text: str, order: str) -> int | None:
-    """Days since 1970. `order` settles only what the text leaves open."""
+    """A date as days since 1970, or None. `order`, such as "dmy", applies if it is ambiguous."""
     if text.isdigit():
         parts = [text[:4], text[4:6], text[6:]]
     else:
@@ -262,7 +262,7 @@ def _day(text: str, order: str) -> int | None:
 
 
 def _clock(text: str) -> tuple[int, bool] | None:
-    """Nanoseconds since midnight, less the UTC offset; and whether there is an offset."""
+    """Nanoseconds since midnight minus the UTC offset, and whether the text states a zone."""
     if not text:
         return 0, False
     match = _CLOCK.fullmatch(text.replace("\u202f", " "))

@@ -28,7 +28,7 @@ def read_hdf5(file: BinaryIO, size: int, brief: bool) -> Contents:
 
 
 class _CheckedFile:
-    """Checks each heap of strings as the library reads it, which never ends on a damaged one."""
+    """A file that checks each heap of strings, since libhdf5 loops forever on a damaged one."""
 
     def __init__(self, file: BinaryIO, size: int) -> None:
         self._file, self._size = file, size
@@ -76,7 +76,7 @@ class _Walk:
                 link, inner = item.get(key, getlink=True), self._joined(name, key)
                 if isinstance(link, h5py.ExternalLink):
                     self.contents.refused[inner] = _ELSEWHERE
-                # A soft link is a second name, and may lead through an external link.
+                # Skip soft links: they only repeat an item, and may lead to another file.
                 elif isinstance(link, h5py.HardLink) and not (self.matlab and key[0] == "#"):
                     self.add(inner, item[key], depth + 1)
                     continue
@@ -130,7 +130,7 @@ class _Walk:
             self._add_values(name, np.transpose(values) if self.matlab else values)
 
     def _add_items(self, name: str, dataset: Any, is_cell: bool, depth: int) -> None:
-        """A cell array, or one field of an array of structs."""
+        """Add the items of a MATLAB cell array, or one field of each struct in an array."""
         references = dataset[()].ravel()
         holder, dot, last = (name, "", "") if is_cell else name.rpartition(".")
         for index, reference in enumerate(references):
@@ -139,5 +139,5 @@ class _Walk:
 
 
 def _is_plain(dtype: np.dtype) -> bool:
-    """Numbers, text, or a table of those."""
+    """Whether the type is a number, a text, or a record of those."""
     return not dtype.hasobject or h5py.check_string_dtype(dtype) is not None

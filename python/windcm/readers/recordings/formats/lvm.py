@@ -13,7 +13,7 @@ from windcm.readers.recordings.contents import Contents, Lines
 from windcm.readers.recordings.formats.text import to_numbers
 from windcm.readers.times.names import parse_time
 
-# Blocks of one acquisition are stamped by the computer's clock, which jitters by this many seconds.
+# The computer's clock stamps each block of samples, and jitters by this many seconds.
 _JITTER = 0.05
 
 
@@ -25,7 +25,7 @@ class _Segment:
     line_numbers: list[int] = field(default_factory=list)
 
     def stated(self, key: str, column: int) -> str:
-        """With a time column for each channel, the header's entry stands above the samples."""
+        """A header entry. It stands in the column of the samples, not in that of their time."""
         cells = self.header.get(key, [])
         return cells[column].strip() if column < len(cells) else ""
 
@@ -44,7 +44,7 @@ class _Run:
     parts: list[np.ndarray]
     step: float
     start: datetime | None
-    last_offset: float  # Of the latest part, in seconds after `start`.
+    last_offset: float  # When the latest part begins, in seconds after `start`.
 
 
 def is_lvm(text: str) -> bool:
@@ -108,7 +108,7 @@ def _segments(text: str) -> list[_Segment]:
 def _run(
     contents: Contents, segment: _Segment, index: int, axis: int, previous: _Run | None
 ) -> _Run:
-    """The run that a column of a segment continues, or else a new one."""
+    """Append a segment's column to the `previous` run if there is no gap, or start a new run."""
     values, stamps = segment.column(index), segment.column(axis)
     step, rounding = _step(segment.stated("Delta_X", index))
     origin = _step(segment.stated("X0", index))[0]
@@ -143,7 +143,7 @@ def _run(
 
 
 def _step(text: str) -> tuple[float, float]:
-    """A header's number, and the share of it that rounding may have changed."""
+    """Parse a header's number. Also gives the relative error that its rounding may have caused."""
     try:
         number = Decimal(text.replace(",", "."))
         value = float(number)

@@ -1,6 +1,6 @@
 """MATLAB files up to version 7. Version 7.3 is HDF5.
 
-Versions 5 to 7 are walked here and not by SciPy, which allocates whatever a header claims,
+Versions 5 to 7 are parsed here and not by SciPy, which allocates whatever a header claims,
 follows any nesting, and must unpack every sample to find the time.
 """
 
@@ -26,7 +26,7 @@ _STORED_AS |= {12: "i8", 13: "u8"}
 _CELL, _STRUCT, _CHAR = 1, 2, 4
 _NUMERIC = dict(enumerate(("f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"), start=6))
 _COMPLEX_FLAG = 0x800
-# Holds a variable's name and first values, also when packed.
+# Enough bytes for a variable's name and first values, even if it is compressed.
 _BRIEF_BYTES = 1024
 
 
@@ -34,7 +34,7 @@ def read_mat4(file: BinaryIO, size: int, brief: bool) -> Contents:
     from scipy.io.matlab import loadmat, matfile_version
 
     contents = Contents()
-    # In memory, a read cannot allocate more than the file has.
+    # Reading from memory cannot allocate more than the file's size, whatever a header claims.
     stream = BytesIO(file.read())
     with damage_reported("MATLAB"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -75,7 +75,7 @@ class _Walk:
         stream = zlib.decompressobj()
         _, length = struct.unpack(self.order + "II", stream.decompress(packed, 8))
         self.allowance.take_bytes(length)
-        # Asking for a little more reaches the checksum.
+        # Ask for a few more bytes, so that zlib reaches the checksum and verifies it.
         body = stream.decompress(stream.unconsumed_tail, length + 8)
         if len(body) < length:
             raise ValueError("a variable ends early")
@@ -147,7 +147,7 @@ class _Walk:
         at = 0
         while True:
             kind, length = struct.unpack_from(self.order + "II", body, at)
-            if kind >> 16:  # Up to four bytes share the tag.
+            if kind >> 16:  # A small element: up to four bytes of data lie inside the tag.
                 yield kind & 0xFFFF, body[at + 4 : at + 4 + min(kind >> 16, 4)]
                 at += 8
             else:

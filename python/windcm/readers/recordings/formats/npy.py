@@ -42,7 +42,7 @@ def read_npz(file: BinaryIO, size: int, brief: bool) -> Contents:
 
 @lru_cache(maxsize=64)
 def _header(length: bytes, text: bytes) -> tuple[tuple[int, ...], bool, np.dtype]:
-    """A sensor's files share one header, and parsing it takes longer than reading them."""
+    """Parse a header. This takes longer than reading the samples, so equal ones are cached."""
     old = len(length) == 2
     read = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
     with warnings.catch_warnings():

@@ -12,8 +12,8 @@ from windcm.readers.recordings.contents import Contents, Lines
 
 _LEAD_IN_BYTES = 28
 _HAS_METADATA, _BIG_ENDIAN = 1 << 1, 1 << 6
-_UNFINISHED = 2**64 - 1  # The length of a segment whose writer stopped. Its samples are sound.
-# npTDMS visits each channel in each segment. An hour of 16 channels, ten writes a second, is less.
+_UNFINISHED = 2**64 - 1  # The length of a segment whose writer was stopped. Its data is valid.
+# npTDMS visits each channel in each segment. This allows 16 channels at 10 writes/s for an hour.
 _MAX_CHANNEL_SEGMENTS = 1_000_000
 _MAX_SCALES = 100
 
@@ -86,7 +86,7 @@ def _add_properties(contents: Contents, prefix: str, properties: dict[str, Any])
 
 
 def _time(stamp: np.datetime64) -> datetime | None:
-    """None for a relative time, which LabVIEW counts from 1904."""
+    """A TDMS time stamp in UTC. None for a relative time, which LabVIEW counts from 1904."""
     time = stamp.astype("M8[us]").item()
     known = isinstance(time, datetime) and 1970 < time.year < 2200
     return time.replace(tzinfo=UTC) if known else None

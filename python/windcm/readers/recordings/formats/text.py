@@ -34,7 +34,7 @@ def read_text(text: str) -> Contents:
 
 
 def _read_plain(text: str) -> Contents | None:
-    """A long table of numbers and nothing else, by NumPy's parser. None for any other text."""
+    """Parse a long table of plain numbers quickly, with NumPy. None for any other text."""
     head = re.match(rf"(?:[^\n]{{0,{_LONGEST_PLAIN_LINE}}}+\n){{{_HEAD_LINES}}}", text)
     if not head or not (rest := text[head.end() :]).strip():
         return None
@@ -59,7 +59,7 @@ def _read_plain(text: str) -> Contents | None:
 
 
 def _read_cells(text: str) -> tuple[Contents, str]:
-    """Cell by cell, which takes any layout and names the line that is wrong. With the delimiter."""
+    """Parse any layout cell by cell, so errors can name their line. Also gives the delimiter."""
     check_cells(text)
     lines = text.split("\n")
     numbered = [
@@ -155,7 +155,7 @@ def _is_number(cell: str) -> bool:
 
 def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
     columns = zip(*(row for row in rows if len(row) == width), strict=True)
-    # Also those with many spoiled numbers, which must be reported and not passed over as text.
+    # Count columns with many damaged numbers too, so that they are reported, not skipped as text.
     return [
         index
         for index, cells in enumerate(columns)
@@ -168,7 +168,7 @@ def _is_data(row: list[str], width: int, numeric: list[int]) -> bool:
     cells = [row[index].strip() for index in numeric] if len(row) == width else []
     if any(map(_is_number, cells)) and all(_is_number(c) or c.lower() in _MISSING for c in cells):
         return True
-    # A first row with one spoiled cell is still no header: names are never times or fractions.
+    # A first row with a damaged cell is still data if it has a time or a fraction: names never do.
     if cells and numeric[0] > 0 and parse_stamp(row[0]):
         return True
     if len(cells) > 1 and any(_is_number(cell) and re.search("[.,]", cell) for cell in cells):
@@ -242,7 +242,7 @@ def to_numbers(cells: Sequence[str], line_numbers: list[int]) -> np.ndarray:
 
 
 def _add_stamps(contents: Contents, name: str, cells: Sequence[str]) -> None:
-    """A column of text keeps its place in the count; time stamps also give the start and rate."""
+    """Add a text column as an empty channel, so numbering holds. Stamps give start and rate."""
     contents.channels[name] = np.empty(0)
     first, last = parse_stamp(cells[0]), parse_stamp(cells[-1])
     if first and not last:

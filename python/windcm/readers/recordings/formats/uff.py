@@ -40,11 +40,11 @@ _SPEED = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?) ?rpm\b|\brpm\s*[:=]\s*(\d+(?:
 
 
 def read_uff(path: Path, data: bytes) -> Contents:
-    """pyuff reads from a path only."""
+    """Read a UFF file. It needs the path as well as the bytes, since pyuff opens only paths."""
     import pyuff
 
     if data.startswith(_UTF16_MARKS) or not data.endswith((b"\n", b"\r")):
-        # pyuff would pass over the last data set, or all of them.
+        # Use a copy: pyuff finds nothing in UTF-16, and skips a last data set with no line end.
         data = decode(data).encode() if data.startswith(_UTF16_MARKS) else data
         with TemporaryDirectory() as folder:
             (copy := Path(folder) / "copy.uff").write_bytes(data := data + b"\n")
@@ -64,7 +64,7 @@ def read_uff(path: Path, data: bytes) -> Contents:
 
 
 def uff_head(head: bytes) -> Contents | None:
-    """The time of the first function, in its third line of text. None if that is further on."""
+    """Read the first data set's time from its third ID line. None if `head` is too short."""
     lines = [decode_label(line).lstrip("\ufeff ") for line in head.splitlines()[:-1]]
     for at, line in enumerate(lines[:-4]):
         if line == "-1" and re.fullmatch("58(b.*)?", lines[at + 1]):
@@ -92,7 +92,7 @@ def _add_function(contents: Contents, function: dict[str, Any]) -> None:
     contents.channels[name] = (
         values.astype(np.float32) if function["ord_data_type"] == 2 else values
     )
-    # pyuff reads labels as UTF-8; the one other byte that units have is a Windows "²".
+    # pyuff decodes labels as UTF-8. In a unit, an undecodable byte is a Windows "²".
     contents.units[name] = re.sub("\ufffd+", "²", function.get("ordinate_axis_units_lab", ""))
     if time := _time(function["id3"]):
         contents.times[name] = time

@@ -12,7 +12,7 @@ from windcm.readers.errors import Refusal, damage_reported
 from windcm.readers.limits import Allowance
 from windcm.readers.recordings.contents import Contents, decode_label
 
-# In a size field: "see the ds64 chunk" in RF64, and "up to the end" from a recorder that streams.
+# As a chunk's size, this means "see the ds64 chunk" in RF64, and otherwise "up to the file's end".
 _UNSTATED = 0xFFFFFFFF
 _BEXT_TIME = slice(320, 338)
 
@@ -43,7 +43,7 @@ def read_wav(file: BinaryIO, size: int, brief: bool) -> Contents:
 
 
 def _read_chunks(contents: Contents, file: BinaryIO, size: int) -> None:
-    """Check the lengths, which SciPy trusts, and take the time, which it passes over."""
+    """Check the chunk lengths and read the recording's time. SciPy does neither."""
     order = ">" if file.read(12).startswith(b"RIFX") else "<"
     allowance, long_length, has_samples = Allowance(size), None, False
     while len(tag := file.read(8)) == 8:
