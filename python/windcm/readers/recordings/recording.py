@@ -92,15 +92,9 @@ def spectrum_reason(contents: Contents, name: str) -> str | None:
     return None
 
 
-def sample_rate(
-    contents: Contents, given: float | None, channel: str | int | None = None
-) -> float | None:
+def sample_rate(contents: Contents, given: float | None, channel: str | int) -> float | None:
     """The rate in the file, or `given` if there is none or the two differ only by rounding."""
-    if channel is not None:
-        own = contents.rates.get(contents.channel_name(channel), contents.rate)
-    else:
-        distinct = set(contents.rates.values())
-        own = distinct.pop() if len(distinct) == 1 else contents.rate
+    own = contents.rates.get(contents.channel_name(channel), contents.rate)
     if given is None or own is None:
         return given or own
     # A time column without a unit may as well be in milliseconds or microseconds.
