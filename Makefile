@@ -29,6 +29,7 @@ lint: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run --Werror $(CPP) $(wildcard tests/*/*.cpp)
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 
 # `make bench ROWS="pursuit envelope"` runs some rows only.
 bench: .venv/installed .venv/tools

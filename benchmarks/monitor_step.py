@@ -24,6 +24,7 @@ from threadpoolctl import threadpool_limits
 from windcm.detectors.scores import Status
 from windcm.dictionary.atoms import Dictionary
 from windcm.farm.farm import Farm
+from windcm.pipeline.history import Job
 from windcm.pipeline.run import Run
 from windcm.pipeline.workers.tasks import Workers
 from windcm.simulation.drivetrain import Casing, record
@@ -80,7 +81,7 @@ def run_seconds(root: Path, out: str, new: list[Path], clock: Callable[[], float
     for path in new:
         path.rename(root / "cms" / path.name)
     with Store(root / out, create=True) as store:
-        run = Run(Farm(root / "farm.toml"), store, Workers(), progress=False)
+        run = Run(Job(Farm(root / "farm.toml"), store), Workers(), progress=False)
         start = clock()
         run.execute()
         seconds = clock() - start

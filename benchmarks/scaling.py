@@ -290,9 +290,10 @@ def _store_bytes(path: Path, turbines: int, days: int) -> tuple[float, float, fl
     """From what a copy shrinks by as its parts are deleted; indexes and half-full pages count."""
     temperature = "series IN (SELECT id FROM series WHERE sensor = 'bearing_temp')"
     parts = (
-        f"DELETE FROM scada; DELETE FROM readings WHERE {temperature}",
+        f"DELETE FROM scada; DELETE FROM readings WHERE {temperature}; "
+        f"DELETE FROM numbers WHERE track IN (SELECT id FROM tracks WHERE {temperature})",
         "DELETE FROM states; DELETE FROM checkpoints",
-        "DELETE FROM readings; DELETE FROM files; DELETE FROM listings",
+        "DELETE FROM readings; DELETE FROM numbers; DELETE FROM files; DELETE FROM listings",
     )
     with closing(sqlite3.connect(shutil.copy(path, path.with_name("copy")))) as store:
 

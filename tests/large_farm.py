@@ -8,7 +8,8 @@ from windcm.farm.farm import Farm
 from windcm.pipeline.condition import conditions
 from windcm.pipeline.farm_stage import watched_series
 from windcm.report.pages.page import write_report
-from windcm.store.store import FILE_NAME, Store
+from windcm.store.file import FILE_NAME
+from windcm.store.store import Store
 
 
 def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):
@@ -22,17 +23,22 @@ def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):
             for series in store.series(model):
                 (new,) = run(
                     "INSERT INTO series SELECT NULL, ?, sensor, start, fingerprint, layout, "
-                    "summary, last, stale FROM series WHERE id = ? RETURNING id",
+                    "summary, last, stale, settings FROM series WHERE id = ? RETURNING id",
                     (name, series.id),
                 ).fetchall()[0]
                 for table, columns in (
-                    ("readings", "time, status, note, culprit, numbers"),
-                    ("states", "time, summary, state"),
+                    ("readings", "?, time, status, note, culprit, conditions"),
+                    ("states", "?, time, detector, summary, state"),
+                    ("tracks", "NULL, ?, detector, names"),
                 ):
-                    run(
-                        f"INSERT INTO {table} SELECT ?, {columns} FROM {table} WHERE series = ?",
-                        (new, series.id),
-                    )
+                    copy = f"INSERT INTO {table} SELECT {columns} FROM {table} WHERE series = ?"
+                    run(copy, (new, series.id))
+                run(
+                    "INSERT INTO numbers SELECT new.id, time, numbers FROM tracks new JOIN tracks "
+                    "old USING (detector) JOIN numbers ON track = old.id "
+                    "WHERE new.series = ? AND old.series = ?",
+                    (new, series.id),
+                )
                 sensor = series.layout.sensor
                 store.put_files(name, sensor, store.files(model, sensor).values())
                 _lengthen(run, new, name, sensor, older)
@@ -46,8 +52,11 @@ def _lengthen(run, series, turbine, sensor, older):
     steps = "WITH RECURSIVE s(n) AS (SELECT 1 WHERE ?2 UNION ALL SELECT n + 1 FROM s WHERE n < ?2)"
     first = "FROM s, (SELECT * FROM readings WHERE series = ?1 ORDER BY time LIMIT 1)"
     file = f"?3, ?4, CAST(n AS BLOB), 0, 0, time - n * {HOUR}, '', '', 1"
-    reading = f"series, time - n * {HOUR}, status, note, culprit, numbers"
+    reading = f"series, time - n * {HOUR}, status, note, culprit, conditions"
     run(f"{steps} INSERT INTO files SELECT {file} {first}", (series, older, turbine, sensor))
+    numbers = f"track, time - n * {HOUR}, numbers FROM s, tracks JOIN numbers ON track = id"
+    at_first = "series = ?1 AND time = (SELECT min(time) FROM readings WHERE series = ?1)"
+    run(f"{steps} INSERT INTO numbers SELECT {numbers} WHERE {at_first}", (series, older))
     run(f"{steps} INSERT INTO readings SELECT {reading} {first}", (series, older))
 
 

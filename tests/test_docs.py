@@ -20,11 +20,9 @@ import pytest
 import typer
 
 import windcm
-from rig import Rig
+from rig import Rig, number_of, scada_table
 from windcm.cli import app
-from windcm.detectors.vibration import DETECTORS
-from windcm.detectors.vibration.dictionary import DictionaryFit
-from windcm.detectors.vibration.step import vibration_step
+from windcm.detectors import listed
 from windcm.farm.farm import Farm
 from windcm.simulation.farm import Fault, write_farm
 
@@ -96,10 +94,23 @@ def test_the_examples_run(page, request, tmp_path, monkeypatch):
     run_examples(page)
 
 
-def test_the_example_of_a_detector_raises_an_alarm(tmp_path, monkeypatch):
-    skewness = run_examples(DEVELOPMENT)["Skewness"]
-    listed = (*(each for each in DETECTORS if each is not DictionaryFit), skewness)
-    monkeypatch.setattr(vibration_step, "__defaults__", (listed,))
+def test_the_example_of_a_detector_for_scada_raises_an_alarm(rig, monkeypatch):
+    example = run_examples(DEVELOPMENT)["Fluctuation"]
+    monkeypatch.setattr(listed, "DETECTORS", [*listed.DETECTORS, example])
+    table = scada_table(40, step=600)
+    # From day 30 on, the temperature swings about the value that it should have.
+    table["bearing"] += 3.0 * (-1) ** np.arange(len(table)) * (np.arange(len(table)) > 30 * 144)
+    watched = {"speed": "speed", "inputs": ["oil"], "temperatures": {"bearing": "bearing"}}
+    farm = {"baseline_days": 20, "components": {"bearing": {}}, "scada": watched}
+    with windcm.Monitor(farm, rig.out) as live:
+        live.add_scada("T1", table)
+        (alarm,) = live.update().alarms.itertuples()
+    assert "fluctuation" in alarm.evidence and 60 < number_of(alarm.opened) <= 63
+
+
+def test_the_example_of_a_detector_for_recordings_raises_an_alarm(tmp_path, monkeypatch):
+    example = run_examples(DEVELOPMENT)["Skewness"]
+    monkeypatch.setattr(listed, "DETECTORS", [*listed.DETECTORS, example])
     rig, rng = Rig(tmp_path).describe(), np.random.default_rng(0)
     for number in range(30):
         # Both have unit variance; the second has a skewness of 2 / √8.

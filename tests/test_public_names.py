@@ -91,6 +91,7 @@ def farm_keys(table=FarmFile, place="farm"):
 
 def columns():
     yield "alarms columns", list(tables.alarm_table([]))
+    yield "changes columns", list(tables.change_table([], []))
     yield "components columns", list(tables.condition_table([]))
     yield "indicators columns", list(tables.joined([]))
 
@@ -100,8 +101,8 @@ def surface():
     return {what: words for what, words in parts if words}
 
 
-def promised():
-    lines = (line.partition(": ") for line in LIST.read_text().splitlines())
+def promised(path=LIST):
+    lines = (line.partition(": ") for line in path.read_text().splitlines())
     return {what: words.split() for what, _, words in lines}
 
 
@@ -118,8 +119,9 @@ def lost(before, now):
     return broken
 
 
-def test_nothing_public_is_gone_or_has_moved():
-    assert lost(promised(), surface()) == {}
+@pytest.mark.parametrize("path", [LIST, *LIST.with_name("released").glob("public_names-*.txt")])
+def test_nothing_public_is_gone_or_has_moved(path):
+    assert lost(promised(path), surface()) == {}
 
 
 def test_all_that_is_public_is_in_the_list():

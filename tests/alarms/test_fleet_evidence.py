@@ -3,13 +3,16 @@
 import numpy as np
 import pytest
 
+from made_up import scores_of
 from windcm._base.time import DAY
 from windcm.alarms.common_mode import Departures
 from windcm.alarms.fusion import judge
-from windcm.detectors.scores import DRIFT, Family, Indicator, Layout, Reading, Scores, Status
+from windcm.detectors.indicators import DRIFT, Family, Indicator, Layout
 
 DAYS = 400
-LAYOUT = Layout("a", -1, ("bearing",), tuple(Indicator(n, Family.CONTEXT, "°") for n in DRIFT))
+LAYOUT = Layout(
+    "a", -1, ("bearing",), tuple(Indicator(n, Family.CONTEXT, "°", quantity=n) for n in DRIFT)
+)
 
 
 def drifting(number, extra=0.0, age=50, days=DAYS):
@@ -17,14 +20,8 @@ def drifting(number, extra=0.0, age=50, days=DAYS):
     ages = age + np.arange(days)
     distance = (0.15 + 0.01 * number) * np.sqrt(ages) + extra
     slope = distance - np.interp(ages - 20, ages, distance)
-    blank = np.full(3, np.nan)
-    return Scores.of(
-        LAYOUT,
-        [
-            Reading(day * DAY + number * DAY // 7, Status.SCORED, row, blank, blank)
-            for day, row in enumerate(np.column_stack([distance, slope, ages]))
-        ],
-    )
+    times = np.arange(days) * DAY + number * DAY // 7
+    return scores_of(LAYOUT, times, np.column_stack([distance, slope, ages]))
 
 
 def alarms(own, peers, **options):

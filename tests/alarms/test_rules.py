@@ -5,10 +5,12 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from made_up import scores_of
 from windcm._base.time import HOUR
 from windcm.alarms.common_mode import Departures, peers_of
 from windcm.alarms.fusion import judge
-from windcm.detectors.scores import Family, Indicator, Layout, Reading, Scores, Status
+from windcm.detectors.indicators import Family, Indicator, Layout, Quantity, line_context
+from windcm.detectors.scores import Status
 from windcm.farm.watched import Repair
 
 STEP = 12 * HOUR
@@ -19,10 +21,11 @@ def sensor(name="a", component="a", *, line=0, rms=0, heat=None, loudness=0, ord
     size = max(np.size(series) for series in (line, rms, heat, *columns.values()))
     own = {"component": component, "fault": "outer race"}
     indicators = (
-        Indicator("rms", Family.LEVEL, "dB", (4, 8, 12), shared=True, limit=12),
+        Indicator(
+            "rms", Family.LEVEL, "dB", (4, 8, 12), quantity=Quantity.RMS, shared=True, limit=12
+        ),
         Indicator("line", Family.LINES, "dB", (6, 14), clear=11, **own),
-        Indicator(f"{component} outer race order", Family.CONTEXT, "", **own),
-        Indicator(f"{component} outer race loudness", Family.CONTEXT, "dB", **own),
+        *line_context(component, "outer race"),
     )
     table = [np.add(rms, 4), np.add(line, 4), order, loudness]
     if heat is not None:
@@ -32,16 +35,17 @@ def sensor(name="a", component="a", *, line=0, rms=0, heat=None, loudness=0, ord
     values = np.column_stack([np.broadcast_to(column, size) for column in table]).astype(float)
     values[:, :2] += 0.05 * np.random.default_rng(0).standard_normal(values[:, :2].shape)
     status = np.broadcast_to(columns.get("status", Status.SCORED), size)
-    rpm = np.broadcast_to(columns.get("rpm", 1500), size)
-    width, readings = len(indicators), []
-    for row in range(size):
-        known = 1.0 if status[row] == Status.SCORED else np.nan
-        healthy = np.full(width, 4 * known), np.full(width, columns.get("sigma", 0.2) * known)
-        note = "flat" if status[row] == Status.DEFECT else ""
-        readings.append(
-            Reading(row * STEP, status[row], values[row], *healthy, rpm[row], note=note)
-        )
-    return Scores.of(Layout(name, -1, (component,), indicators), readings)
+    known = np.where(status == Status.SCORED, 1, np.nan)[:, None]
+    return scores_of(
+        Layout(name, -1, (component,), indicators),
+        np.arange(size) * STEP,
+        values,
+        4 * known,
+        columns.get("sigma", 0.2) * known,
+        status,
+        rpm=columns.get("rpm", 1500),
+        note=np.where(status == Status.DEFECT, "flat", ""),
+    )
 
 
 def alarms(*sensors, peers=(), **options):

@@ -9,7 +9,8 @@ import pytest
 from rig import Rig, time_of
 from windcm import acknowledge, export
 from windcm.commands import export as exporting
-from windcm.store.store import Store, sole_writer
+from windcm.store.file import sole_writer
+from windcm.store.store import Store
 
 TOP = "baseline_recordings = 10"
 MISSING = 12

@@ -133,7 +133,7 @@ def test_stages_follow_first_sign_failure_and_repair(tmp_path):
 
 def test_a_long_history_is_sampled_within_bounds_and_all_along(tmp_path):
     farm = Farm(Rig(tmp_path).describe().farm)
-    (sensor,) = farm.epochs("T1", *farm.vibration[0], [])
+    (sensor,) = farm.epochs("T1", farm.vibration[0][0], [])
     sample = Sample("T1", Labeler(farm, "T1", ["bearing"], [], 1, 1), segments_for, 0, 40, 0)
     samples = signal(0, size=512)
     for time in range(1000):

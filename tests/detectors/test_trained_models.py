@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from failing_fleet import RECORDINGS, trained, write_turbine
+from made_up import scores_of
 from rig import RATE, number_of, signal
 from windcm._base.time import DAY
 from windcm.alarms.fusion import judge
-from windcm.detectors.scores import Family, Indicator, Layout, Reading, Scores, Status
+from windcm.detectors.indicators import Family, Indicator, Layout
+from windcm.detectors.scores import Status
 from windcm.detectors.vibration.dictionary import DictionaryFit
 from windcm.farm.farm import Farm
 from windcm.models.segments.lstm import LSTMClassifier
@@ -46,7 +48,7 @@ def probabilities(result, turbine):
 
 def sensor_of(rig, turbine="T1"):
     farm = Farm(rig.farm)
-    return farm.epochs(turbine, *farm.vibration[0], [])[0]
+    return farm.epochs(turbine, farm.vibration[0][0], [])[0]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -167,12 +169,9 @@ def alarms_of(probability, line_db=0.0, usual=0.05, status=Status.SCORED, line_o
     own = {"component": "bearing", "absolute": True}
     model = Indicator("damage probability", Family.CLASSIFIER, "", (0.7,), **own)
     line = Indicator("line", Family.LINES, "dB", (6, 14), component=line_of, fault="outer race")
-    readings = [
-        Reading(day * DAY, status, np.array([p, line_db]), np.array([usual, 0]), np.full(2, 0.1))
-        for day, p in enumerate(probability)
-    ]
+    times, values = np.arange(len(probability)) * DAY, [[p, line_db] for p in probability]
     layout = Layout("probe", 0, ("bearing", "gear"), (model, line))
-    return judge("T1", [(Scores.of(layout, readings), [])])
+    return judge("T1", [(scores_of(layout, times, values, [usual, 0], 0.1, status), [])])
 
 
 def test_a_model_alone_opens_an_alarm_only_if_high_and_lasting():

@@ -4,7 +4,8 @@ import pytest
 
 from windcm._base.time import LATEST, microseconds
 from windcm.farm.farm import Farm
-from windcm.sources.discovery import survey, turbines_with_files
+from windcm.sources.files import Files
+from windcm.sources.patterns import turbines_with_files
 
 SENSOR = '[[vibration]]\nfiles = "{turbine}/*.npy"\ncomponents = ["b"]\n'
 PLAIN = f"[components.b]\n{SENSOR}"
@@ -109,7 +110,9 @@ def test_each_turbine_gets_its_own_files(tmp_path, pattern, names):
     turbines = turbines_with_files(tmp_path, pattern, "")
     assert turbines == ["T1", "T10", "T[2]"]
     assert [
-        file.name for each in turbines for file in survey(tmp_path, pattern, each).unfamiliar
+        file.entry.name
+        for each in turbines
+        for file in Files(tmp_path, pattern, each).survey(b"").unfamiliar
     ] == names
 
 

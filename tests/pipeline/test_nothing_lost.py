@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from rig import same, scada_table, signal, time_of
-from windcm.pipeline import farm_stage, vibration_history
-from windcm.sources import rows as scada_rows
+from windcm.pipeline import farm_stage, recordings
+from windcm.sources import exports as scada_rows
 from windcm.store.store import Store
 
 SCADA = '[scada]\nfiles = "{turbine}/*.csv"\nspeed = "speed"\n'
@@ -33,7 +33,7 @@ def stored_scada(folder):
 
 
 def test_a_late_file_goes_back_to_a_kept_state_and_needs_no_older_file(rig, monkeypatch):
-    monkeypatch.setattr(vibration_history, "_BATCH", 1)
+    monkeypatch.setattr(recordings, "_BATCH", 1)
     days = [day for day in range(0, 200, 10) if day not in (20, 170)]
     write_short(rig, [2 * day for day in days])
     rig.describe(top=LONG).run()
@@ -47,7 +47,9 @@ def test_a_late_file_goes_back_to_a_kept_state_and_needs_no_older_file(rig, monk
     write_short(rig, [2 * 20])
     assert "10 files that are gone" in rig.run().skipped.reason[0]
     with Store(rig.out) as store:
-        assert store.connection.execute("SELECT count(*) FROM states").fetchone()[0] <= 4
+        assert (
+            store.connection.execute("SELECT count(DISTINCT time) FROM states").fetchone()[0] <= 4
+        )
 
 
 def test_a_text_recording_that_parses_when_cut_short_is_read_again(rig):
@@ -161,8 +163,8 @@ def test_a_full_disk_leaves_the_store_and_the_files_whole(rig, monkeypatch):
         store.connection.execute("PRAGMA max_page_count = 1")  # It cannot go below the present.
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match=r"is full.*make room"):
-        patch.setattr(Store, "set_farm_path", without_room)
-        patch.setattr(vibration_history, "_BATCH", 4)
+        patch.setattr(Store, "set_farm", without_room)
+        patch.setattr(recordings, "_BATCH", 4)
         rig.run()
     assert (page.read_bytes(), table.read_bytes()) == before
 
@@ -185,4 +187,4 @@ def test_the_farm_file_is_found_after_a_move_together_or_apart(rig):
         shutil.copytree(rig.out, rig.folder / name)
     moved = shutil.copy(rig.farm, rig.folder / "together")
     with Store(rig.folder / "together/out") as first, Store(rig.folder / "apart/deep/out") as other:
-        assert first.farm_path().samefile(moved) and other.farm_path() == rig.farm
+        assert first.farm().path.samefile(moved) and other.farm().path == rig.farm

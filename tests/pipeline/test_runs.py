@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from rig import same, signal, time_of
-from windcm.store.store import sole_writer
+from windcm.store.file import sole_writer
 
 
 def test_many_runs_give_what_one_gives_and_read_only_what_is_new(rig):

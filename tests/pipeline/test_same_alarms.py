@@ -73,10 +73,10 @@ KILLER = """
 import os, random, signal, sys, time
 import psutil
 from windcm import monitor
-from windcm.pipeline import vibration_history
+from windcm.pipeline import recordings
 from windcm.store import store
 
-vibration_history._BATCH = 5
+recordings._BATCH = 5
 
 def run(seconds=1e9, at_write=None):
     if not (child := os.fork()):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from rig import BEARING, RATE, Rig, damage, growing, signal
-from windcm.commands.monitor import acknowledge
+from windcm import acknowledge
 from windcm.drivetrain.gears import ParallelStage
 from windcm.simulation.drivetrain import Damage
 from windcm.simulation.operation import Operation, Weather

@@ -11,7 +11,7 @@ from large_farm import enlarge
 from rig import ORDERS, RATE, Rig, damage, growing, signal
 from windcm._base.time import EARLIEST, LATEST
 from windcm.alarms.fleet_evidence import FLEET_INDICATORS
-from windcm.detectors.scores import Indicator
+from windcm.detectors.indicators import Indicator
 from windcm.dictionary.atoms import Dictionary
 from windcm.report.plots import figures
 from windcm.report.plots.history import Trace

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -50,6 +51,11 @@ class Alarm:
     witnesses: dict[str, Witness] = field(default_factory=dict)
 
     @property
+    def subject(self) -> str:
+        """What it is about. A turbine has at most one open alarm for each subject."""
+        return f"sensor {self.sensor}" if self.fault == "sensor" else f"component {self.component}"
+
+    @property
     def id(self) -> str:
         subject = ["sensor", self.sensor] if self.fault == "sensor" else [self.component]
         key = json.dumps([self.turbine, *subject, self.opened])
@@ -64,3 +70,19 @@ class Alarm:
             witness.families = {name: Testimony(*said) for name, said in witness.families.items()}
         alarm.days_left = alarm.days_left and (alarm.days_left[0], alarm.days_left[1])
         return alarm
+
+
+def heir(alarms: Sequence[Alarm], former: str, subject: str, first: int, last: int) -> Alarm | None:
+    """Which of a turbine's alarms now stands for the one that had the id `former`.
+
+    Late data or new settings can move an alarm's opening, and so change its id. Its heir is the
+    last alarm on the same subject that was open at some time from `first` to `last`.
+    """
+    heirs = [
+        alarm
+        for alarm in alarms
+        if alarm.subject == subject
+        and alarm.opened <= last
+        and (alarm.closed is None or first <= alarm.closed)
+    ]
+    return next((alarm for alarm in heirs if alarm.id == former), heirs[-1] if heirs else None)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.fleet_statistics import latest_rows
-from windcm.detectors.scores import DRIFT, Scores
+from windcm.detectors.indicators import DRIFT
+from windcm.detectors.scores import Scores
 
 _MEDIAN = 0.499
 
@@ -33,7 +34,8 @@ class Departures:
         for scores in epochs:
             known = [entry.name for entry in scores.layout.indicators]
             excess.append(_columns(scores.value - scores.expected, known, names))
-            drift.append(_columns(scores.value, known, DRIFT))
+            quantities = [entry.quantity for entry in scores.layout.indicators]
+            drift.append(_columns(scores.value, quantities, DRIFT))
         times = [scores.time for scores in epochs]
         return cls(names, np.concatenate(times), np.concatenate(excess), np.concatenate(drift))
 

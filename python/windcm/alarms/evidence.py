@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.growth import grown_lines
-from windcm.detectors.scores import Family, Indicator, Scores, Status
+from windcm.detectors.indicators import Family, Indicator, Quantity
+from windcm.detectors.scores import Scores, Status
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class Evidence:
 
     def opens(self, row: int, finding: Finding) -> bool:
         """Only a reading that shows the fault itself may raise an alarm."""
-        column = self.layout.indicators.index(finding.indicator)
+        column = self.layout.columns[finding.indicator.name]
         if finding.indicator.family == Family.CLASSIFIER:
             sure = self._size[self.history(row)[-settings.MODEL_WINDOW :], column]
             sure = sure >= settings.MODEL_OPENS
@@ -170,7 +171,7 @@ class Evidence:
         """
         found = []
         for name, reference in references.items():
-            column = self.layout.index(name)
+            column = self.layout.columns.get(name)
             value = self.recent(self.scores.value, row, column)
             if column is None:
                 continue
@@ -218,7 +219,7 @@ class Evidence:
         return list(best.values())
 
     def _running_in(self, rows: NDArray[np.intp]) -> bool:
-        column = self.layout.index("rms")
+        column = self.layout.find(Quantity.RMS)
         if column is None:
             return False
         own = self.scores.value[rows, column] - self.scores.expected[rows, column]

@@ -9,16 +9,25 @@ from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures
 from windcm.alarms.fleet_statistics import known_median
-from windcm.detectors.scores import DRIFT, Family, Indicator, Scores, Status
+from windcm.detectors.indicators import DRIFT, Family, Indicator, Quantity
+from windcm.detectors.scores import Scores, Status
 
 # Sizes for watch and warning. Published: healthy turbines stayed within 4° of the median, and the
 # faulty one reached 9°. The slope is in degrees over the detector's last twenty recordings.
 FLEET_INDICATORS = tuple(
-    Indicator(name, Family.SHAPE, "°", steps, detector="fleet")
-    for name, steps in (
-        ("dictionary distance against the fleet's median", (6.0, 9.0)),
-        ("dictionary distance against that of any other turbine", (4.0,)),
-        ("dictionary distance slope against the fleet's", (1.0,)),
+    Indicator(
+        f"{what} against {whose}",
+        Family.SHAPE,
+        "°",
+        steps,
+        quantity=of,
+        against=whose,
+        detector="fleet",
+    )
+    for what, of, whose, steps in (
+        ("dictionary distance", Quantity.DISTANCE, "the fleet's median", (6.0, 9.0)),
+        ("dictionary distance", Quantity.DISTANCE, "that of any other turbine", (4.0,)),
+        ("dictionary distance slope", Quantity.SLOPE, "the fleet's", (1.0,)),
     )
 )
 # A few peers that agree by chance promise no more than this: healthy dictionaries differ by about
@@ -33,7 +42,7 @@ _MOST_OLDER = 2.0
 
 def with_fleet(scores: Scores, peers: Sequence[Departures]) -> Scores:
     """The scores with `FLEET_INDICATORS` added, if they have a dictionary's drift."""
-    columns = [column for name in DRIFT if (column := scores.layout.index(name)) is not None]
+    columns = [column for column in map(scores.layout.find, DRIFT) if column is not None]
     if len(columns) < len(DRIFT):
         return scores
     distance, slope, age = scores.value[:, columns].T

@@ -16,7 +16,8 @@ from windcm.alarms.fleet_evidence import with_fleet
 from windcm.alarms.location import place
 from windcm.alarms.time_left import days_left
 from windcm.alarms.wording import clause, sentence
-from windcm.detectors.scores import Family, Scores, Status
+from windcm.detectors.indicators import Family
+from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Repair
 
 
@@ -51,6 +52,28 @@ def judge(
         projects = alarm.closed is None and alarm.fault != "sensor"
         alarm.days_left = _project(alarm, evidence, until) if projects else None
     return state.alarms
+
+
+def carried_over(
+    alarms: Sequence[Alarm], upgraded: int, repairs: Sequence[Repair], sensors: Collection[str]
+) -> list[Alarm]:
+    """The alarms from before an upgrade, which are not judged again.
+
+    An open one still closes for a repair that was entered afterwards, or if all its sensors have
+    left the farm file.
+    """
+    for alarm in alarms:
+        if alarm.closed is None:
+            alarm.witnesses = {
+                name: own for name, own in alarm.witnesses.items() if name in sensors
+            }
+            made = [r.time for r in repairs if alarm.subject == f"component {r.component}"]
+            if made := [time for time in made if alarm.opened < time <= upgraded]:
+                alarm.closed, alarm.evidence = min(made), f"{alarm.evidence} Closed by a repair."
+            elif not alarm.witnesses:
+                alarm.closed = upgraded
+                alarm.evidence += " Closed because its sensors are no longer watched."
+    return list(alarms)
 
 
 def gather_evidence(

@@ -7,12 +7,7 @@ import numpy as np
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence, Finding
-from windcm.detectors.scores import Family, Indicator
-
-
-def context_name(component: str | None, fault: str | None, quantity: str) -> str:
-    """The name of the indicator that holds a line's "order" or "loudness"."""
-    return f"{component} {fault} {quantity}"
+from windcm.detectors.indicators import Family, Indicator, Quantity
 
 
 def place(
@@ -31,7 +26,7 @@ def place(
         (other, latest)
         for other in sensors
         if other.layout.sensor != evidence.layout.sensor
-        and other.layout.index("rms") is not None
+        and other.layout.find(Quantity.RMS) is not None
         and (latest := other.latest(time)) is not None
     ]
     placed: dict[str, list[Finding]] = {}
@@ -82,10 +77,10 @@ def _heard(
         evidence.recent(
             evidence.scores.value,
             row,
-            evidence.layout.index(context_name(line.component, line.fault, quantity)),
+            evidence.layout.find(quantity, line.component, line.fault),
             readings,
         )
-        for quantity in ("order", "loudness")
+        for quantity in (Quantity.ORDER, Quantity.LOUDNESS)
     )
     return order, loudness
 

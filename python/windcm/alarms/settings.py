@@ -2,6 +2,9 @@
 
 from windcm._base.time import DAY
 
+# Raise it with any change to the rules. In an existing store they then hold from the upgrade on.
+RULES_VERSION = 1
+
 # No judgment looks further back than this many readings, so a night's work does not grow with age.
 LOOKBACK = 200
 
@@ -24,9 +27,8 @@ ALIKE_LEVEL_DB = 15.0
 # without harm, so only fault lines count.
 RUNNING_IN_DB = 1.0
 
-# A trained model joins an alarm from this probability. Its errors last, as they come from the
-# turbine and not from chance, so to open one alone it must be surer, and for longer.
-MODEL_JOINS = 0.7
+# A trained model's errors last, since they come from the turbine and not from chance. So to open an
+# alarm alone, it must give this probability in so many of the last so many readings.
 MODEL_OPENS, MODEL_WINDOW, MODEL_COUNT = 0.9, 10, 8
 # A model that gave the healthy baseline this probability does not know the turbine, and has no say.
 MODEL_MISFIT = 0.5

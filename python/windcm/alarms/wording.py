@@ -3,7 +3,7 @@
 import math
 
 from windcm.alarms.evidence import Finding
-from windcm.detectors.scores import Family
+from windcm.detectors.indicators import Family
 
 
 def clause(finding: Finding) -> str:
@@ -18,8 +18,8 @@ def clause(finding: Finding) -> str:
         return f"{name} is {excess:.3g}{unit}, against a limit of {limit:g}"
     if math.isnan(finding.z):
         return f"{name} has grown by {excess:.1f}{unit}, from {finding.reference:.1f}{unit}"
-    if indicator.detector == "fleet":
-        what, _, whose = name.partition(" against ")
+    if whose := indicator.against:
+        what = name.removesuffix(f" against {whose}")
         return f"{what} is {excess:.1f}° above {whose} ({finding.z:.0f} σ)"
     side = "above" if excess > 0 else "below"
     digits = 1 if indicator.unit else 2

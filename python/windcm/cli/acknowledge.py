@@ -16,7 +16,7 @@ def acknowledge(
     """Mark an alarm as seen, with a comment that later runs keep."""
     import pandas as pd
 
-    from windcm.commands import monitor as job
+    from windcm.commands import acknowledge as job
 
     row = job.acknowledge(results, alarm, comment)
     if as_json:

@@ -44,7 +44,7 @@ def diagnose(
     from windcm.drivetrain.bearings import BearingOrders, bearing_orders
     from windcm.readers.recordings.recording import read_contents, sample_rate, waveform
     from windcm.report.pages.page import write_diagnosis
-    from windcm.sources.measurement import tacho_pulses
+    from windcm.sources.files import tacho_pulses
     from windcm.vibration import diagnosis
 
     if all(order is None for order in (outer, inner, roller, cage)) == (geometry is None):

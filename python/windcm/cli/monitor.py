@@ -42,12 +42,16 @@ def monitor(
         typer.Option(help="Exit with 3 if an open alarm has reached this severity unacknowledged."),
     ] = None,
     as_json: JsonFlag = False,
+    rebuild: Annotated[
+        bool,
+        typer.Option("--rebuild", help="Work everything out again. Comments are kept."),
+    ] = False,
 ) -> None:
     """Read what is new in a farm's files, and update its alarms and report."""
     try:
         from windcm.commands import monitor as job
 
-        result = job.monitor(farm, out, jobs=jobs, client=scheduler, progress=True)
+        result = job.monitor(farm, out, jobs=jobs, client=scheduler, progress=True, rebuild=rebuild)
     except KeyboardInterrupt:
         warn("Interrupted. What was finished is kept, and the next run goes on from there.")
         raise typer.Exit(INTERRUPTED) from None
@@ -67,7 +71,7 @@ def monitor(
 
 
 def as_content(result: "MonitorResult") -> dict[str, Any]:
-    tables = ("alarms", "components", "skipped", "unfinished")
+    tables = ("alarms", "changes", "components", "skipped", "unfinished")
     return {
         **{name: records(getattr(result, name)) for name in tables},
         "warnings": list(result.warnings),
@@ -96,7 +100,7 @@ def say_alarms(result: "MonitorResult") -> None:
 
     with Store(result.out) as store:
         still_open = [alarm for alarm in by_urgency(store.alarms()) if alarm.closed is None]
-        seen = store.acknowledgments()
+        seen = {alarm_id for alarm_id, _ in store.placed_acknowledgments()}
     closed = len(result.alarms) - len(still_open)
     say(f"Files read: {result.files_read}. Alarms: {len(still_open)} open, {closed} closed.")
     for alarm in still_open:

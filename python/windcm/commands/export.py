@@ -15,7 +15,6 @@ import pyarrow.parquet as pq
 from windcm._base.names import did_you_mean
 from windcm._base.time import DAY, EARLIEST, LATEST
 from windcm.report import tables
-from windcm.store.file import explained
 from windcm.store.store import Store
 
 FORMATS = ("parquet", "csv")
@@ -61,7 +60,7 @@ def export(
         raise ValueError(
             f"{target}: this would replace the run's alarms.csv; choose another folder"
         )
-    with explained(folder), Store(folder) as store:
+    with Store(folder) as store:
         with store.snapshot():
             known, alarms, placed = store.turbines(), store.alarms(), store.placed_acknowledgments()
         asked = {turbines} if isinstance(turbines, str) else set(turbines or ())

@@ -10,9 +10,9 @@ from windcm._base.checks import Floats
 from windcm.models.normalizer.condition_model import ConditionModel, fit_condition_model
 
 FEWEST_STEADY, FEWEST_VARYING = 10, 20
-# Speed, then load: a condition varies if its spread passes this share of its highest value ...
+# For speed and for load. A condition varies if its spread passes this share of its highest value.
 _VARIES = np.array([0.03, 0.1])
-# ... and one that does not is known this far beyond what was seen.
+# A condition counts as learned up to this share beyond what the baseline has seen.
 _MARGIN = np.array([0.05, 0.15])
 # A condition must be known in this share of the baseline to be learned.
 _KNOWN_SHARE = 0.5
@@ -31,8 +31,12 @@ def varying(conditions: Floats) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Baseline:
-    """`models` run from the one with most conditions; the first whose are known serves."""
+class HealthyValues:
+    """Each indicator's healthy mean and deviation.
+
+    Where speed or load varies, `models` give them as a function of those. The first model whose
+    conditions are known for a reading is used.
+    """
 
     ranges: Floats  # Lowest and highest speed and load seen; NaN if never known.
     mean: Floats
@@ -40,7 +44,7 @@ class Baseline:
     models: tuple[tuple[list[int], ConditionModel], ...]
 
     @classmethod
-    def fit(cls, conditions: Floats, values: Floats) -> "Baseline":
+    def fit(cls, conditions: Floats, values: Floats) -> "HealthyValues":
         """`conditions` holds speed and load for each row of `values`."""
         ranges = np.stack([np.fmin.reduce(conditions), np.fmax.reduce(conditions)])
         mean, sigma = np.array([_mean_and_sigma(column) for column in values.T]).reshape(-1, 2).T
@@ -74,7 +78,7 @@ class Baseline:
         return {**vars(self), "models": models}
 
     @classmethod
-    def from_content(cls, content: dict[str, Any]) -> "Baseline":
+    def from_content(cls, content: dict[str, Any]) -> "HealthyValues":
         models = tuple(
             (columns, ConditionModel.from_content(model)) for columns, model in content["models"]
         )

@@ -1,63 +1,71 @@
 """A finished baseline, lent to a sensor that is still learning its own."""
 
-import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windcm._base import archive
-from windcm._base.checks import Floats, same_rate
-from windcm.detectors.healthy import Baseline
-from windcm.detectors.scores import Family, Indicator
+from windcm._base.checks import Floats
+from windcm.detectors.baseline import Baseline
+from windcm.detectors.healthy import HealthyValues
+from windcm.detectors.indicators import Family, Indicator
 from windcm.farm.fingerprint import fingerprint
-from windcm.readers.units import same_scale
+from windcm.farm.watched import SAVED_BASELINE
 
-_KIND, _VERSION = "baseline", 1
 # Two healthy turbines differ. Their deviation is taken as this share of the size that raises an
 # alarm: 2 dB for a line over the noise, and 3 dB for the RMS, which follows the sensor's mounting.
 _LINE_SPREAD, _OTHER_SPREAD = 4 / 9, 3 / 4
-# A line stands higher in a longer recording. Up to this factor, that does not matter.
-LONGER = 1.25
+# Format 1 does not say which detector measured an indicator. It was version 1 of one of these.
+_FIRST_KEYS = ("overall", "envelope", "gears", "dictionary", "angular speed", "classifier")
 
 
 @dataclass(frozen=True)
 class Loan:
-    since: int  # It judges only later readings.
+    baselines: list[Baseline]  # Each judges only readings from after it was fitted.
+    states: dict[str, dict[str, Any]]  # Of the detectors that train, by key.
     rate: float
-    names: list[str]  # Of the indicators that `baseline` knows.
-    baseline: Baseline
-    detectors: dict[str, dict[str, Any]]  # The states of those that train.
     signal: str = "waveforms"  # What the lender's sensor supplies, in words.
     unit: str = ""
     longest: float = 0.0  # The duration of its longest recording, if known.
 
     @property
-    def mark(self) -> str:
-        return fingerprint(self.since, self.baseline.mean.tolist())
+    def since(self) -> int:
+        return self.baselines[0].fitted or 0
 
-    def misfit(self, signal: str, rate: float | None, unit: str, duration: float) -> str:
-        """What it is for, if not for such recordings. An encoder has no `rate`."""
-        if signal != self.signal:
-            return self.signal
-        if not same_scale(unit, self.unit):
-            return "another unit"
-        if rate and not same_rate(rate, self.rate):
-            return "another sample rate"
-        return "shorter recordings" if rate and duration > LONGER * self.longest > 0 else ""
+    @property
+    def keys(self) -> set[str]:
+        return {key for baseline in self.baselines for key in baseline.members}
+
+    @property
+    def mark(self) -> str:
+        """Changes if the lender's first baseline is worked out again with another result."""
+        healthy = self.baselines[0].healthy
+        return fingerprint(self.since, healthy.mean.tolist() if healthy else None)
 
     def predict(
-        self, conditions: Floats, indicators: tuple[Indicator, ...]
+        self,
+        conditions: Floats,
+        times: Sequence[int],
+        own: Baseline,
+        indicators: Sequence[Indicator],
     ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """As `Baseline.predict`, for another turbine's indicators."""
-        mean, sigma, covered = self.baseline.predict(conditions)
-        columns = [self.names.index(i.name) if i.name in self.names else -1 for i in indicators]
-        mean, sigma = (
-            np.column_stack([table, np.full(len(table), np.nan)])[:, columns]
-            for table in (mean, sigma)
-        )
+        """As `HealthyValues.predict`, for the `indicators` of the borrower's `own` baseline."""
+        mean, sigma = np.full((2, len(conditions), len(indicators)), np.nan)
+        covered, wanted = np.zeros(len(conditions), bool), _columns(own)
+        for baseline in self.baselines:
+            known = _columns(baseline)
+            if baseline.healthy and (shared := wanted.keys() & known.keys()):
+                means, sigmas, usable = baseline.healthy.predict(conditions)
+                usable &= np.greater(times, baseline.fitted or 0)
+                ours, theirs = (
+                    (np.flatnonzero(usable)[:, None], [columns[each] for each in shared])
+                    for columns in (wanted, known)
+                )
+                mean[ours], sigma[ours] = means[theirs], sigmas[theirs]
+                covered |= usable
         spread = [
             (*entry.steps, 0)[0] * (_LINE_SPREAD if entry.family == Family.LINES else _OTHER_SPREAD)
             for entry in indicators
@@ -65,32 +73,35 @@ class Loan:
         return mean, np.hypot(sigma, spread), covered
 
 
+def _columns(baseline: Baseline) -> dict[tuple[str, str], int]:
+    """The column of each indicator, by its detector's version and its own name."""
+    named = [(key.split()[-1], name) for key, names in baseline.members.items() for name in names]
+    return {pair: column for column, pair in enumerate(named)}
+
+
 def pack_loans(loans: dict[str, Loan]) -> bytes:
-    """By the name of their sensor."""
+    """`loans` are keyed by the name of their sensor."""
     contents = {
-        name: vars(loan) | {"baseline": loan.baseline.to_content()} for name, loan in loans.items()
+        name: vars(loan) | {"baselines": [each.to_content() for each in loan.baselines]}
+        for name, loan in loans.items()
     }
-    return archive.pack(_KIND, _VERSION, contents)
+    return archive.pack(*SAVED_BASELINE, contents)
 
 
 def unpack_loans(data: bytes, source: str) -> dict[str, Loan]:
-    contents = archive.unpack(data, _KIND, _VERSION, source)
+    contents = archive.unpack(data, *SAVED_BASELINE, source)
     try:
-        return {
-            name: Loan(**content | {"baseline": Baseline.from_content(content["baseline"])})
-            for name, content in contents.items()
-        }
+        return {name: _loan(**content) for name, content in contents.items()}
     except (KeyError, TypeError) as error:
-        raise ValueError(f"{source}: not a saved windcm {_KIND}, or damaged") from error
+        raise ValueError(f"{source}: not a saved windcm baseline, or damaged") from error
 
 
-def saved_baseline_mark(path: Path) -> str:
-    """Changes with the file's content. A file that is no saved baseline is refused."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ValueError(
-            f"{path} cannot be read ({error.strerror}); make it with windcm save-baseline"
-        ) from None
-    unpack_loans(data, str(path))
-    return hashlib.sha256(data).hexdigest()[:24]
+def _loan(**content: Any) -> Loan:
+    if "baselines" in content:
+        return Loan(list(map(Baseline.from_content, content.pop("baselines"))), **content)
+    members: dict[str, list[str]] = {f"{name} 1": [] for name in _FIRST_KEYS}
+    members["overall 1"] = content.pop("names")
+    healthy = HealthyValues.from_content(content.pop("baseline"))
+    baseline = Baseline(members, fitted=content.pop("since"), healthy=healthy)
+    states = {f"{name} 1": state for name, state in content.pop("detectors").items()}
+    return Loan([baseline], states, **content)

@@ -1,22 +1,32 @@
 """The farm file worked out for each turbine: the settings that its steps are given."""
 
+import hashlib
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from windcm._base import archive
 from windcm._base.time import EARLIEST, LATEST, microseconds
-from windcm.detectors.loan import saved_baseline_mark
 from windcm.drivetrain.bearings import BearingOrders, bearing_orders
 from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wheel
 from windcm.farm import farm_file
-from windcm.farm.farm_file import FarmFile, Scada, Vibration, read_farm_file
+from windcm.farm.farm_file import Scada, Vibration, as_tables, read_tables, validated
 from windcm.farm.fingerprint import fingerprint
 from windcm.farm.model_use import ModelFile, ModelUse, check_model, use_model
-from windcm.farm.watched import BaselinePeriod, Column, Component, Lender, Repair, Sensor
+from windcm.farm.watched import (
+    SAVED_BASELINE,
+    BaselinePeriod,
+    Column,
+    Component,
+    Lender,
+    Repair,
+    Sensor,
+)
 from windcm.readers.times.names import time_zone, to_utc
 
 S = TypeVar("S", Vibration, Scada)
@@ -27,10 +37,30 @@ _SCADA_SPEED_TOLERANCE = 0.05
 
 
 class Farm:
-    def __init__(self, path: Path, *, with_models: bool = True) -> None:
-        """Without `with_models`, the trained models that the file names need not exist."""
-        self.path = path
-        self.file: FarmFile = read_farm_file(path)
+    def __init__(
+        self,
+        farm: str | os.PathLike[str] | Mapping[str, Any],
+        *,
+        root: Path | None = None,
+        with_models: bool = True,
+    ) -> None:
+        """`farm` is a farm file's path, or a dict of its keys whose paths start from `root`.
+
+        Without `with_models`, the trained models that it names need not exist.
+        """
+        self.path = None if isinstance(farm, Mapping) else Path(farm).absolute()
+        self.root = self.path.parent if self.path else root or Path.cwd()
+        self.label = str(self.path or "the farm")  # Begins every error message.
+        try:
+            self.tables = as_tables(farm) if isinstance(farm, Mapping) else read_tables(Path(farm))
+            self.file = validated(self.tables)
+            self._check(with_models)
+        except RecursionError:
+            raise ValueError(f"{self.label}: nested too deeply for a farm file") from None
+        except ValueError as error:
+            raise ValueError(f"{self.label}: {error}") from None
+
+    def _check(self, with_models: bool) -> None:
         self.zone = time_zone(self.file.timezone)
         self.vibration = self._named("vibration", self.file.vibration, _sensor_name)
         self.scada = self._named("scada", self.file.scada, lambda table: "scada")
@@ -39,20 +69,17 @@ class Farm:
             self.components(turbine, LATEST)
             self.baseline(turbine)
             self.borrowing_depth(turbine)
-            names = [name for name, source in self.vibration if self.applies(source, turbine)]
-            for name, table in self.scada:
-                if self.applies(table, turbine):
-                    names += [column.name for column in self.columns(turbine, name, table)]
+            names = self.sensor_names(turbine)
             if twice := [name for name in names if names.count(name) > 1]:
-                raise ValueError(f"{path}: {twice[0]!r} is watched twice; list it only once")
+                raise ValueError(f"{twice[0]!r} is watched twice; list it only once")
         self._models: dict[str, ModelFile] = {}
         for name, source in self.vibration if with_models else ():
             for model in source.models:
                 try:
-                    self._models[model] = ModelFile.at(path.parent / model.replace("\\", "/"))
+                    self._models[model] = ModelFile.at(self.root / model.replace("\\", "/"))
                     check_model(self._models[model], source, self.file.components)
                 except ValueError as error:
-                    raise ValueError(f"{path}: sensor {name!r}: {error}") from None
+                    raise ValueError(f"sensor {name!r}: {error}") from None
 
     def _model_uses(self, turbine: str, source: Vibration) -> tuple[ModelUse, ...]:
         own, stated = self.file.turbines.get(turbine), source.models_trained_until
@@ -64,7 +91,7 @@ class Farm:
     def _named(
         self, key: str, sources: list[S], default_name: Callable[[S], str]
     ) -> list[tuple[str, S]]:
-        """A name must not depend on the order in the file, since stored state follows it."""
+        """Each table with its name. Stored series follow it, so the file's order must not count."""
         names = [source.name or default_name(source) for source in sources]
         names = [
             f"{name} ({source.files})" if names.count(name) > 1 and not source.name else name
@@ -74,9 +101,7 @@ class Farm:
         for (name, first), (other, second) in pairwise(named):
             apart = key == "vibration" and first.turbines and second.turbines
             if name == other and not (apart and set(first.turbines).isdisjoint(second.turbines)):
-                raise ValueError(
-                    f'{self.path}: two [[{key}]] tables are called {name!r}; give each a "name"'
-                )
+                raise ValueError(f'two [[{key}]] tables are called {name!r}; give each a "name"')
         return named
 
     def applies(self, source: Vibration | Scada, turbine: str) -> bool:
@@ -108,25 +133,27 @@ class Farm:
         start = self._time(merged.baseline_start) if merged.baseline_start else EARLIEST
         until = self._time(merged.baseline_until, day_end=True) if merged.baseline_until else None
         if any(first > last for first, last in [*excluded, (start, until or LATEST)]):
-            raise ValueError(f"{self.path}: a baseline period or exclusion ends before it starts")
-        return BaselinePeriod(
-            start, until, merged.baseline_recordings, merged.baseline_days, tuple(excluded)
-        )
+            raise ValueError("a baseline period or exclusion ends before it starts")
+        length = {"recordings": merged.baseline_recordings, "days": merged.baseline_days}
+        defaulted = tuple(key for key in length if f"baseline_{key}" not in merged.model_fields_set)
+        return BaselinePeriod(start, until, excluded=tuple(excluded), defaulted=defaulted, **length)
 
     def lender(self, turbine: str) -> Lender | None:
         keys = {"baseline_from", "baseline_file"}
         layer = next((s for s in self._layers(turbine)[::-1] if keys & s.model_fields_set), None)
         if layer and (sister := layer.baseline_from):
-            settings = self.components(sister, EARLIEST), replace(self.baseline(sister), days=0)
-            return Lender(sister, fingerprint(*settings))
+            period = replace(self.baseline(sister), days=0)
+            if "recordings" in period.defaulted:  # The mark must not change with the default.
+                period = replace(period, recordings=200)
+            return Lender(sister, fingerprint(self.components(sister, EARLIEST), period))
         if not layer or not layer.baseline_file:
             return None
-        path = self.path.parent / layer.baseline_file.replace("\\", "/")
+        path = self.root / layer.baseline_file.replace("\\", "/")
         if path not in self._saved:
             try:
-                self._saved[path] = saved_baseline_mark(path)
+                self._saved[path] = _saved_baseline_mark(path)
             except ValueError as error:
-                raise ValueError(f'{self.path}: "baseline_file": {error}') from None
+                raise ValueError(f'"baseline_file": {error}') from None
         return Lender(path.name, self._saved[path], path)
 
     def borrowing_depth(self, turbine: str) -> int:
@@ -135,7 +162,7 @@ class Farm:
         while (lender := self.lender(line[-1])) and not lender.path and lender.name != line[-1]:
             if lender.name in line:
                 raise ValueError(
-                    f"{self.path}: {line[-1]!r} and {lender.name!r} borrow from each other; "
+                    f"{line[-1]!r} and {lender.name!r} borrow from each other; "
                     'change "baseline_from" for one of them'
                 )
             line.append(lender.name)
@@ -148,7 +175,7 @@ class Farm:
         ]
 
     def repairs_made(self, turbine: str, latest_data: int) -> list[Repair]:
-        """Without those that are only planned."""
+        """The turbine's repairs, without those that are only planned."""
         now = max(latest_data, microseconds(datetime.now(UTC)))
         return [repair for repair in self.repairs(turbine) if repair.time <= now]
 
@@ -181,28 +208,34 @@ class Farm:
             try:
                 components[name] = _component(name, entry, entries)
             except ValueError as error:
-                raise ValueError(f"{self.path}: components.{name}: {error}") from None
+                raise ValueError(f"components.{name}: {error}") from None
         return components
 
-    def epochs(self, turbine: str, name: str, source: Vibration, tables: list[str]) -> list[Sensor]:
-        """The sensor between its repairs. `tables` are the SCADA tables that have this turbine."""
+    def epochs(self, turbine: str, name: str, tables: Collection[str]) -> list[Sensor]:
+        """A sensor's settings from each repair to the next; none if the turbine lacks the sensor.
+
+        `tables` are the SCADA tables that have rows for this turbine.
+        """
+        own = (own for its, own in self.vibration if its == name and self.applies(own, turbine))
+        if (source := next(own, None)) is None:
+            return []
         needs_speed = not (source.tacho or source.rpm or source.encoder)
         helpers = [
             (not table.speed, not table.power, table_name, table)
             for table_name, table in self.scada
             if table_name in tables
+            and self.applies(table, turbine)
             and ((needs_speed and table.speed) or (not source.load and table.power))
         ]
         *_, table_name, table = min(helpers, key=lambda h: h[:3]) if helpers else (None, None)
         scada_speed = bool(needs_speed and table and table.speed)
         ratio, tolerance = source.speed_ratio, source.speed_tolerance
+        defaulted: tuple[str, ...] = ()
         if table and scada_speed:
             ratio *= table.speed_ratio
-            tolerance = next(
-                t
-                for t in (tolerance, table.speed_tolerance, _SCADA_SPEED_TOLERANCE)
-                if t is not None
-            )
+            tolerance = table.speed_tolerance if tolerance is None else tolerance
+            if tolerance is None:
+                tolerance, defaulted = _SCADA_SPEED_TOLERANCE, ("speed_tolerance",)
         cuts = sorted({r.time for r in self.repairs(turbine) if r.component in source.components})
         epochs = []
         for start, end in zip([EARLIEST, *cuts], [*cuts, LATEST], strict=True):
@@ -232,19 +265,17 @@ class Farm:
                         end,
                         self._model_uses(turbine, source),
                         self.lender(turbine),
+                        defaulted,
                     )
                 )
         return epochs
 
-    def sensor_names(self, turbine: str) -> set[str]:
-        """Of all that the farm file watches on this turbine, vibration and SCADA."""
-        names = {name for name, source in self.vibration if self.applies(source, turbine)}
-        for name, table in self.scada:
-            if self.applies(table, turbine):
-                names |= {column.name for column in self.columns(turbine, name, table)}
-        return names
+    def sensor_names(self, turbine: str) -> list[str]:
+        """The names of all vibration sensors and SCADA columns that are watched on this turbine."""
+        names = [name for name, source in self.vibration if self.applies(source, turbine)]
+        return names + [column.name for column in self.columns(turbine)]
 
-    def columns(self, turbine: str, table_name: str, table: Scada) -> list[Column]:
+    def columns(self, turbine: str) -> list[Column]:
         entries = self._entries(turbine, LATEST)
         return [
             Column(
@@ -264,14 +295,28 @@ class Farm:
                 self.baseline(turbine),
                 tuple(r.time for r in self.repairs(turbine) if r.component == component),
             )
+            for table_name, table in self.scada
+            if self.applies(table, turbine)
             for kind, watched in (
                 ("temperature", table.temperatures),
-                ("vibration", table.vibration),
+                ("slow vibration", table.vibration),
             )
             for component, names in watched.items()
             if component in entries
             for name in names
         ]
+
+
+def _saved_baseline_mark(path: Path) -> str:
+    """Changes with the file's content. A file that is no saved baseline is refused."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ValueError(
+            f"{path} cannot be read ({error.strerror}); make it with windcm save-baseline"
+        ) from None
+    archive.unpack(data, *SAVED_BASELINE, str(path))
+    return hashlib.sha256(data).hexdigest()[:24]
 
 
 def _sensor_name(source: Vibration) -> str:

@@ -1,12 +1,16 @@
 """The farm file's keys, and reading it with errors that say what to change."""
 
+import json
 import math
+import os
 import re
 import tomllib
+from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -124,7 +128,7 @@ class Component(Bearing):
 
 
 class Tacho(Table):
-    channel: Channel
+    channel: Channel | None = None  # Only files need one.
     pulses_per_rev: Positive = 1
 
 
@@ -147,7 +151,7 @@ class Encoder(Table):
 
 class Source(Table):
     name: str | None = None
-    files: str
+    files: str = ""  # Without it, the data comes from a `Monitor`.
     turbine: str | None = None
     turbines: OneOrMore[str] = []
     time_format: str | None = None
@@ -186,6 +190,8 @@ class Vibration(Source):
     def _consistent(self) -> Self:
         if sum(source is not None for source in (self.tacho, self.rpm, self.encoder)) > 1:
             raise ValueError('give only one of "tacho", "rpm" and "encoder"')
+        if self.files and self.tacho and self.tacho.channel is None:
+            raise ValueError('tacho: the key "channel" is missing')
         if self.resolution and not self.spectrum:
             raise ValueError('"resolution" is for stored spectra; set "spectrum = true" too')
         for key in ("rate", "tacho", "encoder", "velocity_limits", "models"):
@@ -293,24 +299,42 @@ class FarmFile(Settings):
         return self
 
 
-def read_farm_file(path: Path) -> FarmFile:
+def read_tables(path: Path) -> dict[str, Any]:
+    text = decode(path.read_bytes())
     try:
-        tables = tomllib.loads(decode(path.read_bytes()))
-        refuse_unfilled(tables)
-        return FarmFile.model_validate(tables)
-    except ValidationError as error:
-        raise ValueError(f"{path}: {_explain(error)}") from None
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = ""
         if re.search(r"escape|hex value|Unescaped|Unicode", str(error)):
             hint = "; write Windows paths with / or in 'single quotes'"
-        elif "\u00a0" in decode(path.read_bytes()):
+        elif "\u00a0" in text:
             hint = "; the file holds no-break spaces, so type the spaces of that line again"
-        raise ValueError(f"{path}: not valid TOML: {error}{hint}") from None
-    except RecursionError:
-        raise ValueError(f"{path}: nested too deeply for a farm file") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise ValueError(f"not valid TOML: {error}{hint}") from None
+
+
+def as_tables(farm: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a program's dict with only what TOML has: no tuples, paths or NumPy numbers."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, np.datetime64):
+            return str(value)
+        if isinstance(value, np.generic | np.ndarray):
+            return value.tolist()
+        if isinstance(value, date | os.PathLike):
+            return value.isoformat() if isinstance(value, date) else os.fspath(value)
+        if isinstance(value, Mapping):
+            return dict(value)
+        raise ValueError(f"{value!r} is no value for a farm; use numbers, text, dates and lists")
+
+    return json.loads(json.dumps(farm, default=plain))
+
+
+def validated(tables: dict[str, Any]) -> FarmFile:
+    refuse_unfilled(tables)
+    try:
+        return FarmFile.model_validate(tables)
+    except ValidationError as error:
+        raise ValueError(_explain(error)) from None
 
 
 def _explain(error: ValidationError) -> str:

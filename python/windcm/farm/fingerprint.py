@@ -1,8 +1,11 @@
-"""A short mark of some settings, stored beside the results that they gave."""
+"""Settings as plain values, and a short mark of them that is stored beside their results."""
 
 import hashlib
 import json
 from dataclasses import fields, is_dataclass
+from typing import Any
+
+from pydantic import BaseModel
 
 
 def fingerprint(*settings: object) -> str:
@@ -24,3 +27,13 @@ def _plain(value: object) -> object:
         return [_plain(own) for own in value]
     # The last digits of an order from geometry depend on the machine's cosine.
     return f"{value:.10g}" if isinstance(value, float) else value
+
+
+def spelled_out(value: Any) -> Any:
+    """Settings as values that JSON can hold, with every default filled in."""
+    if is_dataclass(value):
+        kept = (field.name for field in fields(value) if field.repr or field.name == "defaulted")
+        return {name: spelled_out(getattr(value, name)) for name in kept}
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    return list(map(spelled_out, value)) if isinstance(value, list | tuple) else value

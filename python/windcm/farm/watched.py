@@ -1,14 +1,17 @@
-"""The settings that a step is given: of one vibration sensor, or of one SCADA column."""
+"""The settings that the driver is given: those of one vibration sensor, or of one SCADA column."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
 
 from windcm._base.time import EARLIEST, LATEST
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.farm_file import Vibration
-from windcm.farm.fingerprint import fingerprint
+from windcm.farm.fingerprint import fingerprint, spelled_out
 from windcm.farm.model_use import ModelUse
+
+SAVED_BASELINE = "baseline", 2  # The kind and format version of a `baseline_file`.
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,14 @@ class Repair:
 
 @dataclass(frozen=True)
 class BaselinePeriod:
-    """Healthy from `start` to `until`; without `until`, for a number of recordings or days."""
+    """Healthy from `start` to `until`. Without `until`, for a number of recordings or days."""
 
     start: int
     until: int | None
     recordings: int
     days: int
     excluded: tuple[tuple[int, int], ...]
+    defaulted: tuple[str, ...] = field(default=(), repr=False)  # Fields that the user left open.
 
     def admits(self, moment: int) -> bool:
         return moment >= self.start and not any(a <= moment <= b for a, b in self.excluded)
@@ -44,14 +48,17 @@ class Lender:
     """The turbine or file whose baseline a sensor is judged against while it learns its own."""
 
     name: str
-    mark: str  # Of the file's content, or of the turbine's settings.
+    mark: str  # Changes with the file's content, or with the turbine's settings.
     path: Path | None = field(default=None, repr=False)
     loan: bytes | None = field(default=None, repr=False)  # Fetched only while it is needed.
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """One vibration sensor on one turbine, from one repair (`start`) to the next (`end`)."""
+    """One vibration sensor on one turbine, from one repair (`start`) to the next (`end`).
+
+    A repair may fit another make of bearing, with other indicators, so it begins a new series.
+    """
 
     name: str
     source: Vibration
@@ -66,7 +73,11 @@ class Sensor:
     end: int = LATEST
     models: tuple[ModelUse, ...] = ()
     lender: Lender | None = None
-    axis: str = "Hz"  # Or "orders". Stored spectra tell this, and the farm file does not.
+    defaulted: tuple[str, ...] = field(default=(), repr=False)
+    # These two come from the sensor's first recording. Spectra have an axis: "Hz" or "orders".
+    rate: float = field(default=0.0, repr=False)
+    axis: str = field(default="", repr=False)
+    repairs = ()  # None lies inside a series.
 
     @property
     def kind(self) -> str:
@@ -74,20 +85,27 @@ class Sensor:
         return "encoder" if source.encoder else "spectrum" if source.spectrum else "waveform"
 
     @property
+    def signal(self) -> str:
+        """What it supplies, in words. A baseline is lent only between sensors that agree in it."""
+        source = self.source
+        if source.encoder:
+            return f"an encoder of {source.encoder.pulses_per_rev} pulses"
+        kind = "envelope spectra" if source.spectrum == "envelope" else "spectra"
+        return f"{kind} in {self.axis}" if source.spectrum else "waveforms"
+
+    @property
     def has_speed(self) -> bool:
         return bool(self.source.tacho or self.source.rpm or self.source.encoder or self.scada_speed)
 
     @property
     def fingerprint(self) -> str:
-        """Changes with whatever changes its indicators; where the files lie does not."""
+        """Changes with any setting that changes the indicators, but not with where files lie."""
         apart = {"name", "files", "turbine", "turbines", "components"}
         apart |= {"models", "models_trained_until"}
-        source = self.source.model_dump(exclude=apart, exclude_defaults=True)
-        baseline = replace(self.baseline, days=0)
         return fingerprint(
-            source,
+            self.source.model_dump(exclude=apart, exclude_defaults=True),
             self.components,
-            baseline,
+            replace(self.baseline, days=0),
             self.timezone,
             self.scada,
             self.speed_ratio,
@@ -99,10 +117,10 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Column:
-    """One watched SCADA column on one turbine."""
+    """One watched SCADA column on one turbine. Its one series goes on through repairs."""
 
     name: str
-    kind: str  # "temperature" or "vibration"
+    kind: str  # "temperature" or "slow vibration"
     component: str
     table: str
     power: str | None
@@ -112,7 +130,31 @@ class Column:
     limit: float | None
     baseline: BaselinePeriod
     repairs: tuple[int, ...]
+    defaulted: tuple[str, ...] = field(default=(), repr=False)
+    start, end, lender = EARLIEST, LATEST, None
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint(replace(self, baseline=replace(self.baseline, recordings=0)))
+        kind = self.kind.removeprefix("slow ")  # As stores of format 1 have it.
+        return fingerprint(replace(self, kind=kind, baseline=replace(self.baseline, recordings=0)))
+
+
+Watched: TypeAlias = Sensor | Column
+W = TypeVar("W", Sensor, Column, BaselinePeriod)
+
+
+def stored_settings(sensor: Watched) -> dict[str, Any]:
+    """What a series keeps of its settings: all values, and which of them were defaults."""
+    return spelled_out(sensor)
+
+
+def with_stored_defaults(wanted: W, stored: dict[str, Any]) -> W:
+    """`wanted`, but with the defaults that were in force when a stored series began.
+
+    Say that a series began with the default of 200 recordings for its baseline. If a later release
+    makes that 100, and the farm file still says nothing, the series keeps 200.
+    """
+    kept = {name: stored[name] for name in wanted.defaulted if name in stored["defaulted"]}
+    if not isinstance(wanted, BaselinePeriod):
+        kept["baseline"] = with_stored_defaults(wanted.baseline, stored["baseline"])
+    return replace(wanted, **kept)

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from windcm._base.archive import write_whole
+from windcm._base.archive import from_blob, write_whole
 from windcm._base.names import did_you_mean, listed
 from windcm._base.time import EARLIEST
+from windcm.detectors.baseline import Baseline
+from windcm.detectors.driver import DRIVER
+from windcm.detectors.listed import DETECTORS
 from windcm.detectors.loan import Loan, pack_loans, unpack_loans
-from windcm.detectors.vibration.step import loan_from
 from windcm.farm.watched import Sensor
-from windcm.store.file import explained
 from windcm.store.store import Series, Store
 
 
@@ -48,8 +49,8 @@ def misjudged(store: Store, sensor: Sensor, series: Series) -> tuple[int, str] |
 
 
 def _of_sister(store: Store, turbine: str, sensor: str) -> dict[str, Loan]:
-    """Always her first, so that her later repairs change nothing for the borrower."""
-    return _loans(store, (own for own in store.series(turbine) if own.layout.sensor == sensor))
+    """A sister always lends her first baseline, so that her repairs do not affect a borrower."""
+    return _loans(store, store.series(turbine, sensor))
 
 
 def save_baseline(
@@ -60,7 +61,7 @@ def save_baseline(
     `out` is the folder of a `monitor` run. The names of the sensors that have one are returned.
     """
     folder = Path(out).absolute()
-    with explained(folder), Store(folder) as store, store.snapshot():
+    with Store(folder) as store, store.snapshot():
         if turbine not in (turbines := store.turbines()):
             raise ValueError(f"{folder}: no turbine {turbine!r}; {did_you_mean(turbine, turbines)}")
         loans = _loans(store, reversed(store.series(turbine)))
@@ -68,8 +69,10 @@ def save_baseline(
         raise ValueError(
             f"{folder}: no vibration sensor of {turbine!r} has finished learning its baseline"
         )
-    # Named in a farm file it is a setting, and holds from the first recording.
-    write_whole(to, pack_loans({n: replace(loan, since=EARLIEST) for n, loan in loans.items()}))
+    # In a farm file it is a setting, so it holds from the first recording.
+    for baseline in (baseline for loan in loans.values() for baseline in loan.baselines):
+        baseline.fitted = EARLIEST
+    write_whole(to, pack_loans(loans))
     return sorted(loans)
 
 
@@ -77,7 +80,16 @@ def _loans(store: Store, candidates: Iterable[Series]) -> dict[str, Loan]:
     """For each sensor, the first of its series that has a baseline of recordings."""
     loans: dict[str, Loan] = {}
     for series in candidates:
-        name, is_ready = series.layout.sensor, {"rate", "period"} <= series.summary.keys()
+        name, is_ready = (
+            series.layout.sensor,
+            series.layout.has_recordings and "period" in series.summary,
+        )
         if is_ready and name not in loans and (state := store.state(series)):
-            loans[name] = loan_from(state, series.layout)
+            own = from_blob(state[DRIVER])
+            baselines = [Baseline.from_content(b) for b in own["baselines"] if b.get("healthy")]
+            trained = {kind.key() for kind in DETECTORS if kind.trains} & state.keys()
+            about = {
+                k: v for k, v in own["feed"].items() if k in ("rate", "signal", "unit", "longest")
+            }
+            loans[name] = Loan(baselines, {key: from_blob(state[key]) for key in trained}, **about)
     return loans

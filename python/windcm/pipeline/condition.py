@@ -17,7 +17,7 @@ TOO_SHORT = "recording too short for this component"
 # A sensor is overdue after this many of its usual intervals, and never later than this.
 _MISSED_INTERVALS, _LONGEST_SILENCE = 10, 30 * DAY
 _RECENT = 20
-# Where sensors differ, the first of these that any of them says stands for the component.
+# If a component's sensors differ, it gets the first status in this list that any of them has.
 PRECEDENCE = (
     HEALTHY,
     Status.LEARNING.label,
@@ -41,7 +41,7 @@ class Condition:
 def conditions(
     farm: Farm, store: Store, watched: dict[str, list[Series]], alarms: list[Alarm]
 ) -> list[Condition]:
-    """At the time of the farm's latest data."""
+    """Each component's status at the time of the farm's latest data."""
     times = [series.last for own in watched.values() for series in own]
     waiting = store.latest_skipped()  # Such as recordings that wait for their speed.
     now = present(times if waiting is None else [*times, waiting])
@@ -53,7 +53,7 @@ def conditions(
     result = []
     for turbine, own in watched.items():
         latest = {series.layout.sensor: series for series in own}.values()
-        recent = [(s, store.scores(s, store.time_before(s, LATEST, _RECENT))) for s in latest]
+        recent = [(s, store.latest_scores(s, _RECENT)) for s in latest]
         repairs, lender = farm.repairs_made(turbine, now), farm.lender(turbine)
         for component in farm.components(turbine, LATEST):
             repaired = max((r.time for r in repairs if r.component == component), default=None)
@@ -91,7 +91,7 @@ def _sensor_state(
     active = scores.rows(scores.status != Status.STANDSTILL).rows(slice(-5, None))
     if not len(active):
         return Status.STANDSTILL.label, ""
-    # What most of the last few readings say; of equals, the latest.
+    # The most frequent status in the last few readings. The latest wins a tie.
     status = Status(max(reversed(active.status.tolist()), key=active.status.tolist().count))
     if status == Status.DEFECT:
         return status.label, f" ({active.note[active.status == status][-1]})"
@@ -110,6 +110,7 @@ def _sensor_state(
         return status.label, ""
     blind = series.summary.get("no_speed") and component in series.summary["no_speed"]
     remark = " (no speed is given, so its fault orders are not watched)" if blind else ""
-    if lender and "rate" in series.summary and "period" not in series.summary:
+    remark += "".join(f" ({text})" for text in series.summary.get("upgrading", ()))
+    if lender and layout.has_recordings and "period" not in series.summary:
         remark = f" (by the baseline of {lender.name}, until its own is learned)"
     return HEALTHY, remark

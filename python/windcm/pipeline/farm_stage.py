@@ -1,16 +1,16 @@
 """Feed the farm stage from the store: only what is new, with the past that it needs."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from windcm._base.time import EARLIEST, LATEST
+from windcm._base.time import EARLIEST, LATEST, as_datetime
 from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures, peers_of
-from windcm.alarms.fusion import judge
+from windcm.alarms.fusion import carried_over, judge
 from windcm.detectors.scores import Scores
 from windcm.farm.farm import Farm
 from windcm.farm.watched import Repair
+from windcm.pipeline.history import Job
 from windcm.pipeline.workers.tasks import Chain, Workers, call
 from windcm.store.store import Series, Store
 
@@ -21,7 +21,7 @@ _MOST_KEPT = 360
 
 
 def watched_series(farm: Farm, store: Store) -> dict[str, list[Series]]:
-    """By turbine. A sensor that has left the farm file keeps its data, but has no say."""
+    """Each turbine's series. A sensor that left the farm file keeps its data, but is ignored."""
     watched = {}
     for turbine in store.turbines():
         names = farm.sensor_names(turbine)
@@ -53,7 +53,7 @@ class Neighborhoods:
         ]
 
     def _covering(self, peer: str, sensor: str, first: int, last: int) -> Departures:
-        """Enough of a peer to speak for those times. Its neighbors ask for nearly the same."""
+        """A peer's readings around those times. They are kept, as its neighbors need them too."""
         kept = self._recent.pop((peer, sensor), None)
         if not kept or first < kept[0] or last > kept[1]:
             spare = (last - first) // 4
@@ -72,7 +72,7 @@ class Neighborhoods:
 
 @dataclass(frozen=True)
 class Judged:
-    """What the last run judged, from the store alone: enough to judge it again another way."""
+    """What the last run judged, read from the store alone, so that it can be judged another way."""
 
     watched: dict[str, list[Series]]
     repairs: dict[str, list[Repair]]
@@ -95,13 +95,9 @@ class Judged:
         return [(own, self.neighborhoods.departures(series, own)) for series, own in scores]
 
 
-def judge_farm(
-    farm: Farm,
-    store: Store,
-    workers: Workers,
-    contained: Callable[[str], AbstractContextManager[object]] = nullcontext,
-) -> None:
-    """A turbine whose failure is `contained` stops no other, and is judged by the next run."""
+def judge_farm(job: Job, workers: Workers) -> None:
+    """A turbine that fails here stops no other, and is judged by the next run."""
+    farm, store = job.farm, job.store
     watched = watched_series(farm, store)
     neighborhoods = Neighborhoods(store, watched)
     pending = store.pending()
@@ -116,7 +112,15 @@ def judge_farm(
         if since == LATEST:
             return
         after, alarms = store.checkpoint_before(turbine, since)
-        end = max([EARLIEST, *(series.last for series in own), *(r.time for r in repairs)])
+        upgraded, frozen = store.frozen(turbine)
+        if after <= upgraded > EARLIEST:
+            after, alarms = upgraded, carried_over(frozen, upgraded, repairs, peers)
+            if pending.get(turbine, LATEST) <= upgraded:
+                job.warnings.append(
+                    f"{turbine} has new readings from before windcm was upgraded; its alarms up to "
+                    f"{as_datetime(upgraded):%Y-%m-%d} stay as they were, unless you use --rebuild"
+                )
+        end = max([after, *(series.last for series in own), *(r.time for r in repairs)])
         while True:
             until = min([end, *(store.time_after(series, after, _BATCH) for series in own)])
             sensors = []
@@ -136,7 +140,7 @@ def judge_farm(
     unfinished = set(watched)
 
     def guarded(turbine: str) -> Chain:
-        with contained(turbine):
+        with job.contained(turbine):
             yield from chain(turbine, watched[turbine])
             unfinished.remove(turbine)
 

@@ -1,37 +1,47 @@
-"""One run of the monitor: new files through both stages into the store."""
+"""One run of the monitor: new data through both stages into the store."""
 
-import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from windcm._base.names import did_you_mean
-from windcm.farm.farm import SINGLE_TURBINE, Farm
-from windcm.farm.farm_file import Vibration
+from windcm.alarms.settings import RULES_VERSION
+from windcm.detectors import listed
+from windcm.farm.farm import SINGLE_TURBINE
+from windcm.pipeline.columns import ColumnHistory
+from windcm.pipeline.exports import ScadaExports
 from windcm.pipeline.farm_stage import judge_farm
-from windcm.pipeline.scada_history import ScadaFiles, update_column
-from windcm.pipeline.vibration_history import SensorHistory
-from windcm.pipeline.workers.tasks import Chain, WorkerDied, Workers
-from windcm.sources.discovery import folder_of, turbines_with_files
+from windcm.pipeline.history import History, Job
+from windcm.pipeline.recordings import RecordingHistory
+from windcm.pipeline.workers.tasks import Chain, Workers
+from windcm.sources.patterns import folder_of, turbines_with_files
 from windcm.store.store import Store
 
 
-class Run:
-    """After `execute`, `failures` holds (turbine, reason) for each that could not be finished."""
+def refuse_newer(store: Store) -> None:
+    """A release can bring new rules or detectors without changing the store's format."""
+    ours = _versions()
+    for name, version in (store.note("versions") or {}).items():
+        if version > ours.get(name, 0):
+            raise ValueError(
+                f"{store.path}: the store is newer than this windcm, which lacks version {version} "
+                f"of {name!r}; upgrade windcm"
+            )
 
-    def __init__(self, farm: Farm, store: Store, workers: Workers, progress: bool) -> None:
-        self.farm, self.store, self.workers = farm, store, workers
-        self.failures: list[tuple[str, str]] = []
-        self.warnings: list[str] = []
-        self.files_read = 0
-        self._files_found = 0
-        self._owners: dict[tuple[str, str], set[str]] = {}  # By sensor and pattern.
-        self._unmatched: dict[str, None] = {}
-        self._sensor_warnings: list[str] = []
-        self._repeats, self._first_repeat = 0, ("", "")
+
+def _versions() -> dict[str, int]:
+    return {"rules": RULES_VERSION, **listed.versions()}
+
+
+class Run:
+    def __init__(self, job: Job, workers: Workers, progress: bool) -> None:
+        self.job, self.farm, self.store, self.workers = job, job.farm, job.store, workers
+        self.files_read = self._files_found = 0
+        # The turbines that have data for each sensor, by its name.
+        self._owners: dict[str, set[str]] = {name: set() for name, _ in job.farm.vibration}
         self._bar = Progress(
             "{task.description}",
             BarColumn(),
@@ -43,128 +53,102 @@ class Run:
         )
         self._file_task = self._bar.add_task("Files", total=0)
         self._turbine_task = self._bar.add_task("Turbines", total=None)
+        job.progress = self._count
 
     def execute(self) -> None:
-        farm, store = self.farm, self.store
+        job, farm, store = self.job, self.farm, self.store
+        refuse_newer(store)
+        with store.transaction():
+            store.set_farm(farm)
+            if store.note("versions") != _versions():
+                store.freeze_alarms()
+                store.set_note("versions", _versions())
+            for turbine in store.turbines() if job.rebuild else ():
+                store.thaw(turbine)
         with self._bar:
-            self._find_owners()
+            unmatched = self._find_owners()
             for name, table in farm.scada:
-                files = ScadaFiles(
-                    farm, store, name, table, self._found, self._done, self._contained
-                )
-                files.update(self.workers)
+                ScadaExports(job, name, table).update(self.workers)
             turbines = sorted(set(store.turbines()).union(*self._owners.values()))
-            self._check_names(turbines)
             self._bar.update(self._turbine_task, total=len(turbines))
+            remarks = self._check_names(turbines, unmatched)
             # A sister's baseline must be up to date before it is borrowed.
-            for _, group in groupby(
-                sorted(turbines, key=farm.borrowing_depth), farm.borrowing_depth
-            ):
-                self._update(group)
-            judge_farm(farm, store, self.workers, self._contained)
-        self.warnings += sorted(self._sensor_warnings)
-        if self._repeats:
-            self.warnings.append(
-                f"{self._repeats} recordings have the content of an earlier one, such as "
-                f"{' and '.join(self._first_repeat)}; they were read at their own times"
+            depth = farm.borrowing_depth
+            for _, group in groupby(sorted(turbines, key=depth), depth):
+                self.workers.run(chain for turbine in group for chain in self._chains(turbine))
+            judge_farm(job, self.workers)
+        job.warnings[:] = [*remarks, *sorted(job.warnings)]
+        if job.repeats:
+            job.warnings.append(
+                f"{len(job.repeats)} recordings have the content of an earlier one, such as "
+                f"{' and '.join(min(job.repeats))}; they were read at their own times"
             )
 
-    def _update(self, turbines: Iterable[str]) -> None:
-        """The turbine stage. All of these turbines are finished when it returns."""
-        self.workers.run(chain for turbine in turbines for chain in self._turbine(turbine))
-
-    def _find_owners(self) -> None:
-        farm, root = self.farm, self.farm.path.parent
-        folders = set()
+    def _find_owners(self) -> list[str]:
+        """Returns the patterns that match no file."""
+        farm, root = self.farm, self.farm.root
+        places, unmatched = set(filter(None, [farm.path])), []
         for name, source in (*farm.scada, *farm.vibration):
-            names = turbines_with_files(root, source.files, source.turbine or SINGLE_TURBINE)
+            pattern, single = source.files, source.turbine or SINGLE_TURBINE
+            names = turbines_with_files(root, pattern, single) if pattern else []
             if names:
-                folders.add(folder_of(root, source.files, names[0]) or root)
-            else:
-                self._unmatched[source.files] = None
-            if isinstance(source, Vibration):
-                self._owners[name, source.files] = set(names)
-        self.workers.require(map(str, [farm.path, *sorted(folders)]))
+                places.add(folder_of(root, pattern, names[0]) or root)
+            elif pattern:
+                unmatched.append(pattern)
+            if (name, source) in farm.vibration:
+                names += [turbine for turbine, sensor in self.job.given if sensor == name]
+                self._owners[name] |= set(names)
+        self.workers.require(map(str, sorted(places)))
+        return list(dict.fromkeys(unmatched))
 
-    def _found(self, count: int) -> None:
-        self._files_found += count
-        self._bar.update(self._file_task, total=self._files_found)
+    def _count(self, found: int, done: int) -> None:
+        self._files_found += found
+        self.files_read += done
+        self._bar.update(self._file_task, total=self._files_found, advance=done)
 
-    def _done(self, count: int) -> None:
-        self.files_read += count
-        self._bar.advance(self._file_task, count)
+    def _chains(self, turbine: str) -> Iterator[Chain]:
+        """One for each of the turbine's sensors and SCADA columns. None depends on another."""
+        job, farm = self.job, self.farm
+        histories: list[History[Any]] = []
+        with job.contained(turbine):
+            tables = self.store.scada_tables(turbine)
+            stored = {series.layout.sensor for series in self.store.series(turbine)}
+            for name, owners in self._owners.items():
+                if turbine in owners or name in stored:
+                    epochs = farm.epochs(turbine, name, tables)
+                    histories += [RecordingHistory(job, turbine, epochs)] if epochs else []
+            columns = [column for column in farm.columns(turbine) if column.table in tables]
+            histories += [ColumnHistory(job, turbine, [column]) for column in columns]
+        left = len(histories)
 
-    def _turbine(self, turbine: str) -> Iterator[Chain]:
-        """A chain for each sensor and SCADA column. None depends on another."""
-        farm, store = self.farm, self.store
-        chains = []
-        with self._contained(turbine):
-            tables = [
-                name
-                for name, table in farm.scada
-                if farm.applies(table, turbine) and store.scada_span(turbine, name)
-            ]
-            stored = {series.layout.sensor for series in store.series(turbine)}
-            for name, source in farm.vibration:
-                has_data = turbine in self._owners[name, source.files] or name in stored
-                if has_data and farm.applies(source, turbine):
-                    chains.append(self._sensor(turbine, name, source, tables))
-            for name, table in farm.scada:
-                columns = farm.columns(turbine, name, table) if name in tables else ()
-                chains += [update_column(store, turbine, column) for column in columns]
-        left = len(chains)
-
-        def counted(chain: Chain) -> Chain:
+        def counted() -> Chain:
             nonlocal left
-            with self._contained(turbine):
-                yield from chain
+            with job.contained(turbine):
+                yield from histories.pop(0).update()
             left -= 1
             self._bar.advance(self._turbine_task, not left)
 
-        self._bar.advance(self._turbine_task, not chains)
-        return map(counted, chains)
+        self._bar.advance(self._turbine_task, not left)
+        return (counted() for _ in range(left))
 
-    def _sensor(self, turbine: str, name: str, source: Vibration, tables: list[str]) -> Chain:
-        if epochs := self.farm.epochs(turbine, name, source, tables):
-            history = SensorHistory(self.farm, self.store, turbine, epochs, self._found, self._done)
-            yield from history.update()
-            self._sensor_warnings += history.warnings
-            if history.repeats:
-                first = history.repeats[0]
-                self._first_repeat = min(first, self._first_repeat) if self._repeats else first
-                self._repeats += len(history.repeats)
-
-    @contextmanager
-    def _contained(self, turbine: str) -> Iterator[None]:
-        """One sensor's failure stops no other. A failing store stops all."""
-        try:
-            yield
-        except sqlite3.Error:
-            raise
-        except Exception as error:
-            reason = str(error) if isinstance(error, ValueError | WorkerDied) else repr(error)
-            if (turbine, reason) not in self.failures:
-                self.failures.append((turbine, reason))
-
-    def _check_names(self, turbines: list[str]) -> None:
-        farm, folder = self.farm, self.farm.path.parent
-        unmatched = [
-            f"no file matches {pattern!r} in {folder.resolve()}" for pattern in self._unmatched
-        ]
-        if not turbines and not self.store.problems() and not self.failures:
+    def _check_names(self, turbines: list[str], patterns: list[str]) -> list[str]:
+        """Warnings about patterns and turbine names that match nothing."""
+        farm, file = self.farm, self.farm.file
+        sources = (*file.vibration, *file.scada)
+        unmatched = [f"no file matches {each!r} in {farm.root.resolve()}" for each in patterns]
+        is_empty = not (turbines or self.store.problems() or self.job.failures)
+        if is_empty and all(source.files for source in sources):
             if unmatched:
-                raise ValueError(f'{farm.path}: {unmatched[0]}; correct "files"')
+                raise ValueError(f'{farm.label}: {unmatched[0]}; correct "files"')
             raise ValueError(
-                f'{farm.path}: no rows for any turbine; check the files and "turbines"'
+                f'{farm.label}: no rows for any turbine; check the files and "turbines"'
             )
-        self.warnings += unmatched
-        sources = (*farm.file.vibration, *farm.file.scada)
-        named = [*farm.file.turbines, *(repair.turbine for repair in farm.file.repairs)]
+        named = [*file.turbines, *(repair.turbine for repair in file.repairs)]
         named += [name for source in sources for name in source.turbines]
-        layers = (farm.file, *farm.file.types.values(), *farm.file.turbines.values())
+        layers = (file, *file.types.values(), *file.turbines.values())
         named += [layer.baseline_from for layer in layers if layer.baseline_from]
-        self.warnings += [
+        return unmatched + [
             f"the farm file names the turbine {name!r}, which has no data; "
             + did_you_mean(name, turbines)
-            for name in sorted(set(named) - set(turbines) - farm.file.types.keys())
+            for name in sorted(set(named) - set(turbines) - file.types.keys())
         ]

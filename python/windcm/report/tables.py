@@ -55,6 +55,13 @@ def alarm_table(
     )
 
 
+def change_table(
+    changes: Sequence[tuple[Alarm, str]], placed: Sequence[tuple[str | None, Acknowledgment]]
+) -> pd.DataFrame:
+    table = alarm_table([alarm for alarm, _ in changes], placed)
+    return table.assign(change=pd.Series([change for _, change in changes], dtype=str))
+
+
 def acknowledgment_table(placed: Sequence[tuple[str | None, Acknowledgment]]) -> pd.DataFrame:
     entries = [entry for _, entry in placed]
     texts = {

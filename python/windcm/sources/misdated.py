@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
-from windcm._base.time import DAY
+from windcm._base.time import DAY, as_datetime
 
 # Wrong time zones and clocks that run ahead stay within this.
 _AHEAD = 2 * DAY
@@ -26,17 +25,19 @@ def is_misdated(moment: int, before: int) -> bool:
 
 
 def first_misdated(times: NDArray[np.int64]) -> int | None:
-    """Its place among times that rise."""
+    """The index of the first misdated one among times in rising order."""
     leaps = (np.flatnonzero(np.diff(times) > _LEAP) + 1).tolist()
     return next((at for at in leaps if is_future(int(times[at]))), None)
 
 
 def complaint(moment: int) -> str:
-    day = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=moment)
-    return f"dated {day:%Y-%m-%d}, which is in the future; correct the date"
+    return f"dated {as_datetime(moment):%Y-%m-%d}, which is in the future; correct the date"
 
 
 def present(latest: Sequence[int]) -> int:
-    """The last of the sources' `latest` times, unless only a few of them lie in the future."""
+    """The farm's present: the last of its sensors' `latest` times.
+
+    Times in the future are left out, unless most sensors have them, as in a simulation.
+    """
     past = [moment for moment in latest if not is_future(moment)]
     return max(past if 2 * len(past) >= len(latest) else latest, default=0)

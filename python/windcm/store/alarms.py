@@ -1,11 +1,12 @@
 """The store's alarms, the checkpoints from which they go on, and what engineers said of them."""
 
 import json
+import sqlite3
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass
 
-from windcm._base.time import EARLIEST, LATEST
-from windcm.alarms.alarm import Alarm
+from windcm._base.time import EARLIEST
+from windcm.alarms.alarm import Alarm, heir
 from windcm.store.file import StoreFile
 
 # Late data is judged again from the last checkpoint before it; older than these, from the start.
@@ -14,7 +15,7 @@ _CHECKPOINTS_KEPT = 60
 
 @dataclass(frozen=True)
 class Acknowledgment:
-    """With the alarm as it then stood, by which it is found again if its id changes."""
+    """It holds the alarm as it stood at the time, so that it finds the alarm if its id changes."""
 
     alarm: str
     turbine: str
@@ -29,10 +30,6 @@ class Acknowledgment:
         """The name of its "component", or for a bad sensor of its "sensor"; else nothing."""
         own, _, name = self.subject.partition(" ")
         return name if own == kind else ""
-
-
-def _subject(alarm: Alarm) -> str:
-    return f"sensor {alarm.sensor}" if alarm.fault == "sensor" else f"component {alarm.component}"
 
 
 class AlarmTables(StoreFile):
@@ -52,15 +49,8 @@ class AlarmTables(StoreFile):
         self._run("DELETE FROM pending")
 
     def checkpoint_before(self, turbine: str, time: int) -> tuple[int, list[Alarm]]:
-        row = self._run(
-            "SELECT time, alarms FROM checkpoints WHERE turbine = ? AND time < ? "
-            "ORDER BY time DESC LIMIT 1",
-            turbine,
-            time,
-        ).fetchone()
-        if not row:
-            return EARLIEST, []
-        return row[0], [Alarm.from_content(alarm) for alarm in json.loads(row[1])]
+        query = "SELECT time, alarms FROM checkpoints WHERE turbine = ? AND time < ?"
+        return _alarms_at(self._run(f"{query} ORDER BY time DESC LIMIT 1", turbine, time))
 
     def put_alarms(self, turbine: str, alarms: Sequence[Alarm], after: int, until: int) -> None:
         """The alarms at `until`, which replace all that was concluded since `after`."""
@@ -88,35 +78,45 @@ class AlarmTables(StoreFile):
         return sorted(alarms, key=lambda a: (a.opened, a.turbine, a.component, a.id))
 
     def acknowledge(self, alarm: Alarm, time: int, comment: str) -> None:
-        stood = alarm.id, alarm.turbine, _subject(alarm), alarm.opened, alarm.updated
+        stood = alarm.id, alarm.turbine, alarm.subject, alarm.opened, alarm.updated
         entry = Acknowledgment(*stood, alarm.severity, time, comment)
         self._run("INSERT INTO acknowledgments VALUES (?, ?, ?, ?, ?, ?, ?, ?)", *astuple(entry))
 
     def placed_acknowledgments(self) -> list[tuple[str | None, Acknowledgment]]:
-        """Each in the order given, with the id that its alarm has now; None if that is no more.
-
-        Late data or new settings can move an alarm's opening, and so its id. The acknowledgment
-        then goes to the last alarm on the same subject that was open during what had been seen.
-        """
+        """All of them in order, each with its alarm's present id; None if the alarm is gone."""
         rows = self._run("SELECT * FROM acknowledgments ORDER BY rowid").fetchall()
         entries = [Acknowledgment(*row) for row in rows]
         alarms = {turbine: self.alarms(turbine) for turbine in {e.turbine for e in entries}}
-        placed = []
-        for entry in entries:
-            heirs = [
-                alarm.id
-                for alarm in alarms[entry.turbine]
-                if _subject(alarm) == entry.subject
-                and alarm.opened <= entry.updated
-                and entry.opened <= (LATEST if alarm.closed is None else alarm.closed)
-            ]
-            placed.append((entry.alarm if entry.alarm in heirs else [None, *heirs][-1], entry))
-        return placed
+        heirs = [heir(alarms[e.turbine], e.alarm, e.subject, e.opened, e.updated) for e in entries]
+        return [(now.id if now else None, e) for now, e in zip(heirs, entries, strict=True)]
 
-    def acknowledgments(self) -> dict[str, list[tuple[int, str]]]:
-        """By the alarm's present id: (time, comment), the oldest first."""
-        said: dict[str, list[tuple[int, str]]] = {}
-        for alarm, entry in self.placed_acknowledgments():
-            if alarm:
-                said.setdefault(alarm, []).append((entry.time, entry.comment))
-        return said
+    def reported(self) -> list[Alarm]:
+        """The alarms as the last finished run reported them."""
+        rows = self._run("SELECT alarm FROM reported").fetchall()
+        return [Alarm.from_content(json.loads(text)) for (text,) in rows]
+
+    def mark_reported(self) -> None:
+        self._run("DELETE FROM reported WHERE id NOT IN (SELECT id FROM alarms)")
+        self._run(
+            "REPLACE INTO reported SELECT id, alarm FROM alarms EXCEPT SELECT * FROM reported"
+        )
+
+    def freeze_alarms(self) -> None:
+        """New rules or detectors have come. They must not change what has been concluded so far."""
+        self._run(
+            "REPLACE INTO frozen SELECT turbine, max(time), alarms FROM checkpoints GROUP BY 1"
+        )
+
+    def frozen(self, turbine: str) -> tuple[int, list[Alarm]]:
+        """The time of the last upgrade, and the alarms as they then stood."""
+        return _alarms_at(self._run("SELECT time, alarms FROM frozen WHERE turbine = ?", turbine))
+
+    def thaw(self, turbine: str) -> None:
+        """Have the turbine's whole history judged again, by today's rules."""
+        self._run("DELETE FROM frozen WHERE turbine = ?", turbine)
+        self.mark_pending(turbine, EARLIEST)
+
+
+def _alarms_at(found: sqlite3.Cursor) -> tuple[int, list[Alarm]]:
+    time, alarms = found.fetchone() or (EARLIEST, "[]")
+    return time, [Alarm.from_content(alarm) for alarm in json.loads(alarms)]

@@ -1,89 +1,49 @@
-"""The SQLite file: its tables, its format version, its transactions and its lock."""
+"""The SQLite file: its format version, its transactions and its lock."""
 
 import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Self
 
+from windcm.farm.farm import Farm
+from windcm.store import schema
+
 FILE_NAME = "windcm.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"wncm")
 # A run and a command that reads wait this long (s) for each other's transaction.
 _PATIENCE = 600
 
-_SCHEMA = """
-CREATE TABLE layouts (key TEXT PRIMARY KEY, layout TEXT NOT NULL);
-CREATE TABLE series (
-    id INTEGER PRIMARY KEY AUTOINCREMENT, turbine TEXT NOT NULL, sensor TEXT NOT NULL,
-    start INTEGER NOT NULL, fingerprint TEXT NOT NULL, layout TEXT NOT NULL, summary TEXT NOT NULL,
-    last INTEGER NOT NULL, stale INTEGER, UNIQUE (turbine, sensor, start));
-CREATE TABLE states (
-    series INTEGER NOT NULL REFERENCES series ON DELETE CASCADE, time INTEGER NOT NULL,
-    summary TEXT NOT NULL, state BLOB, UNIQUE (series, time));
-CREATE TABLE readings (
-    series INTEGER NOT NULL REFERENCES series ON DELETE CASCADE, time INTEGER NOT NULL,
-    status INTEGER NOT NULL, note TEXT NOT NULL, culprit TEXT NOT NULL, numbers BLOB NOT NULL,
-    UNIQUE (series, time));
-CREATE TABLE files (
-    turbine TEXT NOT NULL, source TEXT NOT NULL, name BLOB NOT NULL, size INTEGER NOT NULL,
-    modified INTEGER NOT NULL, time INTEGER, digest TEXT NOT NULL, problem TEXT NOT NULL,
-    used INTEGER NOT NULL, PRIMARY KEY (turbine, source, name)) WITHOUT ROWID;
-CREATE INDEX problems ON files (turbine, source) WHERE problem != '';
-CREATE INDEX files_by_time ON files (turbine, source, time) WHERE time IS NOT NULL;
-CREATE TABLE listings (
-    turbine TEXT NOT NULL, source TEXT NOT NULL, settings TEXT NOT NULL, marks BLOB NOT NULL,
-    UNIQUE (turbine, source));
-CREATE TABLE scada (
-    turbine TEXT NOT NULL, source TEXT NOT NULL, name BLOB NOT NULL, first INTEGER NOT NULL,
-    last INTEGER NOT NULL, rows BLOB NOT NULL, UNIQUE (source, name, turbine, first));
-CREATE INDEX scada_by_time ON scada (turbine, source, last, first);
-CREATE TABLE pending (turbine TEXT PRIMARY KEY, since INTEGER NOT NULL);
-CREATE TABLE checkpoints (
-    turbine TEXT NOT NULL, time INTEGER NOT NULL, alarms TEXT NOT NULL, UNIQUE (turbine, time));
-CREATE TABLE alarms (id TEXT PRIMARY KEY, turbine TEXT NOT NULL, alarm TEXT NOT NULL);
-CREATE INDEX alarms_by_turbine ON alarms (turbine);
-CREATE TABLE acknowledgments (
-    alarm TEXT NOT NULL, turbine TEXT NOT NULL, subject TEXT NOT NULL, opened INTEGER NOT NULL,
-    updated INTEGER NOT NULL, severity INTEGER NOT NULL, time INTEGER NOT NULL,
-    comment TEXT NOT NULL);
-CREATE TABLE notes (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-"""
-
 
 class StoreFile:
     def __init__(self, folder: Path, *, create: bool = False) -> None:
+        """Only a caller that holds `sole_writer` may `create` a store."""
         self.path = folder / FILE_NAME
         if not create and not self.path.is_file():
             raise ValueError(f"{folder}: no {FILE_NAME} here; give the --out folder of a run")
-        self.connection = sqlite3.connect(self.path, timeout=_PATIENCE, isolation_level=None)
+        self.connection = _connect(self.path, _PATIENCE)
         try:
-            self._check_format(create)
-        except BaseException:
-            self.connection.close()
+            self._check_format(create, is_locked=create)
+        except BaseException as error:
+            self.__exit__(None, error)
             raise
 
-    def _check_format(self, create: bool) -> None:
+    def _check_format(self, create: bool, is_locked: bool) -> None:
         try:
-            (owner,), (version,), (tables,) = (
-                self.connection.execute(query).fetchone()
-                for query in (
-                    "PRAGMA application_id",
-                    "PRAGMA user_version",
-                    "SELECT count(*) FROM sqlite_master",
-                )
-            )
+            owner, version = self._pragma("application_id"), self._pragma("user_version")
+            (tables,) = self._run("SELECT count(*) FROM sqlite_master").fetchone()
         except sqlite3.OperationalError:
-            raise  # The disk or a lock, and not the content.
+            raise  # The disk or a lock is at fault, and not the content.
         except sqlite3.DatabaseError as error:
             raise ValueError(f"{self.path}: not a windcm store, or damaged ({error})") from None
         if create and not tables:
-            self.connection.executescript(
-                f"BEGIN; {_SCHEMA} PRAGMA application_id = {_APPLICATION_ID}; "
-                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
-            )
+            with self.transaction():
+                schema.create(self.connection, schema.TABLES)
+                self._run(f"PRAGMA application_id = {_APPLICATION_ID}")
+                self._run(f"PRAGMA user_version = {FORMAT_VERSION}")
         elif owner != _APPLICATION_ID:
             raise ValueError(f"{self.path}: not a windcm store; choose another --out folder")
         elif version > FORMAT_VERSION:
@@ -91,13 +51,36 @@ class StoreFile:
                 f"{self.path}: store format {version} is newer than this windcm reads "
                 f"({FORMAT_VERSION}); upgrade windcm"
             )
-        self.connection.execute("PRAGMA foreign_keys = ON")
+        elif version < FORMAT_VERSION:
+            self._migrate(is_locked)
+        self._run("PRAGMA foreign_keys = ON")
+
+    def _migrate(self, is_locked: bool) -> None:
+        """In one transaction, so that a migration that is killed leaves the old store whole."""
+        from windcm.store.format_1 import migrate
+
+        if not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)):
+            # An archived store can still be read, through a temporary copy.
+            original, self.connection = self.connection, sqlite3.connect("", isolation_level=None)
+            with closing(original):
+                original.backup(self.connection)
+            is_locked = True
+        # A run of the older release may still be writing.
+        with nullcontext() if is_locked else sole_writer(self.path.parent), self.transaction():
+            if self._pragma("user_version") < FORMAT_VERSION:
+                migrate(self.connection)
+                self._run(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+    def _pragma(self, name: str) -> int:
+        return self._run(f"PRAGMA {name}").fetchone()[0]
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, *__: object) -> None:
         self.connection.close()
+        if isinstance(error, sqlite3.Error):
+            raise _explained(self.path, error) from error
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -111,7 +94,7 @@ class StoreFile:
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
-        """All that is read inside is of one moment. A run waits meanwhile, so keep it short."""
+        """Everything read inside shows one moment. A run waits meanwhile, so keep it short."""
         self.connection.execute("BEGIN")
         try:
             yield
@@ -127,62 +110,70 @@ class StoreFile:
         return json.loads(row[0]) if row else None
 
     def set_note(self, key: str, value: object) -> None:
-        self._run("REPLACE INTO notes VALUES (?, ?)", key, json.dumps(value))
+        self._run(
+            "INSERT INTO notes VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value "
+            "WHERE value != excluded.value",
+            key,
+            json.dumps(value),
+        )
 
-    def set_farm_path(self, path: Path) -> None:
-        places = [str(path)]
-        with suppress(ValueError):  # On another drive.
-            places.insert(0, os.path.relpath(path.parent.resolve() / path.name, self._folder))
-        if places != self.note("farm"):
-            self.set_note("farm", places)
+    def set_farm(self, farm: Farm) -> None:
+        """Remember where the farm is, so that plots can be made from the results alone."""
+        place = farm.path or farm.root
+        places = [str(place)]
+        with suppress(ValueError):  # It is on another drive.
+            places.insert(0, os.path.relpath(place.parent.resolve() / place.name, self._folder))
+        self.set_note("farm", places)
+        self.set_note("farm tables", None if farm.path else farm.tables)
+        self.set_note("timezone", farm.file.timezone)
 
-    def set_timezone(self, name: str) -> None:
-        if name != self.timezone():
-            self.set_note("timezone", name)
+    def farm(self) -> Farm:
+        """That of the last run. It is also found if it has moved together with the results."""
+        tables = self.note("farm tables")
+        places = [Path(os.path.normpath(self._folder / place)) for place in self.note("farm") or ()]
+        place = next((place for place in places if place.exists()), None)
+        if not (farm := tables or place):
+            raise ValueError("the farm file of the last run is gone")
+        return Farm(farm, root=place)
 
     def timezone(self) -> str:
-        """The farm's, as of the last run."""
+        """The farm's time zone at the last run."""
         return self.note("timezone") or "UTC"
-
-    def farm_path(self) -> Path | None:
-        """The farm file of the last run, also if it has moved with the results; None if gone."""
-        places = (Path(os.path.normpath(self._folder / place)) for place in self.note("farm") or ())
-        return next((place for place in places if place.is_file()), None)
 
     @property
     def _folder(self) -> Path:
         return self.path.parent.resolve()
 
 
-@contextmanager
-def explained(folder: Path) -> Iterator[None]:
-    """Turn SQLite's errors, such as a full disk, into one that names the file."""
+def _connect(path: Path, patience: float) -> sqlite3.Connection:
     try:
-        yield
+        return sqlite3.connect(path, timeout=patience, isolation_level=None)
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        remedy = {
-            sqlite3.SQLITE_FULL: "make room on the disk",
-            sqlite3.SQLITE_IOERR: "check the disk and its free room",
-            sqlite3.SQLITE_BUSY: "close the program that holds it",
-            sqlite3.SQLITE_CORRUPT: "restore a copy of it",
-        }.get(code, "mend this")
-        raise OSError(
-            f"{folder / FILE_NAME}: {error}. What was finished is kept; {remedy} and run again"
-        ) from error
+        raise _explained(path, error) from error
+
+
+def _explained(path: Path, error: sqlite3.Error) -> OSError:
+    """One of SQLite's errors, such as a full disk, with the file's name and a remedy."""
+    remedy = {
+        sqlite3.SQLITE_FULL: "make room on the disk",
+        sqlite3.SQLITE_IOERR: "check the disk and its free room",
+        sqlite3.SQLITE_BUSY: "close the program that holds it",
+        sqlite3.SQLITE_CORRUPT: "restore a copy of it",
+    }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "mend this")
+    return OSError(f"{path}: {error}. What was finished is kept; {remedy} and run again")
 
 
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
     """Refuse a second run on one store. The system drops the lock if the process dies."""
-    lock = sqlite3.connect(folder / ".windcm.lock", timeout=0, isolation_level=None)
+    lock = _connect(folder / ".windcm.lock", 0)
     try:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                raise
+                raise _explained(folder / FILE_NAME, error) from error
             raise ValueError(
                 f"{folder}: another windcm run is using this folder; wait for it to finish"
             ) from None

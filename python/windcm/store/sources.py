@@ -1,4 +1,4 @@
-"""What the store keeps of the farm's files: a record of each, and the SCADA rows in use."""
+"""What the store keeps of its sources: a record of each item, and the SCADA rows in use."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from windcm._base.time import DAY, EARLIEST, LATEST
-from windcm.detectors.records import FileRecord
-from windcm.sources.discovery import File
+from windcm.sources.memory import Given, pack_given, unpack_given
 from windcm.sources.rows import ScadaRows
+from windcm.sources.source import Entry, Record
 from windcm.store.file import StoreFile
 
 # An export is kept in pieces of this span, so that a night touches only its last.
@@ -23,7 +23,7 @@ def _stored(name: str) -> bytes:
 class SourceTables(StoreFile):
     def _records(
         self, turbine: str, source: str, condition: str, *values: object, index: str = ""
-    ) -> dict[str, FileRecord]:
+    ) -> dict[str, Record]:
         rows = self._run(
             "SELECT name, size, modified, time, digest, problem, used FROM files "
             f"{index and 'INDEXED BY ' + index} WHERE turbine = ? AND source = ? AND {condition}",
@@ -32,27 +32,27 @@ class SourceTables(StoreFile):
             *values,
         )
         records = (
-            FileRecord(File(name.decode(errors="surrogateescape"), size, modified), *rest)
+            Record(Entry(name.decode(errors="surrogateescape"), size, modified), *rest)
             for name, size, modified, *rest in rows
         )
-        return {record.file.name: record for record in records}
+        return {record.name: record for record in records}
 
     def files(
         self, turbine: str, source: str, names: Iterable[str] | None = None
-    ) -> dict[str, FileRecord]:
+    ) -> dict[str, Record]:
         if names is None:
             return self._records(turbine, source, "true")
-        records: dict[str, FileRecord] = {}
+        records: dict[str, Record] = {}
         for name in names:
             records |= self._records(turbine, source, "name = ?", _stored(name))
         return records
 
-    def files_with_problems(self, turbine: str, source: str) -> dict[str, FileRecord]:
+    def files_with_problems(self, turbine: str, source: str) -> dict[str, Record]:
         return self._records(turbine, source, "problem != ''", index="problems")
 
     def used_files(
         self, turbine: str, source: str, first: int = EARLIEST, last: int = LATEST, most: int = -1
-    ) -> dict[str, FileRecord]:
+    ) -> dict[str, Record]:
         """The recordings that were read for these times, the latest first."""
         condition = "time BETWEEN ? AND ? AND used ORDER BY time DESC LIMIT ?"
         return self._records(turbine, source, condition, first, last, most, index="files_by_time")
@@ -60,14 +60,14 @@ class SourceTables(StoreFile):
     def file_at(self, turbine: str, source: str, time: int) -> tuple[str, str] | None:
         """The name and digest of the file that gave the reading at `time`."""
         records = self.used_files(turbine, source, time, time).values()
-        return next(((record.file.name, record.digest) for record in records), None)
+        return next(((record.name, record.digest) for record in records), None)
 
-    def put_files(self, turbine: str, source: str, records: Iterable[FileRecord]) -> None:
+    def put_files(self, turbine: str, source: str, records: Iterable[Record]) -> None:
         self.connection.executemany(
             "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             [
                 (
-                    *(turbine, source, _stored(r.file.name), r.file.size, r.file.modified, r.time),
+                    *(turbine, source, _stored(r.name), r.entry.size, r.entry.modified, r.time),
                     *(r.digest, _stored(r.problem).decode(errors="replace"), r.used),
                 )
                 for r in records
@@ -81,7 +81,7 @@ class SourceTables(StoreFile):
             self._run("DELETE FROM listings WHERE turbine = ? AND source = ?", turbine, source)
 
     def marks(self, turbine: str, source: str, settings: str = "") -> bytes:
-        """Of the files that need no second look. It only saves time: the records decide."""
+        """The marks of the files that need no second look. They only save time."""
         query = "SELECT marks FROM listings WHERE turbine = ? AND source = ? AND settings = ?"
         row = self._run(query, turbine, source, settings).fetchone()
         return row[0] if row else b""
@@ -104,11 +104,37 @@ class SourceTables(StoreFile):
         rows = self._run("SELECT turbine, source, name, problem FROM files WHERE problem != ''")
         return sorted((t, source, name.decode(errors="replace"), p) for t, source, name, p in rows)
 
+    def inbox(self) -> list[tuple[str, str, Given]]:
+        """(turbine, source, item) for all that was handed over in memory and is still unread."""
+        rows = self._run("SELECT turbine, source, item FROM inbox ORDER BY rowid")
+        return [(turbine, source, unpack_given(item)) for turbine, source, item in rows]
+
+    def add_to_inbox(self, items: Iterable[tuple[str, str, Given]]) -> None:
+        rows = (
+            (turbine, source, item.entry.name, pack_given(item)) for turbine, source, item in items
+        )
+        self.connection.executemany("INSERT INTO inbox VALUES (?, ?, ?, ?)", rows)
+
+    def take_from_inbox(self, turbine: str, source: str, name: str) -> None:
+        """Remove the oldest item of that name. Another program may have added more since."""
+        oldest = "WHERE turbine = ? AND source = ? AND name = ? ORDER BY rowid LIMIT 1"
+        query = f"DELETE FROM inbox WHERE rowid IN (SELECT rowid FROM inbox {oldest})"
+        self._run(query, turbine, source, name)
+
     # SCADA rows, kept so that a model can be fitted again without the files.
 
     def scada_tables(self, turbine: str) -> list[str]:
-        query = "SELECT DISTINCT source FROM scada WHERE turbine = ? ORDER BY 1"
-        return [table for (table,) in self._run(query, turbine)]
+        """The names of the SCADA tables that have rows for this turbine."""
+        return self._distinct("source", "turbine = ?1", turbine)
+
+    def _distinct(self, column: str, condition: str = "true", *values: object) -> list[str]:
+        """Leaps from one value to the next, so as not to pass through all pieces of SCADA rows."""
+        least = f"SELECT min({column}) FROM scada WHERE {condition}"
+        query = (
+            f"WITH RECURSIVE names(it) AS ({least} UNION ALL SELECT ({least} AND {column} > it) "
+            "FROM names WHERE it NOTNULL) SELECT it FROM names WHERE it NOTNULL"
+        )
+        return [name for (name,) in self._run(query, *values)]
 
     def scada_span(self, turbine: str, table: str) -> tuple[int, int] | None:
         pieces = "FROM scada WHERE turbine = ?1 AND source = ?2"

@@ -1,20 +1,20 @@
-"""The store: each sensor's readings and states, with the tables of files and of alarms."""
+"""The store: each sensor's readings and states, together with the tables of sources and alarms."""
 
-import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from windcm._base.time import DAY, EARLIEST, LATEST
-from windcm.detectors.records import StepResult
-from windcm.detectors.scores import Layout, Reading, Scores
+from windcm.detectors.driver import DRIVER, State, Step
+from windcm.detectors.indicators import Layout
+from windcm.detectors.scores import Scores
+from windcm.farm.watched import Watched, stored_settings
 from windcm.store.alarms import AlarmTables
-from windcm.store.file import FILE_NAME as FILE_NAME
-from windcm.store.file import sole_writer as sole_writer
+from windcm.store.schema import put_text
 from windcm.store.sources import SourceTables
 
 _CONDITIONS = ("rpm", "load", "level", "duration")
@@ -30,54 +30,47 @@ class Series:
     turbine: str
     fingerprint: str
     layout: Layout
+    settings: dict[str, Any]  # Those that it was made with, defaults filled in.
     summary: dict[str, Any]
     last: int
     stale: int | None = None  # From here on, its readings rest on SCADA rows that have changed.
 
 
-@lru_cache(maxsize=256)
-def _packed(layout: Layout) -> tuple[str, str]:
-    """Its key and text. Turbines of one type share a layout, which is stored once."""
-    text = json.dumps(asdict(layout))
-    return hashlib.sha256(text.encode()).hexdigest()[:24], text
-
-
 class Store(SourceTables, AlarmTables):
     def turbines(self) -> list[str]:
-        # From one name to the next, without passing through all of a turbine's SCADA pieces.
-        query = (
-            "WITH RECURSIVE names(it) AS (SELECT min(turbine) FROM scada UNION ALL SELECT "
-            "(SELECT min(turbine) FROM scada WHERE turbine > it) FROM names WHERE it NOTNULL) "
-            "SELECT it FROM names WHERE it NOTNULL UNION SELECT turbine FROM series ORDER BY 1"
-        )
-        return [turbine for (turbine,) in self._run(query)]
+        with_series = (name for (name,) in self._run("SELECT DISTINCT turbine FROM series"))
+        return sorted({*self._distinct("turbine"), *with_series})
 
-    def series(self, turbine: str) -> list[Series]:
+    def series(self, turbine: str, sensor: str | None = None) -> list[Series]:
+        """Those of a turbine, or of one of its sensors, in order of sensor and start."""
         rows = self._run(
-            "SELECT id, fingerprint, layout, summary, last, stale FROM series WHERE turbine = ? "
-            "ORDER BY sensor, start",
+            "SELECT id, fingerprint, layout, settings, summary, last, stale FROM series "
+            "WHERE turbine = ?1 AND (?2 ISNULL OR sensor = ?2) ORDER BY sensor, start",
             turbine,
+            sensor,
         )
         return [
-            Series(number, turbine, fingerprint, self._layout(layout), json.loads(summary), *rest)
-            for number, fingerprint, layout, summary, *rest in rows.fetchall()
+            Series(
+                n, turbine, mark, self._text(layout), self._text(own), json.loads(summary), *rest
+            )
+            for n, mark, layout, own, summary, *rest in rows.fetchall()
         ]
 
     @cached_property
-    def _layouts(self) -> dict[str, Layout]:
+    def _texts(self) -> dict[str, Any]:
         return {}
 
-    def _layout(self, key: str) -> Layout:
-        if key not in self._layouts:
-            (text,) = self._run("SELECT layout FROM layouts WHERE key = ?", key).fetchone()
-            self._layouts[key] = Layout.from_content(json.loads(text))
-        return self._layouts[key]
+    def _text(self, key: str) -> Any:
+        if key not in self._texts:
+            own = json.loads(self._run("SELECT text FROM texts WHERE key = ?", key).fetchone()[0])
+            is_layout = isinstance(own, dict) and "indicators" in own
+            self._texts[key] = Layout.from_content(own) if is_layout else own
+        return self._texts[key]
 
-    def state(self, series: Series) -> bytes | None:
-        """The state after its last reading; None if the series was cut where none is kept."""
-        query = "SELECT state FROM states WHERE series = ? AND time = ?"
-        row = self._run(query, series.id, series.last).fetchone()
-        return row and row[0]
+    def state(self, series: Series | None) -> State:
+        """The state after its last reading. Empty if the series was cut where none is kept."""
+        query = "SELECT detector, state FROM states WHERE series = ? AND time = ?"
+        return dict(self._run(query, series.id, series.last)) if series else {}
 
     def restart_before(self, series: Series, time: int) -> int:
         """Where to cut the series so that it can go on from a kept state, and take in `time`."""
@@ -85,54 +78,80 @@ class Store(SourceTables, AlarmTables):
         (kept,) = self._run(query, series.id, time).fetchone()
         return EARLIEST if kept is None else kept + 1
 
-    def add_step(self, turbine: str, fingerprint: str, step: StepResult) -> None:
-        if step.layout is None:
+    def add_step(self, turbine: str, sensor: Watched, step: Step) -> None:
+        if (layout := step.layout) is None:
             return
-        key, text = _packed(step.layout)
-        summary = json.dumps(step.summary)
-        self._run("INSERT OR IGNORE INTO layouts VALUES (?, ?)", key, text)
+        connection, readings, summary = self.connection, step.readings, json.dumps(step.summary)
+        place = turbine, layout.sensor, layout.start
+        query = "SELECT layout FROM series WHERE turbine = ? AND sensor = ? AND start = ?"
+        if known := self._run(query, *place).fetchone():
+            layout = layout.following(self._text(known[0]))
+        if known and layout == self._text(known[0]):
+            key = known[0]
+        else:
+            key = put_text(connection, {f.name: getattr(layout, f.name) for f in fields(layout)})
         number, last = self._run(
-            "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL) ON CONFLICT DO UPDATE SET "
-            "layout = excluded.layout, summary = excluded.summary, "
-            "last = max(last, excluded.last) RETURNING id, last",
-            *(turbine, step.layout.sensor, step.layout.start, fingerprint, key, summary),
-            step.readings[-1].time if step.readings else EARLIEST,
+            "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL, ?) ON CONFLICT DO UPDATE "
+            "SET layout = excluded.layout, summary = excluded.summary, "
+            "settings = excluded.settings, last = max(last, excluded.last) RETURNING id, last",
+            *(*place, sensor.fingerprint, key, summary),
+            readings[-1].time if readings else EARLIEST,
+            put_text(connection, stored_settings(sensor)),
         ).fetchall()[0]
         self._thin_states(number, last)
-        self._run("REPLACE INTO states VALUES (?, ?, ?, ?)", number, last, summary, step.state)
-        self.connection.executemany(
+        connection.executemany(
+            "INSERT INTO states VALUES (?, ?, ?, ?, ?)",
+            [(number, last, k, summary if k == DRIVER else None, s) for k, s in step.state.items()],
+        )
+        conditions = _single([[getattr(r, name) for name in _CONDITIONS] for r in readings])
+        connection.executemany(
             "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?)",
             [
-                (number, r.time, int(r.status), r.note, r.culprit, _numbers(r))
-                for r in step.readings
+                (number, r.time, int(r.status), r.note, r.culprit, own)
+                for r, own in zip(readings, conditions, strict=True)
             ],
         )
-        if step.readings:
-            self.mark_pending(turbine, step.readings[0].time)
+        tracks = dict(self._run("SELECT detector, id FROM tracks WHERE series = ?", number))
+        for detector, names in step.names.items():
+            if detector not in tracks:
+                row = number, detector, put_text(connection, names)
+                tracks[detector] = self._run(
+                    "INSERT INTO tracks VALUES (NULL, ?, ?, ?)", *row
+                ).lastrowid
+            own = [reading for reading in readings if detector in reading.numbers]
+            blobs = _single([reading.numbers[detector] for reading in own])
+            connection.executemany(
+                "INSERT INTO numbers VALUES (?, ?, ?)",
+                [(tracks[detector], r.time, blob) for r, blob in zip(own, blobs, strict=True)],
+            )
+        if readings:
+            self.mark_pending(turbine, readings[0].time)
 
     def _thin_states(self, series: int, now: int) -> None:
-        """Keep the newest that is old enough, the one that will take its place, and the last."""
-        query = "SELECT time FROM states WHERE series = ? AND time < ? ORDER BY time"
+        """Make room for the state at `now`.
+
+        Three older ones stay: the newest that is `_REWIND` old, the next one, and the last.
+        """
+        query = "SELECT DISTINCT time FROM states WHERE series = ? AND time < ? ORDER BY time"
         times = [time for (time,) in self._run(query, series, now)]
         oldest = max(0, sum(time <= now - _REWIND for time in times) - 1)
-        for time in times[:oldest] + times[oldest + 2 : -1]:
+        for time in [*times[:oldest], *times[oldest + 2 : -1], now]:
             self._run("DELETE FROM states WHERE series = ? AND time = ?", series, time)
 
     def cut_series(self, series: Series, start: int = EARLIEST) -> None:
         """Forget its readings from `start` on, and the states that have seen them."""
-        query = "SELECT min(time) FROM readings WHERE series = ? AND time >= ?"
-        (first,) = self._run(query, series.id, start).fetchone()
-        if first is not None:
+        if (first := self.time_after(series, start - 1, 1)) < LATEST:
             self.mark_pending(series.turbine, first)
         for table in ("readings", "states"):
             self._run(f"DELETE FROM {table} WHERE series = ? AND time >= ?", series.id, start)
-        (last,) = self._run("SELECT max(time) FROM readings WHERE series = ?", series.id).fetchone()
-        if last is None:
+        tracks = "SELECT id FROM tracks WHERE series = ?"
+        self._run(f"DELETE FROM numbers WHERE track IN ({tracks}) AND time >= ?", series.id, start)
+        if (last := self.time_before(series, LATEST, 1)) == EARLIEST:
             self._run("DELETE FROM series WHERE id = ?", series.id)
             return
         self._run(
             "UPDATE series SET last = ?1, stale = iif(stale <= ?1, stale, NULL), summary = "
-            "coalesce((SELECT summary FROM states WHERE series = ?2 AND time = ?1), summary) "
+            "coalesce((SELECT max(summary) FROM states WHERE series = ?2 AND time = ?1), summary) "
             "WHERE id = ?2",
             last,
             series.id,
@@ -143,60 +162,53 @@ class Store(SourceTables, AlarmTables):
 
     def time_before(self, series: Series, time: int, readings: int) -> int:
         """The time from which the series has that many readings up to `time`."""
-        row = self._run(
-            "SELECT time FROM readings WHERE series = ? AND time <= ? ORDER BY time DESC "
-            "LIMIT 1 OFFSET ?",
-            series.id,
-            time,
-            readings - 1,
-        ).fetchone()
-        return row[0] if row else EARLIEST
+        return self._nth(series, "<= ? ORDER BY time DESC", time, readings, EARLIEST)
 
     def time_after(self, series: Series, time: int, readings: int) -> int:
         """The time up to which the series has that many readings after `time`."""
-        row = self._run(
-            "SELECT time FROM readings WHERE series = ? AND time > ? ORDER BY time "
-            "LIMIT 1 OFFSET ?",
-            series.id,
-            time,
-            readings - 1,
-        ).fetchone()
-        return row[0] if row else LATEST
+        return self._nth(series, "> ? ORDER BY time", time, readings, LATEST)
+
+    def _nth(self, series: Series, order: str, time: int, number: int, otherwise: int) -> int:
+        query = f"SELECT time FROM readings WHERE series = ? AND time {order} LIMIT 1 OFFSET ?"
+        return (self._run(query, series.id, time, number - 1).fetchone() or [otherwise])[0]
 
     def scores(self, series: Series, first: int = EARLIEST, last: int = LATEST) -> Scores:
         return self._scores(series, "time BETWEEN ? AND ?", first, last)
 
+    def latest_scores(self, series: Series, readings: int, last: int = LATEST) -> Scores:
+        return self.scores(series, self.time_before(series, last, readings), last)
+
     def scores_at(self, series: Series, times: Sequence[int]) -> Scores:
         """The first reading from each of `times` on: a sample of a history of any length."""
-        first = "SELECT min(time) FROM readings WHERE series = ?1 AND time >= value"
-        chosen = f"time IN (SELECT ({first}) FROM json_each(?2))"
-        return self._scores(series, chosen, json.dumps(times))
+        first = "SELECT min(time) FROM readings WHERE series = ? AND time >= value"
+        chosen = f"time IN (SELECT ({first}) FROM json_each(?))"
+        return self._scores(series, chosen, series.id, json.dumps(times))
 
     def _scores(self, series: Series, condition: str, *values: object) -> Scores:
-        rows = self._run(
-            "SELECT time, status, note, culprit, numbers FROM readings WHERE series = ?1 "
-            f"AND {condition} ORDER BY time",
-            series.id,
-            *values,
-        ).fetchall()
+        """The readings that meet an SQL condition, with all detectors' numbers side by side."""
+        layout, chosen = series.layout, f"{condition} ORDER BY time"
+        query = "SELECT time, status, note, culprit, conditions FROM readings WHERE series = ?"
+        rows = self._run(f"{query} AND {chosen}", series.id, *values).fetchall()
         times, statuses, notes, culprits, blobs = zip(*rows, strict=True) if rows else [()] * 5
-        width = len(_CONDITIONS) + 3 * len(series.layout.indicators)
-        numbers = np.frombuffer(b"".join(blobs), "<f4").reshape(len(rows), width)
-        value, expected, sigma = np.split(numbers[:, len(_CONDITIONS) :], 3, axis=1)
-        return Scores(
-            series.layout,
-            np.array(times, np.int64),
-            np.array(statuses, np.int8),
-            value,
-            expected,
-            sigma,
-            **dict(zip(_CONDITIONS, numbers.T, strict=False)),
-            note=np.array(notes, object),
-            culprit=np.array(culprits, object),
-        )
+        time = np.array(times, np.int64)
+        numbers = np.full((3, len(time), len(layout.indicators)), np.nan, np.float32)
+        tracks = self._run("SELECT id, names FROM tracks WHERE series = ?", series.id).fetchall()
+        for track, names in tracks:
+            query = f"SELECT time, numbers FROM numbers WHERE track = ? AND {chosen}"
+            # Outside a snapshot, a run may have added readings and indicators meanwhile.
+            columns = [layout.columns.get(name, -1) for name in self._text(names)]
+            if rows and -1 not in columns and (own := self._run(query, track, *values).fetchall()):
+                at, parts = zip(*own, strict=True)
+                table = np.frombuffer(b"".join(parts), "<f4").reshape(len(own), 3, -1)
+                places = np.searchsorted(time, at).clip(max=len(time) - 1)
+                seen = time[places] == at
+                numbers[:, places[seen, None], columns] = table[seen].swapaxes(0, 1)
+        conditions = np.frombuffer(b"".join(blobs), "<f4").reshape(-1, len(_CONDITIONS))
+        texts = np.array(notes, object), np.array(culprits, object)
+        tables: Any = (*numbers, *conditions.T, *texts)
+        return Scores(layout, time, np.array(statuses, np.int8), *tables)
 
 
-def _numbers(reading: Reading) -> bytes:
-    conditions = [getattr(reading, name) for name in _CONDITIONS]
-    numbers = np.concatenate([conditions, reading.value, reading.expected, reading.sigma])
-    return numbers.clip(-3e38, 3e38).astype("<f4").tobytes()
+def _single(rows: Sequence[Any]) -> list[bytes]:
+    """Each row as float32."""
+    return [row.tobytes() for row in np.clip(rows, -3e38, 3e38).astype("<f4")]

@@ -16,7 +16,8 @@ from windcm.cli.init import init
 from windcm.commands.init import sources, survey
 from windcm.commands.init.vocabulary import roles
 from windcm.farm.farm import Farm
-from windcm.sources import discovery
+from windcm.sources.files import Files
+from windcm.sources.patterns import turbines_with_files
 
 NOISE = np.random.default_rng(0).standard_normal(2048).astype(np.float32)
 DAYS = ("2024-01-12", "2024-01-13", "2024-02-14")
@@ -90,10 +91,13 @@ def test_each_table_finds_exactly_one_sensors_files(tmp_path, draft, layout, tur
     found = [
         (
             turbine,
-            [file.name for file in discovery.survey(tmp_path, table["files"], turbine).unfamiliar],
+            [
+                file.entry.name
+                for file in Files(tmp_path, table["files"], turbine).survey(b"").unfamiliar
+            ],
         )
         for table in farm["vibration"]
-        for turbine in discovery.turbines_with_files(tmp_path, table["files"], "turbine")
+        for turbine in turbines_with_files(tmp_path, table["files"], "turbine")
     ]
     assert sorted(found) == expected
     assert (told["turbines"], told["fill_in"]) == (turbines, [])
@@ -330,7 +334,7 @@ def test_the_edp_files_need_nothing(tmp_path, draft):
         assert table[key] == reference[key]
     assert len(told["left_out"]) == 2  # The failure logs and the power curve.
     pattern = Farm(tmp_path / "farm.toml").scada[0][1].files
-    assert len(discovery.survey(tmp_path, pattern, "11").unfamiliar) == 2
+    assert len(Files(tmp_path, pattern, "11").survey(b"").unfamiliar) == 2
 
 
 def test_kelmarsh_runs_as_drafted(tmp_path, draft):
@@ -375,7 +379,7 @@ def test_next_months_export_fits_the_pattern(tmp_path, draft, layout):
     write("August")
     (table,) = draft()[1]["scada"]
     write("September")
-    assert len(discovery.survey(tmp_path, table["files"], "WTG01").unfamiliar) == 2
+    assert len(Files(tmp_path, table["files"], "WTG01").survey(b"").unfamiliar) == 2
 
 
 def test_turbines_side_by_side_get_a_table_each(tmp_path, draft):

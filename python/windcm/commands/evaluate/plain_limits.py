@@ -11,9 +11,10 @@ from windcm._base.checks import Floats
 from windcm._base.time import EARLIEST, HOUR, LATEST
 from windcm.alarms import settings
 from windcm.commands.evaluate.matching import Episode
+from windcm.detectors.indicators import Quantity
+from windcm.detectors.scada.feed import PERIOD_HOURS
 from windcm.detectors.scada.hours import POSSIBLE_TEMPERATURES, Hours
-from windcm.detectors.scada.temperature import PERIOD_HOURS
-from windcm.detectors.scores import Family, Scores, Status
+from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Repair
 from windcm.store.store import Series, Store
 
@@ -66,9 +67,9 @@ def gauges(store: Store, own: Sequence[Series]) -> list[Gauge]:
     found, levels = [], dict[str, float]()
     for series in sorted(own, key=lambda series: series.layout.start):
         layout, scores = series.layout, store.scores(series)
-        if (column := layout.index("rms")) is not None:
+        if (column := layout.find(Quantity.RMS)) is not None:
             limit, values = RMS, scores.value[:, column].astype(float)
-        elif any(entry.family == Family.TEMPERATURE for entry in layout.indicators):
+        elif layout.kind == "temperature":
             limit, values = TEMPERATURE, _hottest_hours(store, series, scores)
         else:
             continue

@@ -34,7 +34,6 @@ from windcm.pipeline.workers.tasks import Chain, Workers, call
 from windcm.readers.tables.failures import read_failures
 from windcm.report import tables
 from windcm.report.pages.evaluation import write_evaluation
-from windcm.store.file import explained
 from windcm.store.store import Store
 
 _NO_TURBINE, _NO_COMPONENT = "turbine not watched", "component not watched"
@@ -104,7 +103,7 @@ def evaluate(
         else read_failures(failures, farm_timezone(folder))
     )
     sharing = processes(jobs) if jobs > 1 else nullcontext(Workers())
-    with explained(folder), Store(folder) as store, sharing as pool:
+    with Store(folder) as store, sharing as pool:
         judged = Judged.of(store)
         if not any(judged.watched.values()):
             raise ValueError(f"{folder}: nothing has been judged yet; run windcm monitor first")
@@ -138,7 +137,7 @@ def evaluate(
 
 
 def farm_timezone(folder: Path) -> str:
-    with explained(folder), Store(folder) as store:
+    with Store(folder) as store:
         return store.timezone()
 
 

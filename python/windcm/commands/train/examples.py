@@ -6,24 +6,21 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from windcm._base.checks import Floats, same_rate
 from windcm.commands.train.labels import Labeler, Stage
-from windcm.detectors.scores import Family, Indicator
-from windcm.detectors.vibration.detector import Detector, decibels
-from windcm.detectors.vibration.standstill import Usual
-from windcm.detectors.vibration.step import vibration_step
+from windcm.detectors.indicators import Family, Indicator, decibels
+from windcm.detectors.protocol import Detector
+from windcm.detectors.vibration.screening import Usual
 from windcm.farm.farm import Farm
-from windcm.farm.farm_file import Vibration
 from windcm.farm.watched import Sensor
 from windcm.models.trained.inputs import RECORDINGS_PER_WINDOW, Segments, Spectra
-from windcm.pipeline.scada_history import ScadaFiles
-from windcm.pipeline.vibration_history import SensorHistory
+from windcm.pipeline.exports import ScadaExports
+from windcm.pipeline.history import Job
+from windcm.pipeline.recordings import RecordingHistory
 from windcm.pipeline.workers.tasks import Workers
 from windcm.sources.measurement import Measurement
 from windcm.store.store import Store
@@ -105,7 +102,7 @@ class Sample:
         return [
             e
             for e in sorted(kept, key=lambda example: example.time)
-            if not (usual[e.epoch].is_idle(e.rpm) or usual[e.epoch].is_silent(e.level, e.rpm))
+            if usual[e.epoch].runs(e.level, e.rpm)
         ]
 
 
@@ -113,39 +110,25 @@ class Sample:
 def scratch_store(farm: Farm) -> Iterator[Store]:
     """A store that lasts for the training, with the SCADA rows that give speed and load."""
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder), create=True) as store:
+        job = Job(farm, store)
         for name, table in farm.scada:
-            ScadaFiles(farm, store, name, table).update(Workers())
+            ScadaExports(job, name, table).update(Workers())
+        for turbine, reason in job.failures:
+            raise ValueError(f"{turbine}: {reason}")
         yield store
-
-
-def epochs_of(farm: Farm, store: Store, turbine: str, name: str, source: Vibration) -> list[Sensor]:
-    tables = [
-        table_name
-        for table_name, table in farm.scada
-        if farm.applies(table, turbine) and store.scada_span(turbine, table_name)
-    ]
-    return farm.epochs(turbine, name, source, tables)
 
 
 def fill(sample: Sample, farm: Farm, store: Store, epochs: list[Sensor]) -> None:
     """Offer `sample` each recording that the monitor would hand to its detectors."""
 
-    class Collector(Detector):
-        name = "examples"
+    class Collector(Detector[Sensor, Measurement]):
+        name, reads = "examples", "waveform"
+        indicators = (Indicator("rms", Family.CONTEXT, "dB"),)
 
-        def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-            super().__init__(sensor, rate, state)
-            self.indicators = [Indicator("rms", Family.CONTEXT, "dB")]
-
-        def measure(self, measurement: Measurement) -> list[float]:
-            level = float(decibels(measurement.samples.std(dtype=np.float64)))
-            sample.offer(self.sensor, measurement, level)
+        def measure(self, recording: Measurement) -> list[float]:
+            level = float(decibels(recording.samples.std(dtype=np.float64)))
+            sample.offer(self.sensor, recording, level)
             return [level]
 
-    step = partial(vibration_step, detectors=[Collector])
-    history = SensorHistory(farm, store, sample.turbine, epochs, _uncounted, _uncounted, step)
-    Workers().run([history.update()])
-
-
-def _uncounted(count: int) -> None:
-    pass
+    job = Job(farm, store, detectors_for=lambda sensor: [Collector])
+    Workers().run([RecordingHistory(job, sample.turbine, epochs).update()])

@@ -16,7 +16,7 @@ from windcm._base import archive
 from windcm._base.checks import count, positive, same_rate
 from windcm._base.names import did_you_mean, listed
 from windcm._base.time import DAY, LATEST
-from windcm.commands.train.examples import Sample, epochs_of, fill, scratch_store
+from windcm.commands.train.examples import Sample, fill, scratch_store
 from windcm.commands.train.fitting import fit_history, fit_lstm, segments_for, spectra_for
 from windcm.commands.train.labels import Failure, Labeler, Stage, failures_of
 from windcm.commands.train.scoring import hold_out, score
@@ -179,7 +179,7 @@ def _check_days(**values: float) -> None:
 def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: str) -> Path:
     """Checked before the long work. Only a model of this job's own making is ever replaced."""
     stem = re.sub(r"[^\w+-]+", "-", sensor).strip("-")
-    path = farm.path.parent / f"{stem}-{kind}.model" if out is None else Path(out).absolute()
+    path = farm.root / f"{stem}-{kind}.model" if out is None else Path(out).absolute()
     if path.is_dir() or (path.exists() and archive.kind_of(path.read_bytes()) != KIND):
         raise ValueError(f"{path}: exists, and is not a trained model; name another file in --out")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -187,7 +187,7 @@ def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: s
 
 
 def _line(farm: Farm, subject: Subject, path: Path) -> str:
-    folder = farm.path.parent
+    folder = farm.root
     name = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
     before = [model for source in subject.sources.values() for model in source.models]
     names = dict.fromkeys([*(m for m in before if Path(m).name != path.name), name])
@@ -233,13 +233,13 @@ def _read(
 
     samples = []
     with scratch_store(farm) as store:
-        for number, (turbine, source) in enumerate(sorted(subject.sources.items()), 1):
+        for number, turbine in enumerate(sorted(subject.sources), 1):
             if progress:
                 print(f"Reading {turbine!r} ({number} of {len(subject.sources)})", file=sys.stderr)
-            epochs = epochs_of(farm, store, turbine, subject.sensor, source)
+            epochs = farm.epochs(turbine, subject.sensor, store.scada_tables(turbine))
             if epochs and kind != "lstm" and not epochs[0].has_speed:
                 raise ValueError(
-                    f"{farm.path}: order spectra need a speed, and {subject.sensor!r} has none on "
+                    f"{farm.label}: order spectra need a speed, and {subject.sensor!r} has none on "
                     f'{turbine}; set "tacho" or "rpm", or use --kind lstm'
                 )
             samples.append(sample_of(turbine, inputs_for))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-from windcm.alarms import settings
 from windcm.commands.train.examples import Sample
+from windcm.detectors.vibration.classifier import JOINS
 from windcm.models.trained.model import TrainedModel
 
 _HELD_OUT_SHARE = 1 / 3
@@ -50,7 +50,7 @@ def score(
 
 def _scores(rows: list[tuple[bool, float, float]]) -> dict[str, float]:
     labels, probabilities, rises = np.array(rows, float).reshape(-1, 3).T
-    damaged, flagged = labels == 1, probabilities >= settings.MODEL_JOINS
+    damaged, flagged = labels == 1, probabilities >= JOINS
     both = damaged.any() and not damaged.all()
     return {
         "damaged": int(damaged.sum()),

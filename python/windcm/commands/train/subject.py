@@ -8,7 +8,7 @@ import pandas as pd
 from windcm._base.names import did_you_mean, listed
 from windcm.farm.farm import SINGLE_TURBINE, Farm
 from windcm.farm.farm_file import Vibration
-from windcm.sources.discovery import turbines_with_files
+from windcm.sources.patterns import turbines_with_files
 
 # One to learn a failure from, one to test on, and one more to show that turbines differ in health.
 FEWEST_TURBINES = 3
@@ -33,7 +33,7 @@ def find_subject(
     sensors = _waveform_sensors(farm)
     if sensor is not None and sensor not in sensors:
         raise ValueError(
-            f"{farm.path}: no vibration sensor {sensor!r}; {did_you_mean(sensor, sensors)}"
+            f"{farm.label}: no vibration sensor {sensor!r}; {did_you_mean(sensor, sensors)}"
         )
     turbines = set(farm.file.turbines).union(*sensors.values())
     components = {name for turbine in turbines for name in farm.components(turbine, 0)}
@@ -84,16 +84,16 @@ def _waveform_sensors(farm: Farm) -> dict[str, dict[str, Vibration]]:
     ]
     if not sources:
         raise ValueError(
-            f"{farm.path}: has no vibration sensor; the models learn from waveforms, so add a "
+            f"{farm.label}: has no vibration sensor; the models learn from waveforms, so add a "
             '[[vibration]] table without "encoder" or "spectrum"'
         )
     sensors: dict[str, dict[str, Vibration]] = {}
     for name, source in sources:
-        found = turbines_with_files(
-            farm.path.parent, source.files, source.turbine or SINGLE_TURBINE
-        )
+        if not source.files:
+            raise ValueError(f'{farm.label}: training reads files, but {name!r} has no "files"')
+        found = turbines_with_files(farm.root, source.files, source.turbine or SINGLE_TURBINE)
         own = {turbine: source for turbine in found if farm.applies(source, turbine)}
         sensors.setdefault(name, {}).update(own)
     if not any(sensors.values()):
-        raise ValueError(f'{farm.path}: no file matches {sources[0][1].files!r}; correct "files"')
+        raise ValueError(f'{farm.label}: no file matches {sources[0][1].files!r}; correct "files"')
     return sensors

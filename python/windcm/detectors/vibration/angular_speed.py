@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.detectors.scores import Family, Indicator
-from windcm.detectors.vibration.detector import Detector, decibels
+from windcm.detectors.indicators import Family, Indicator, decibels
+from windcm.detectors.protocol import Detector
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 from windcm.vibration.angular_speed import angular_speed_indicator, angular_speed_spectrum
@@ -17,12 +17,11 @@ _STEPS = (0.5, 2.0)
 _USUAL_OUTER_ORDER = 10.0
 
 
-class AngularSpeed(Detector):
-    name = "angular speed"
-    reads = "encoder"
+class AngularSpeed(Detector[Sensor, Measurement]):
+    name, reads = "angular speed", "encoder"
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-        super().__init__(sensor, rate, state)
+    def __init__(self, sensor: Sensor, state: dict[str, Any]) -> None:
+        super().__init__(sensor, state)
         outer = [
             bearing.outer * component.shaft * sensor.speed_ratio
             for component in sensor.components
@@ -34,11 +33,11 @@ class AngularSpeed(Detector):
             Indicator("angular speed indicator", Family.SHAPE, "dB", _STEPS, shared=True)
         ]
 
-    def measure(self, measurement: Measurement) -> Floats:
+    def measure(self, recording: Measurement) -> Floats:
         encoder = self.sensor.source.encoder
         assert encoder
         spectrum = angular_speed_spectrum(
-            measurement.samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
+            recording.samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
         )
         # A coarse encoder gives what it can: the indicator spans ten harmonics.
         order = min(self.outer_order, float(spectrum.orders[-1]) / 10.001)

@@ -5,24 +5,26 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.alarms import settings
-from windcm.detectors.scores import Family, Indicator
-from windcm.detectors.vibration.detector import Detector
+from windcm.detectors.indicators import Family, Indicator
+from windcm.detectors.protocol import Detector
 from windcm.farm.model_use import ModelUse
 from windcm.farm.watched import Sensor
 from windcm.models.trained.inputs import RECORDINGS_PER_WINDOW
 from windcm.sources.measurement import Measurement
 
+# From this probability on, a model adds to an alarm. The rules ask for more before it opens one.
+JOINS = 0.7
 
-class Classifier(Detector):
-    name = "classifier"
+
+class Classifier(Detector[Sensor, Measurement]):
+    name, reads = "classifier", "waveform"
 
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
-        return super().suits(sensor) and bool(sensor.models)
+        return bool(sensor.models)
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-        super().__init__(sensor, rate, state)
+    def __init__(self, sensor: Sensor, state: dict[str, Any]) -> None:
+        super().__init__(sensor, state)
         for use in sensor.models:
             self._check(use)
         self.indicators = [
@@ -31,7 +33,7 @@ class Classifier(Detector):
                 Family.CLASSIFIER,
                 "",
                 # One step only: a probability says how sure the damage is, and not how bad.
-                (settings.MODEL_JOINS,),
+                (JOINS,),
                 component=component,
                 absolute=True,
             )
@@ -43,7 +45,7 @@ class Classifier(Detector):
 
     def _check(self, use: ModelUse) -> None:
         model = use.file.load()
-        if problem := model.rate_problem(self.rate):
+        if problem := model.rate_problem(self.sensor.rate):
             raise ValueError(
                 f"the model {use.file.name} {problem}; train one on {self.sensor.name!r}, or take "
                 'it out of "models"'
@@ -54,18 +56,18 @@ class Classifier(Detector):
                 'speed; set "tacho" or "rpm"'
             )
 
-    def measure(self, measurement: Measurement) -> Floats:
+    def measure(self, recording: Measurement) -> Floats:
         values = []
         for use in self.sensor.models:
-            found = self._judge(use, measurement)
+            found = self._judge(use, recording)
             values += [sum(found.get(name, np.nan) for name in own) for _, own in use.outputs]
         return np.array(values)
 
-    def _judge(self, use: ModelUse, measurement: Measurement) -> dict[str, float]:
-        model, now = use.file.load(), measurement.time
+    def _judge(self, use: ModelUse, recording: Measurement) -> dict[str, float]:
+        model, now = use.file.load(), recording.time
         if now <= use.judges_after:
             return {}
-        row = model.inputs.read(measurement.samples, self.rate, measurement.rotation)
+        row = model.inputs.read(recording.samples, self.sensor.rate, recording.rotation)
         if row is None:
             return {}
         past = [(t, r) for t, r in self.windows.get(use.file.name, []) if t > now - model.window]

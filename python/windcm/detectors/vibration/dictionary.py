@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.detectors.scores import DRIFT, Family, Indicator
-from windcm.detectors.vibration.detector import Detector, decibels
+from windcm.detectors.indicators import Family, Indicator, Quantity, decibels
+from windcm.detectors.protocol import Detector, Lesson
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import propagate, standardize, train
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 
-# The update is a sum over events, so each recording gives the same bounded part.
+# The update is a sum over events and grows with the signal, so only this many samples are coded.
 _CODED_SAMPLES = 16_384
 _FEWEST_SAMPLES = 1024
 # The baseline keeps at most this many recordings to train on, spread evenly over its period.
@@ -25,19 +25,20 @@ _TRAINING_BLOCKS, _TRAINING_RATE = 500, 1e-5
 # Tonal signals grow atoms to any cap; coding time grows with it, and detection does not.
 _LONGEST_ATOM = 128
 _FEWEST_RECORDINGS = 6
-# The slope is the distance gained over this many, at the median pace: one knock is a leap.
+# The slope is the distance gained over this many recordings. It is taken from the median step, so
+# that a single knock does not count.
 _SLOPE_RECORDINGS = 20
 # Sizes for watch and warning, in dB. Fidelity falls with some faults and rises with others.
 _FIDELITY_STEPS = (3.0, 6.0)
 _ADAPTATION_STEPS = (12.0,)
 
 
-class DictionaryFit(Detector):
-    name = "dictionary"
+class DictionaryFit(Detector[Sensor, Measurement]):
+    name, reads = "dictionary", "waveform"
     trains = True
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-        super().__init__(sensor, rate, state)
+    def __init__(self, sensor: Sensor, state: dict[str, Any]) -> None:
+        super().__init__(sensor, state)
         self.indicators = [
             Indicator(
                 "dictionary fidelity",
@@ -52,10 +53,9 @@ class DictionaryFit(Detector):
                 "dictionary adaptation rate", Family.SHAPE, "dB", _ADAPTATION_STEPS, shared=True
             ),
             # A healthy dictionary drifts too, so these are judged only against the fleet.
-            *(
-                Indicator(name, Family.CONTEXT, unit)
-                for name, unit in zip(DRIFT, ("°", "°", "recordings"), strict=True)
-            ),
+            Indicator("dictionary distance", Family.CONTEXT, "°", quantity=Quantity.DISTANCE),
+            Indicator("dictionary distance slope", Family.CONTEXT, "°", quantity=Quantity.SLOPE),
+            Indicator("dictionary age", Family.CONTEXT, "recordings", quantity=Quantity.AGE),
         ]
         self.kept: list[tuple[int, Floats]] = [(time, part) for time, part in state.get("kept", [])]
         self.seen: int = state.get("seen", 0)
@@ -69,25 +69,25 @@ class DictionaryFit(Detector):
         if self.baseline is None:
             self.baseline = self.current = self._unpacked(state.get("baseline"))
 
-    def learn(self, measurement: Measurement) -> None:
-        if len(measurement.samples) < _FEWEST_SAMPLES:
+    def learn(self, recording: Measurement) -> None:
+        if len(recording.samples) < _FEWEST_SAMPLES:
             return
         if self.seen % self.stride == 0 and len(self.kept) == _MOST_KEPT:
             self.kept, self.stride = self.kept[::2], 2 * self.stride
         if self.seen % self.stride == 0:
-            part = standardize(measurement.samples[:_CODED_SAMPLES])[0]
-            self.kept.append((measurement.time, part.astype(np.float16)))
+            part = standardize(recording.samples[:_CODED_SAMPLES])[0]
+            self.kept.append((recording.time, part.astype(np.float16)))
         self.seen += 1
 
-    def finish_baseline(self, times: list[int]) -> dict[int, Floats]:
-        wanted = set(times)
+    def fit(self, lesson: Lesson) -> dict[int, Floats]:
+        wanted = set(lesson.times)
         parts = {time: part.astype(np.float32) for time, part in self.kept if time in wanted}
         self.kept, self.baseline, self.current = [], None, None
         if len(parts) < _FEWEST_RECORDINGS:
             return {}
         self.baseline = self.current = train(
             list(parts.values()),
-            rate=self.rate,
+            rate=self.sensor.rate,
             max_atom_length=_LONGEST_ATOM,
             n_blocks=_TRAINING_BLOCKS,
             learning_rate=_TRAINING_RATE,
@@ -97,10 +97,10 @@ class DictionaryFit(Detector):
         self.baseline, self.distances, self.age = self.current, [], 0
         return values
 
-    def measure(self, measurement: Measurement) -> Floats:
-        if self.baseline is None or len(measurement.samples) < _FEWEST_SAMPLES:
+    def measure(self, recording: Measurement) -> Floats:
+        if self.baseline is None or len(recording.samples) < _FEWEST_SAMPLES:
             return np.full(len(self.indicators), np.nan)
-        return self._code(_single(measurement.samples[:_CODED_SAMPLES]))
+        return self._code(_single(recording.samples[:_CODED_SAMPLES]))
 
     def _code(self, part: Floats) -> Floats:
         assert self.baseline and self.current
@@ -130,7 +130,7 @@ class DictionaryFit(Detector):
     def _unpacked(self, packed: dict[str, Any] | None) -> Dictionary | None:
         if not packed:
             return None
-        return Dictionary(np.split(packed["samples"], packed["ends"][:-1]), self.rate)
+        return Dictionary(np.split(packed["samples"], packed["ends"][:-1]), self.sensor.rate)
 
 
 def _single(samples: Floats) -> Floats:

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.alarms.location import context_name
-from windcm.detectors.scores import Family, Indicator
-from windcm.detectors.vibration.detector import Detector, decibels
+from windcm.detectors.indicators import Family, Indicator, decibels, line_context
+from windcm.detectors.protocol import Detector
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 from windcm.vibration.mesh import MeshLevel, mesh_levels
@@ -17,23 +16,22 @@ from windcm.vibration.rotation import Rotation
 # so it must move further than a sideband.
 _SIDEBAND_STEPS = (6.0, 14.0)
 _MESH_STEPS = (10.0, 16.0)
-# Sidebands this far over the background, in dB, are there: noise gives 0, give or take 2.
+# Sidebands this many dB over the background are real. Noise gives 0, give or take 2.
 _CLEAR_DB = 9.0
 
 
-class GearMesh(Detector):
-    name = "gears"
+class GearMesh(Detector[Sensor, Measurement]):
+    name, reads = "gears", "waveform"
 
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
-        wheels = any(component.wheels for component in sensor.components)
-        return super().suits(sensor) and wheels
+        return any(component.wheels for component in sensor.components)
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-        super().__init__(sensor, rate, state)
+    def __init__(self, sensor: Sensor, state: dict[str, Any]) -> None:
+        super().__init__(sensor, state)
         self.geared = [component for component in sensor.components if component.wheels]
         self.wheels = [wheel for component in self.geared for wheel in component.wheels]
-        self.indicators = []
+        self.indicators: list[Indicator] = []
         for component in self.geared:
             own: dict[str, Any] = {"component": component.name}
             self.indicators += [
@@ -60,18 +58,15 @@ class GearMesh(Detector):
                 )
                 for mesh in dict.fromkeys(wheel.mesh for wheel in component.wheels)
             ]
-            self.indicators += [
-                Indicator(context_name(component.name, "gear", what), Family.CONTEXT, unit, **own)
-                for what, unit in (("order", ""), ("loudness", "dB"))
-            ]
+            self.indicators += line_context(component.name, "gear")
 
-    def levels(self, measurement: Measurement, rotation: Rotation) -> tuple[MeshLevel, ...]:
-        return mesh_levels(measurement.samples, self.rate, rotation, self.wheels)
+    def levels(self, recording: Measurement, rotation: Rotation) -> tuple[MeshLevel, ...]:
+        return mesh_levels(recording.samples, self.sensor.rate, rotation, self.wheels)
 
-    def measure(self, measurement: Measurement) -> Floats:
-        if measurement.rotation is None:
+    def measure(self, recording: Measurement) -> Floats:
+        if recording.rotation is None:
             return np.full(len(self.indicators), np.nan)
-        levels = iter(self.levels(measurement, measurement.rotation))
+        levels = iter(self.levels(recording, recording.rotation))
         values: list[float] = []
         for component in self.geared:
             own = [next(levels) for _ in component.wheels]

@@ -5,8 +5,14 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.detectors.scores import Family, Indicator
-from windcm.detectors.vibration.detector import Detector, band_name, decibels
+from windcm.detectors.indicators import (
+    Family,
+    Indicator,
+    Quantity,
+    band_name,
+    decibels,
+)
+from windcm.detectors.protocol import Detector
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 from windcm.vibration.overall import band_rms, overall_values, velocity_rms
@@ -20,7 +26,9 @@ _PEAK_STEPS = (8.0, 14.0, 20.0)
 _KURTOSIS_STEPS = (6.0, 12.0)
 _CREST_STEPS = (6.0, 12.0)
 _OCTAVES = 6
-RMS = Indicator("rms", Family.LEVEL, "dB", _RMS_STEPS, shared=True, limit=_RMS_STEPS[-1])
+RMS = Indicator(
+    "rms", Family.LEVEL, "dB", _RMS_STEPS, quantity=Quantity.RMS, shared=True, limit=_RMS_STEPS[-1]
+)
 
 
 def octaves(rate: float) -> list[tuple[float, float]]:
@@ -29,17 +37,23 @@ def octaves(rate: float) -> list[tuple[float, float]]:
 
 def band_level(band: str) -> Indicator:
     return Indicator(
-        f"rms {band}", Family.LEVEL, "dB", _BAND_STEPS, shared=True, limit=_BAND_STEPS[-1]
+        f"rms {band}",
+        Family.LEVEL,
+        "dB",
+        _BAND_STEPS,
+        band=band,
+        shared=True,
+        limit=_BAND_STEPS[-1],
     )
 
 
-class Overall(Detector):
-    name = "overall"
+class Overall(Detector[Sensor, Measurement]):
+    name, reads = "overall", "waveform"
 
-    def __init__(self, sensor: Sensor, rate: float, state: dict[str, Any]) -> None:
-        super().__init__(sensor, rate, state)
-        self.bands = octaves(rate)
-        self.indicators = [
+    def __init__(self, sensor: Sensor, state: dict[str, Any]) -> None:
+        super().__init__(sensor, state)
+        self.bands = octaves(sensor.rate)
+        self.indicators: list[Indicator] = [
             RMS,
             Indicator("peak", Family.LEVEL, "dB", _PEAK_STEPS, shared=True),
             Indicator("crest factor", Family.SHAPE, "dB", _CREST_STEPS, shared=True),
@@ -55,12 +69,16 @@ class Overall(Detector):
                 Indicator("velocity rms", Family.LEVEL, "mm/s", steps, absolute=bool(limits))
             )
 
-    def measure(self, measurement: Measurement) -> Floats:
-        samples = measurement.samples
-        values = decibels([*overall_values(samples), *band_rms(samples, self.rate, self.bands)])
+    def measure(self, recording: Measurement) -> Floats:
+        samples = recording.samples
+        values = decibels(
+            [*overall_values(samples), *band_rms(samples, self.sensor.rate, self.bands)]
+        )
         if self.sensor.source.unit:
             # Its band starts at 10 Hz, and needs a few cycles of that.
-            able = self.rate > 40 and len(samples) >= 0.3 * self.rate
-            velocity = velocity_rms(samples, self.rate, measurement.unit or "") if able else np.nan
+            able = self.sensor.rate > 40 and len(samples) >= 0.3 * self.sensor.rate
+            velocity = (
+                velocity_rms(samples, self.sensor.rate, recording.unit or "") if able else np.nan
+            )
             values = np.append(values, velocity)
         return values

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from windcm._base.time import LATEST
 from windcm.alarms.alarm import SEVERITIES, Alarm
-from windcm.detectors.scada.production import POWER_GATE
+from windcm.detectors.scada.temperature_feed import POWER_GATE
 from windcm.detectors.scores import Status
 from windcm.farm.farm import Farm
 from windcm.pipeline.condition import HEALTHY, NO_DATA, PRECEDENCE, Condition
@@ -118,11 +117,11 @@ def _baseline(farm: Farm, store: Store, series: Series) -> list[str]:
     if "period" in summary:
         period = " to ".join(when(time, clock=False) for time in summary["period"][:2])
         speeds, loads = "any", "in production"
-        if series.layout.index("temperature") is not None:
+        if series.layout.kind == "temperature":
             loads = f"from {100 * POWER_GATE:.0f} % of rated"
     if "ranges" in summary:
         speeds, loads = (_span(*limits) for limits in summary["ranges"])
-    recent = store.scores(series, store.time_before(series, LATEST, _RECENT)).status
+    recent = store.latest_scores(series, _RECENT).status
     if (
         "period" not in summary
         and Status.SCORED in recent

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from windcm._base.archive import from_blob
 from windcm._base.time import DAY, LATEST
 from windcm.alarms import settings
 from windcm.alarms.common_mode import peers_of
 from windcm.alarms.time_left import days_left
+from windcm.detectors.indicators import Quantity, band_name
 from windcm.detectors.scores import Status
-from windcm.detectors.vibration.detector import band_name
 from windcm.detectors.vibration.dictionary import DictionaryFit
-from windcm.detectors.vibration.step import stored_detectors
 from windcm.readers.recordings.recording import read_contents
 from windcm.report.plots import figures
 from windcm.report.plots import trends as trend_plots
@@ -24,7 +24,6 @@ from windcm.report.plots.signals import atoms_figure, stacked_figure
 from windcm.report.plots.spectra import GROUNDS
 from windcm.report.plots.spectrum_choice import SpectrumChoice
 from windcm.report.summary import when
-from windcm.store.store import Series
 
 _MOST_TRENDS, _MOST_TEMPERATURES = 3, 2
 _FLEET_READINGS = 150  # Of each turbine.
@@ -76,14 +75,6 @@ def _numbered(name: str, index: int) -> str:
     return f"{name} {index + 1}" if index else name
 
 
-def _records(series: Series) -> bool:
-    return "rate" in series.summary
-
-
-def _has_waveforms(series: Series) -> bool:
-    return series.layout.index("kurtosis") is not None
-
-
 @dataclass
 class _Plotter:
     case: Case
@@ -94,7 +85,7 @@ class _Plotter:
         """Each plot that applies, and what fills it in."""
         case, alarm = self.case, self.case.alarm
         if alarm.fault == "sensor":
-            if _records(case.series(alarm.first_sensor, alarm.updated)):
+            if case.series(alarm.first_sensor, alarm.updated).layout.has_recordings:
                 yield Plot("waveform", f"What {alarm.sensor} records", across=True), self.waveform
             else:
                 yield Plot("trace", f"What {alarm.sensor} reads", across=True), self.trace
@@ -111,21 +102,21 @@ class _Plotter:
         ]
         heard = [sensor for sensor, _ in shown]
         own.sort(key=lambda series: [*heard, series.layout.sensor].index(series.layout.sensor))
-        warm = [s.layout.sensor for s in own if s.layout.index("temperature") is not None]
+        warm = [s.layout.sensor for s in own if s.layout.kind == "temperature"]
         for index, sensor in enumerate(warm[:_MOST_TEMPERATURES]):
             title = f"{sensor}: measured and predicted"
             yield Plot(_numbered("temperature", index), title), partial(self.temperature, sensor)
         if len(case.judged.neighborhoods.owners.get(shown[0][0], ())) > 1:
             yield Plot("fleet", "Against the fleet"), self.fleet
-        if sensor := next((series.layout.sensor for series in own if _records(series)), ""):
+        if sensor := next((s.layout.sensor for s in own if s.layout.has_recordings), ""):
             yield from self._vibration(sensor)
 
     def _vibration(self, sensor: str) -> Iterator[tuple[Plot, _Maker]]:
         alarm = self.case.alarm
         choice = SpectrumChoice(self.case, self.recordings, sensor)
-        detectors = {i.detector for i in self.case.series(sensor, alarm.updated).layout.indicators}
+        layout = self.case.series(sensor, alarm.updated).layout
         views = ["envelope"]
-        if alarm.fault == "gear" or not _has_waveforms(self.case.series(sensor, alarm.updated)):
+        if alarm.fault == "gear" or layout.kind != "waveform":
             views = ["spectrum"]
         elif alarm.fault in ("unspecified", "overheating"):
             views = ["spectrum", "envelope"]
@@ -134,7 +125,7 @@ class _Plotter:
             yield Plot(name, f"{sensor}: {name}", across=True), partial(self.spectra, choice, view)
         plot = Plot("waterfall", f"{sensor}: waterfall", across=True)
         yield plot, partial(self.waterfall, choice, views[0])
-        if DictionaryFit.name in detectors and alarm.closed is None:
+        if layout.find(Quantity.DISTANCE) is not None and alarm.closed is None:
             yield Plot("atoms", f"{sensor}: atoms", across=True), partial(self.atoms, sensor)
 
     def _marked(self, plot: Plot, figure: Spec, remark: str = "") -> Plot:
@@ -150,7 +141,9 @@ class _Plotter:
         return self._marked(plot, figure, "This opened the alarm." if is_first else "")
 
     def temperature(self, sensor: str, plot: Plot) -> Plot:
-        trace = Trace.of([scores for _, scores in self.case.window(sensor)], "temperature")
+        layout = self.case.series(sensor, LATEST).layout
+        name = layout.indicators[layout.find(Quantity.TEMPERATURE) or 0].name
+        trace = Trace.of([scores for _, scores in self.case.window(sensor)], name)
         if trace is None or not len(trace.time):
             raise NoPlot(
                 "it was not judged in that time: its model was learning, or it had no data"
@@ -162,9 +155,11 @@ class _Plotter:
     def fleet(self, plot: Plot) -> Plot:
         case, alarm = self.case, self.case.alarm
         sensor, name = case.indicators()[0]
-        # An indicator that compares with the fleet is named after the stored one that it compares.
-        stored = case.series(sensor, alarm.updated).layout.indicators
-        name = max((entry.name for entry in stored if entry.name in name), key=len, default=name)
+        # For an indicator that compares with the fleet, show the stored one that it compares.
+        layout = case.series(sensor, alarm.updated).layout
+        if name not in layout.columns:
+            quantity = Quantity(case.trace(sensor, name).indicator.quantity)
+            name = layout.indicators[layout.find(quantity) or 0].name
         own, peers = case.trace(sensor, name), {}
         for peer in peers_of(alarm.turbine, case.judged.neighborhoods.owners[sensor]):
             span = int(own.time[0]), int(own.time[-1])
@@ -219,12 +214,10 @@ class _Plotter:
 
     def atoms(self, sensor: str, plot: Plot) -> Plot:
         series = self.case.series(sensor, LATEST)
-        state = self.case.store.state(series)
-        kept = (
-            stored_detectors(self.recordings.sensor(series), state, DictionaryFit) if state else []
-        )
-        fit = kept[0] if kept and isinstance(kept[0], DictionaryFit) else None
-        if not (fit and fit.baseline and fit.current):
+        state = self.case.store.state(series).get(DictionaryFit.key())
+        own = replace(self.recordings.sensor(series), rate=series.summary["rate"])
+        fit = DictionaryFit(own, from_blob(state) if state else {})
+        if not (fit.baseline and fit.current):
             raise NoPlot("there is no dictionary yet; it is learned with the baseline")
         remark = "The short waveforms that make up the signal: center frequency, and angle moved."
         return replace(plot, figure=atoms_figure(fit.baseline, fit.current), remark=remark)
@@ -260,7 +253,7 @@ class _Plotter:
                 *figures.peaks(np.arange(len(samples)) / measurement.duration, samples, 1500),
             )
         if source.tacho and "tacho" in bad.scores.note[bad.row]:
-            contents = read_contents(self.recordings.path(shot))
+            contents = read_contents(self.recordings.file(shot).path)
             tacho = np.ravel(contents.channels[contents.channel_name(source.tacho.channel)])
             if len(tacho) != len(samples):
                 raise NoPlot(f"the tacho holds the times of {len(tacho)} pulses, not a waveform")
@@ -270,13 +263,7 @@ class _Plotter:
     def trace(self, plot: Plot) -> Plot:
         """The SCADA column as exported, over the power or speed."""
         alarm, farm = self.case.alarm, self.recordings.farm
-        column = next(
-            column
-            for name, table in farm.scada
-            if farm.applies(table, alarm.turbine)
-            for column in farm.columns(alarm.turbine, name, table)
-            if column.name == alarm.first_sensor
-        )
+        column = next(c for c in farm.columns(alarm.turbine) if c.name == alarm.first_sensor)
         first = alarm.opened - _TRACE_BEFORE
         last = min(self.case.end + DAY, first + _LONGEST_TRACE)
         rows = self.case.store.scada(alarm.turbine, column.table, first, last)

@@ -11,7 +11,8 @@ from windcm._base.time import EARLIEST, LATEST
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence
 from windcm.alarms.fusion import gather_evidence
-from windcm.detectors.scores import Indicator, Scores
+from windcm.detectors.indicators import Indicator
+from windcm.detectors.scores import Scores
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.plots.figures import NoPlot
 from windcm.store.store import Series, Store
@@ -33,7 +34,7 @@ class Trace:
 
     @classmethod
     def of(cls, epochs: Sequence[Scores], name: str) -> "Trace | None":
-        found = [(s, column) for s in epochs if (column := s.layout.index(name)) is not None]
+        found = [(s, column) for s in epochs if (column := s.layout.columns.get(name)) is not None]
         if not found:
             return None
         time = np.concatenate([scores.time for scores, _ in found])
@@ -65,7 +66,7 @@ def epochs_of(judged: Judged, turbine: str, sensor: str) -> list[Series]:
 def evidence_of(judged: Judged, series: Series, last: int, readings: int) -> Evidence:
     """The last readings as the farm stage saw them, with the indicators that the fleet adds."""
     store = judged.neighborhoods.store
-    scores = store.scores(series, store.time_before(series, last, readings), last)
+    scores = store.latest_scores(series, readings, last)
     peers = judged.neighborhoods.departures(series, scores)
     return gather_evidence([(scores, peers)], judged.repairs.get(series.turbine, ()))[0]
 

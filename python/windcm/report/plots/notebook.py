@@ -71,10 +71,8 @@ def _require(out: object, what: str, name: str, known: list[str]) -> None:
 
 
 def _farm(store: Store) -> Farm | str:
-    if (path := store.farm_path()) is None:
-        return "the farm file of the last run is gone"
     try:
-        return Farm(path)
+        return store.farm()
     except (ValueError, OSError) as error:
         return str(error)
 

@@ -3,19 +3,20 @@
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from windcm._base.checks import Floats
-from windcm.detectors.records import describe
 from windcm.detectors.scores import Scores
 from windcm.farm.farm import Farm
-from windcm.farm.watched import Sensor
+from windcm.farm.watched import Sensor, with_stored_defaults
 from windcm.report.plots.figures import NoPlot
-from windcm.sources.measurement import Measurement, digest, read_measurement, with_refined_speed
+from windcm.sources.files import File
+from windcm.sources.measurement import Measurement, measured, with_refined_speed
+from windcm.sources.memory import MEMORY
+from windcm.sources.source import Entry, describe
 from windcm.store.store import Series, Store
 from windcm.vibration.angular_speed import angular_speed_spectrum
 from windcm.vibration.band_spectra import Band, band_spectra
@@ -68,8 +69,7 @@ class Shot:
     def rpm(self) -> float:
         return float(self.scores.rpm[self.row])
 
-    def value(self, name: str) -> float:
-        column = self.scores.layout.index(name)
+    def value(self, column: int | None) -> float:
         return math.nan if column is None else float(self.scores.value[self.row, column])
 
 
@@ -92,41 +92,36 @@ class Recordings:
     def sensor(self, series: Series) -> Sensor:
         """The settings with which the series was read."""
         if series.id not in self._sensors:
-            farm, turbine = self.farm, series.turbine
-            tables = [
-                name
-                for name, table in farm.scada
-                if farm.applies(table, turbine) and self.store.scada_span(turbine, name)
-            ]
-            fitting = [
-                sensor
-                for name, source in farm.vibration
-                if name == series.layout.sensor and farm.applies(source, turbine)
-                for sensor in farm.epochs(turbine, name, source, tables)
-                if (sensor.start, sensor.fingerprint) == (series.layout.start, series.fingerprint)
-            ]
+            layout, tables = series.layout, self.store.scada_tables(series.turbine)
+            epochs = self.farm.epochs(series.turbine, layout.sensor, tables)
+            own = (
+                with_stored_defaults(e, series.settings) for e in epochs if e.start == layout.start
+            )
+            fitting = [sensor for sensor in own if sensor.fingerprint == series.fingerprint]
             if not fitting:
                 raise NoPlot("the sensor's settings have changed since its files were read")
             self._sensors[series.id] = fitting[0]
         return self._sensors[series.id]
 
-    def path(self, shot: Shot) -> Path:
-        """Of its file, if that still holds what the monitor read."""
+    def file(self, shot: Shot) -> File:
+        """Its file, if that still holds what the monitor read."""
         known = self.store.file_at(shot.series.turbine, shot.series.layout.sensor, shot.time)
         if known is None:
             raise NoPlot("the store does not name the recording's file")
-        name, path = known[0], self.farm.path.parent / known[0]
+        if (name := known[0]).startswith(MEMORY):
+            raise NoPlot("recordings that are handed over in memory are not kept")
+        file = File(self.farm.root, Entry(name, 0, 0))
         try:
-            if (size := path.stat().st_size) > self._allowance:
+            if (size := file.path.stat().st_size) > self._allowance:
                 raise NoPlot("this report has read as much as it may; use windcm.plot_alarm")
             self._allowance -= size
-            if digest(path) != known[1]:
+            if file.digest() != known[1]:
                 raise NoPlot(f"{name} has changed since it was read")
         except FileNotFoundError:
             raise NoPlot(f"{name} is gone") from None
         except OSError as error:
             raise NoPlot(f"{name} {describe(error)}") from None
-        return path
+        return file
 
     def measurement(self, shot: Shot, refined: bool = True) -> Measurement:
         """If `refined`, as the detectors had it."""
@@ -134,8 +129,8 @@ class Recordings:
         if refined and key in self._kept:
             return self._kept[key]
         sensor = self.sensor(shot.series)
-        path, rpm = self.path(shot), shot.rpm / sensor.speed_ratio
-        measurement = read_measurement(path, shot.time, sensor, rpm, math.nan)
+        file, rpm = self.file(shot), shot.rpm / sensor.speed_ratio
+        measurement = measured(file.signal(sensor), shot.time, sensor, rpm, math.nan)
         if not refined or sensor.kind != "waveform":
             return measurement
         duration = float(shot.scores.duration[shot.row])

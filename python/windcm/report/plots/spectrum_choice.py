@@ -8,9 +8,7 @@ import numpy as np
 
 from windcm._base.time import EARLIEST
 from windcm.alarms import settings
-from windcm.alarms.location import context_name
-from windcm.detectors.scores import Family
-from windcm.detectors.vibration.detector import band_name
+from windcm.detectors.indicators import Family, Quantity, band_name
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
 from windcm.report.plots.figures import NoPlot, Spec
@@ -122,7 +120,8 @@ class SpectrumChoice:
         scores, row = self.now.scores, self.now.row
         rises = np.nan_to_num(scores.value[row] - scores.expected[row], nan=-np.inf)
         names += [scores.layout.indicators[column].name for column in np.argsort(-rises)]
-        return next(band for name in names for key, band in bands.items() if f" {key}" in name)
+        own = (scores.layout.indicators[scores.layout.columns[name]].band for name in names)
+        return next(bands[band] for band in own if band in bands)
 
     @cached_property
     def cursors(self) -> list[Cursor]:
@@ -134,7 +133,8 @@ class SpectrumChoice:
         own = [family for family in families if family.fault == alarm.fault]
         cursors = [Cursor(f.fault, f.order, 1 if own else 3) for f in families if f not in own]
         if own:
-            found = self.now.value(context_name(alarm.component, alarm.fault, "order"))
+            layout = self.now.scores.layout
+            found = self.now.value(layout.find(Quantity.ORDER, alarm.component, alarm.fault))
             family = min(own, key=lambda family: abs(family.order - found))
             order, pairs = (
                 found if found > 0 else family.order,

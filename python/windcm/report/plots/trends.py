@@ -11,7 +11,8 @@ from windcm.alarms import settings
 from windcm.alarms.alarm import SEVERITIES
 from windcm.alarms.fleet_evidence import FLEET_INDICATORS
 from windcm.alarms.fleet_statistics import known_median, latest_rows
-from windcm.detectors.scores import Family, Indicator
+from windcm.detectors.indicators import Family, Indicator
+from windcm.detectors.vibration.classifier import JOINS
 from windcm.report.plots import figures
 from windcm.report.plots.figures import (
     BLUE,
@@ -123,7 +124,7 @@ def _mark_steps(
 def _probability_figure(trace: Trace) -> Spec:
     y = axis(_title(trace.indicator, False), range=[-0.05, 1.05], tickformat=".0%")
     plot = figures.figure([points(dates(trace.time), trace.value, "Model", BLUE)], axis(TIME), y)
-    figures.mark_level(plot, settings.MODEL_JOINS, "joins an alarm")
+    figures.mark_level(plot, JOINS, "joins an alarm")
     return figures.mark_level(plot, settings.MODEL_OPENS, "may open an alarm")
 
 

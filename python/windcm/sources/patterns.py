@@ -5,14 +5,9 @@ import glob
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 # A wide pattern also matches the farm file and a run's results, if they lie beside the data.
 _NOT_DATA = re.compile(
@@ -20,13 +15,6 @@ _NOT_DATA = re.compile(
     r"|evaluation-(summary|failures|warning-days|alarms|auc|curves)\.csv"
     r"|export/(indicators|alarms|acknowledgments)\.(csv|parquet))$"
 )
-
-
-@dataclass(frozen=True, slots=True)
-class File:
-    name: str  # As the pattern gives it: relative to the farm file, as a rule.
-    size: int
-    modified: int  # Nanoseconds.
 
 
 def turbines_with_files(root: Path, pattern: str, single: str) -> list[str]:
@@ -46,60 +34,34 @@ def turbines_with_files(root: Path, pattern: str, single: str) -> list[str]:
 def _has_match(root: Path, pattern: str, turbine: str) -> bool:
     """Unlike glob, it does not list a whole folder to find one name."""
     try:
-        return any(not _NOT_DATA.search(name) for name, *_ in _entries(root, pattern, turbine))
+        return any(not _NOT_DATA.search(name) for name, *_ in entries(root, pattern, turbine))
     except ValueError:
         return True  # A folder that cannot be listed: its turbine's failure will say so.
 
 
 def folder_of(root: Path, pattern: str, turbine: str) -> Path | None:
-    """One that holds files of this turbine."""
+    """A folder that holds files of this turbine."""
     with suppress(ValueError):
-        for name, *_ in _entries(root, pattern, turbine):
+        for name, *_ in entries(root, pattern, turbine):
             return (root / name).parent
     return None
 
 
-@dataclass(frozen=True)
-class Survey:
-    unfamiliar: list[File]  # By name.
-    familiar: bytes  # The marks of the others.
+def belonging(pattern: str, turbine: str) -> Callable[[str], bool]:
+    """Tells whether a name that `entries` found is really data of this turbine.
 
-    def marks_with(self, files: Iterable[File]) -> bytes:
-        return self.familiar + _marks([(f.name, f.size, f.modified) for f in files]).tobytes()
-
-
-def survey(root: Path, pattern: str, turbine: str, marks: bytes = b"") -> Survey:
-    """Look at every file, but hand back only those whose name, size and time have no mark yet.
-
-    It is the one part of a night that grows with the history, so it does little for each file.
+    With T1, the pattern "{turbine}*.csv" also finds the files of T10.
     """
-    entries = list(_entries(root, pattern, turbine))
-    own = _marks(entries)
-    familiar = np.isin(own, np.frombuffer(marks, own.dtype), kind="sort")
-    others = sorted({entries[row] for row in np.flatnonzero(~familiar).tolist()})
     regex = _regex(pattern) if "{turbine}" in pattern else None
-    files = []
-    for name, size, modified in others:
+
+    def belongs(name: str) -> bool:
         match = regex and regex.fullmatch(name)
-        # "{turbine}*.csv" with T1 also finds the files of T10.
-        if (not match or match["turbine"] == turbine) and not _NOT_DATA.search(name):
-            files.append(File(name, size, modified))
-    return Survey(files, own[familiar].tobytes())
+        return (not match or match["turbine"] == turbine) and not _NOT_DATA.search(name)
+
+    return belongs
 
 
-def _marks(entries: Sequence[tuple[str, int, int]]) -> NDArray[np.uint64]:
-    """64 bits for each file, which change with its name, its size or its time."""
-    if not entries:
-        return np.empty(0, "<u8")
-    names, sizes, times = zip(*entries, strict=True)
-    encoded = np.array([name.encode("utf-8", "surrogatepass") for name in names], object)
-    marks = pd.util.hash_array(encoded, categorize=False)
-    for numbers in (sizes, times):
-        marks = pd.util.hash_array(marks ^ np.array(numbers, np.int64).view(np.uint64))
-    return marks.astype("<u8")
-
-
-def _entries(root: Path, pattern: str, turbine: str) -> Iterator[tuple[str, int, int]]:
+def entries(root: Path, pattern: str, turbine: str) -> Iterator[tuple[str, int, int]]:
     """The name, size and modification time of each regular file that matches."""
     folders, last = os.path.split(_expanded(pattern, turbine))
     if last == "**":
@@ -110,12 +72,12 @@ def _entries(root: Path, pattern: str, turbine: str) -> Iterator[tuple[str, int,
     if not folders.replace("**", "").strip("/") and not folders.startswith("/"):
         found.append("")  # glob leaves out the folder from which it starts.
     for folder in found:
-        if not glob.has_magic(last):  # Such as one export among those of 10,000 turbines.
+        if not glob.has_magic(last):  # No need to list a folder of 10,000 turbines' exports.
             yield from _single(root, folder.replace(os.sep, "/") + last)
             continue
         prefix = folder.replace(os.sep, "/")
-        with _scanned(root / folder) as entries:
-            for entry in entries:
+        with _scanned(root / folder) as listing:
+            for entry in listing:
                 name = entry.name
                 if name[0] == hidden or not fits(name):
                     continue
@@ -141,20 +103,20 @@ def _single(root: Path, name: str) -> Iterator[tuple[str, int, int]]:
 
 @contextmanager
 def _scanned(folder: Path) -> Iterator[Iterable[os.DirEntry[str]]]:
-    """Through the open folder where the system allows, so that no path is walked twice."""
+    """A folder's entries. Where the system allows, the folder is opened once for all of them."""
     with ExitStack() as stack:
-        entries: Iterable[os.DirEntry[str]] = ()
+        listing: Iterable[os.DirEntry[str]] = ()
         try:
             place: int | Path = folder
             if os.scandir in os.supports_fd:
                 place = os.open(folder, os.O_RDONLY)
                 stack.callback(os.close, place)
-            entries = stack.enter_context(os.scandir(place))
+            listing = stack.enter_context(os.scandir(place))
         except FileNotFoundError:
             pass  # Archived a moment ago.
         except OSError as error:
             raise ValueError(f"{folder}: cannot be listed ({error.strerror})") from None
-        yield entries
+        yield listing
 
 
 def _expanded(pattern: str, turbine: str | None) -> str:
@@ -175,7 +137,7 @@ def _regex(pattern: str) -> re.Pattern[str]:
     pattern = pattern.replace("{turbine}*", "{turbine}\0*")
     for part in re.split(r"(\{turbine\}|\*\*/|\*+|\?|\0|\[[^\]]+\])", pattern):
         if part == "{turbine}":
-            # As short as may be, but with its number: in "WT_01_2020.npy" it is WT_01, not WT.
+            # The shortest name that keeps its number: in "WT_01_2020.npy" it is WT_01, not WT.
             regex += "(?P=turbine)" if named else r"(?P<turbine>[^/\d]+[_-]\d{1,3}(?!\d)|[^/]+?)"
             named = True
         elif part == "\0":

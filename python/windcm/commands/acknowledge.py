@@ -1,0 +1,40 @@
+"""Mark an alarm as seen."""
+
+import os
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from windcm._base.names import did_you_mean
+from windcm._base.time import SECOND
+from windcm.report import tables
+from windcm.store.store import Store
+
+
+def acknowledge(out: str | os.PathLike[str], alarm_id: str, comment: str = "") -> pd.Series:
+    """Mark the alarm with this id as seen, update alarms.csv, and return the alarm's row.
+
+    The comment is added to any earlier ones, and later runs keep it. A run may be going meanwhile.
+    """
+    folder = Path(out).absolute()
+    comment = comment.encode(errors="replace").decode().strip()
+    with Store(folder) as store:
+        with store.transaction():
+            alarms = {each.id: each for each in store.alarms()}
+            former = {entry.alarm: now for now, entry in store.placed_acknowledgments() if now}
+            found = alarms.get(former.get(alarm_id, alarm_id))
+            if found is None:
+                hint = did_you_mean(alarm_id, list(alarms)) if alarms else "it has no alarms"
+                raise ValueError(f"{folder}: no alarm has the id {alarm_id!r}; {hint}")
+            store.acknowledge(found, time.time_ns() // 10**9 * SECOND, comment)
+        table = write_alarms(store)
+    return table.set_index("id", drop=False).reindex([found.id]).iloc[0]
+
+
+def write_alarms(store: Store) -> pd.DataFrame:
+    # Under the store's lock, so that a run and an acknowledgment cannot undo each other's file.
+    with store.transaction():
+        table = tables.alarm_table(store.alarms(), store.placed_acknowledgments())
+        tables.write_csv(table, store.path.with_name("alarms.csv"))
+    return table

@@ -1,0 +1,130 @@
+"""What a detector measures, described by the fields that the alarm rules read."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcm._base.checks import Floats
+
+
+class Family(StrEnum):
+    """Indicators of one family tell much the same story. Two families that agree count for more."""
+
+    LINES = "lines"
+    LEVEL = "level"
+    SHAPE = "shape"
+    TEMPERATURE = "temperature"
+    CLASSIFIER = "classifier"
+    CONTEXT = "context"  # Shown, and used to place a fault, but never evidence.
+
+
+class Quantity(StrEnum):
+    """Marks the few indicators that a rule or a plot looks for in particular."""
+
+    RMS = "rms"
+    TEMPERATURE = "temperature"
+    # Where a fault's line was found, and how loud it was.
+    ORDER = "order"
+    LOUDNESS = "loudness"
+    # How far a dictionary has moved from its baseline, how fast, and over how many recordings.
+    DISTANCE = "distance"
+    SLOPE = "slope"
+    AGE = "age"
+
+
+# What is compared between the dictionaries of a fleet.
+DRIFT = (Quantity.DISTANCE, Quantity.SLOPE, Quantity.AGE)
+
+
+@dataclass(frozen=True)
+class Indicator:
+    name: str  # Shown to users, and unique on its sensor.
+    family: str
+    unit: str
+    # How far above healthy it must be for watch, warning and critical. With fewer than three
+    # steps, it cannot reach the higher severities alone.
+    steps: tuple[float, ...] = ()
+    component: str | None = None  # None if it may come from any of the sensor's components.
+    fault: str | None = None
+    part: str = ""  # The wheel of a gear.
+    quantity: str = ""
+    band: str = ""  # The frequency band in which it is measured, as in "400–800 Hz".
+    against: str = ""  # What it is compared with, if that is not its own baseline.
+    two_sided: bool = False  # A fall counts as much as a rise.
+    absolute: bool = False  # `steps` are limits on the value itself.
+    shared: bool = False  # Weather can move it on the whole farm at once.
+    clear: float | None = None  # From this value up, a line stands clear of the noise.
+    least_z: float = 0.0  # For a smoothed indicator, whose readings are not independent.
+    limit: float | None = None  # The excess to which the days left are counted.
+    lag_days: float = 0.0  # How far smoothing makes it trail the truth.
+    detector: str = ""  # Its method's name in `evaluate`; by default, its detector's name.
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a sensor measures, from `start` until a repair begins a new series."""
+
+    sensor: str
+    start: int
+    components: tuple[str, ...]
+    indicators: tuple[Indicator, ...]
+    kind: str = "waveform"
+    # For each component, the turns of the reference shaft that a recording must hold.
+    revolutions_needed: tuple[float, ...] = ()
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> "Layout":
+        own: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in content.items()}
+        indicators = (Indicator(**i | {"steps": tuple(i["steps"])}) for i in own["indicators"])
+        return cls(**own | {"indicators": tuple(indicators)})
+
+    @property
+    def has_recordings(self) -> bool:
+        return self.kind in ("waveform", "spectrum", "encoder")
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        """The column of each indicator, by its name."""
+        return {entry.name: column for column, entry in enumerate(self.indicators)}
+
+    def find(
+        self, quantity: Quantity, component: str | None = None, fault: str | None = None
+    ) -> int | None:
+        """The column of the first indicator of that quantity, or of the one for a given fault."""
+        return self._by_quantity.get((quantity, component, fault))
+
+    @cached_property
+    def _by_quantity(self) -> dict[tuple[str, str | None, str | None], int]:
+        found: dict[tuple[str, str | None, str | None], int] = {}
+        for column, entry in enumerate(self.indicators):
+            found.setdefault((entry.quantity, entry.component, entry.fault), column)
+            found.setdefault((entry.quantity, None, None), column)
+        return found
+
+    def following(self, earlier: "Layout") -> "Layout":
+        """This layout, plus the indicators that only detectors of an `earlier` release measured."""
+        by_name = {entry.name: entry for entry in (*earlier.indicators, *self.indicators)}
+        return replace(self, indicators=tuple(by_name.values()))
+
+
+def line_context(component: str, fault: str) -> list[Indicator]:
+    """The order and loudness of a fault's line, by which the rules tell whose line it is."""
+    return [
+        Indicator(
+            f"{component} {fault} {what}", Family.CONTEXT, unit, (), component, fault, "", what
+        )
+        for what, unit in ((Quantity.ORDER, ""), (Quantity.LOUDNESS, "dB"))
+    ]
+
+
+def decibels(amplitudes: ArrayLike) -> Floats:
+    return 20 * np.log10(np.maximum(np.asarray(amplitudes, np.float64), 1e-300))
+
+
+def band_name(band: tuple[float, float], unit: str = "Hz") -> str:
+    digits = 0 if band[0] >= 10 else 2
+    return f"{band[0]:.{digits}f}–{band[1]:.{digits}f} {unit}"

@@ -1,0 +1,62 @@
+"""Every detector that the monitor runs, and the feed for each kind of data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from windcm.detectors.feed import Feed
+from windcm.detectors.protocol import Detector
+from windcm.detectors.scada import slow_vibration, temperature
+from windcm.detectors.scada.temperature_feed import TemperatureFeed
+from windcm.detectors.scada.vibration_feed import VibrationFeed
+from windcm.detectors.vibration import (
+    angular_speed,
+    bearing_lines,
+    classifier,
+    dictionary,
+    gear_mesh,
+    overall,
+    stored_spectrum,
+)
+from windcm.detectors.vibration.feed import RecordingFeed
+from windcm.farm.watched import Watched
+
+Kind = type[Detector[Any, Any]]
+
+# Leave a detector's old version listed beside the new one. In a store that has the old one, it
+# then keeps watching until the new one has learned.
+DETECTORS: list[Kind] = [
+    overall.Overall,
+    bearing_lines.BearingLines,
+    gear_mesh.GearMesh,
+    dictionary.DictionaryFit,
+    angular_speed.AngularSpeed,
+    classifier.Classifier,
+    stored_spectrum.SpectrumLevels,
+    stored_spectrum.SpectrumLines,
+    stored_spectrum.SpectrumMesh,
+    temperature.Temperature,
+    slow_vibration.SlowVibration,
+]
+
+FEEDS: dict[str, type[Feed[Any]]] = {
+    "waveform": RecordingFeed,
+    "spectrum": RecordingFeed,
+    "encoder": RecordingFeed,
+    "temperature": TemperatureFeed,
+    "slow vibration": VibrationFeed,
+}
+
+
+def suiting(sensor: Watched) -> list[Kind]:
+    """Every listed version of the detectors for this sensor."""
+    return [kind for kind in DETECTORS if kind.reads == sensor.kind and kind.suits(sensor)]
+
+
+def newest(kinds: Sequence[Kind]) -> list[Kind]:
+    return [k for k in kinds if not any(o.name == k.name and o.version > k.version for o in kinds)]
+
+
+def versions() -> dict[str, int]:
+    """The newest version of each detector, as in {"waveform overall": 1}."""
+    by_age = sorted(DETECTORS, key=lambda kind: kind.version)
+    return {f"{kind.reads} {kind.name}": kind.version for kind in by_age}

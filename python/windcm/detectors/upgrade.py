@@ -1,0 +1,46 @@
+"""Bring detectors that are new, or have a new version, into a stored sensor's state."""
+
+from collections.abc import Sequence
+
+from windcm._base.time import LATEST
+from windcm.detectors.driver import Health, State, Step, Watch
+from windcm.detectors.healthy import FEWEST_STEADY
+from windcm.detectors.listed import Kind, newest
+from windcm.farm.watched import Watched
+
+
+def newcomers(kinds: Sequence[Kind], stored: Sequence[str]) -> list[Kind]:
+    """The detectors that a series lacks. `stored` are the keys of those that it has."""
+    return [kind for kind in newest(kinds) if kind.key() not in stored]
+
+
+def join(
+    sensor: Watched, kinds: Sequence[Kind], state: State, rehearsed: State, health: Health
+) -> Step:
+    """Add the newcomers to `state`.
+
+    `rehearsed` is their state after they alone were run over as much of the sensor's past as can
+    still be had. It is empty if none can.
+    """
+    watch, past = Watch(sensor, kinds, state, health), Watch(sensor, kinds, rehearsed, health)
+    first = watch.baselines[0]
+    watch.begin()
+    watch.restore(rehearsed)
+    watch.baselines += past.baselines
+    for baseline in past.baselines or watch.enlist(newcomers(kinds, list(state))):
+        if watch.feed.is_kept or baseline.fitted is not None:
+            continue
+        watch.feed.plan(baseline, None)
+        if first.fitted is None:
+            # The baseline is still under way. Those who missed a part of it need more recordings
+            # than it will bring, unless it ends on a date.
+            is_complete = not baseline.needed or baseline.offered >= first.offered
+        else:
+            # Half of the old baseline's recordings are enough.
+            watch.fit(baseline, max(FEWEST_STEADY, first.period[2] // 2), first.fitted)
+            is_complete = not baseline.learning
+        if not is_complete:
+            baseline.late, baseline.start, baseline.end = True, watch.feed.done + 1, LATEST
+            baseline.needed = min([sensor.baseline.recordings, *first.period[2:]])
+    watch.retire()
+    return watch.finish()
