@@ -3,13 +3,14 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import real_data
-from windcm import monitor
+from windcm import Monitor, monitor
 
 
 def lay_out(folder, name):
@@ -47,6 +48,23 @@ def test_ims(tmp_path):
     assert running.severity == "critical" and pd.isna(running.closed)
     assert repr(stopped) == repr(running)
     assert repr(next(monitor(farm, tmp_path / "once").alarms.itertuples())) == repr(stopped)
+
+
+def test_ims_from_arrays_in_two_lives_of_a_program(tmp_path):
+    farm = lay_out(tmp_path, "ims")
+    paths, times = sorted((farm.parent / "rig").iterdir()), record_times(farm.parent / "rig")
+    settings, changes = tomllib.loads(farm.read_text()), []
+    del settings["vibration"][0]["files"]
+    for records in (range(500), range(500, 560)):
+        with Monitor(settings, tmp_path / "live") as live:
+            for record in records:
+                live.add_recording("rig", "bearing-1", np.load(paths[record]), time=times[record])
+            result = live.update(report=False)
+        changes.append(result.changes.change.tolist())
+    for path in paths[560:]:
+        path.unlink()
+    assert changes == [[], ["opened"]]
+    pd.testing.assert_frame_equal(result.alarms, monitor(farm, tmp_path / "out").alarms)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_limits
 
-SPEED = runpy.run_path(str(Path(__file__).with_name("speed.py")))
+SPEED = runpy.run_path(str(Path(__file__).parents[1] / "speed.py"))
 PEER_OF = {"alphacsc": "alphacsc", "sporco": "sporco", "reservoir": "reservoirpy"}
 
 

@@ -3,7 +3,7 @@
 import runpy
 from pathlib import Path
 
-BENCHMARK = runpy.run_path(str(Path(__file__).with_name("monitor_step.py")))
+BENCHMARK = runpy.run_path(str(Path(__file__).parents[1] / "monitor_step.py"))
 
 
 def test_every_timed_recording_is_scored():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def test_the_scaling_benchmark_runs(tmp_path):
-    scaling = runpy.run_path(str(Path(__file__).with_name("scaling.py")))
+    scaling = runpy.run_path(str(Path(__file__).parents[1] / "scaling.py"))
     sizes = scaling["Sizes"](
         year=2, history=1, nights=1, night_turbines=1, turbines=1, turbine_days=1, factor=2
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-SCRIPTS = [path for path in sorted(Path(__file__).parent.glob("*.py")) if "test_" not in path.name]
+SCRIPTS = sorted(Path(__file__).parents[1].glob("*.py"))
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.name)

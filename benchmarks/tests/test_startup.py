@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-BENCHMARK = runpy.run_path(str(Path(__file__).with_name("startup.py")))
+BENCHMARK = runpy.run_path(str(Path(__file__).parents[1] / "startup.py"))
 HEAVY = {"numpy", "pandas", "plotly", "pyarrow", "pydantic", "rich", "scipy", "sklearn", "torch"}
 
 

@@ -27,7 +27,7 @@ def farm(tmp_path, text, encoding="utf-8"):
         (PLAIN + "rpm = 5\ntacho = { channel = 1 }", "only one of"),
         (PLAIN + "velocity_limits = { warning = 1, critical = 2 }", '"unit"'),
         (PLAIN + SENSOR, 'give each a "name"'),
-        ("[components.b]\n[[vibration]]\ncomponents = ['b']", 'the key "files" is missing'),
+        ("[components.b]\n[[vibration]]\nfiles = 'a'", 'the key "components" is missing'),
         ("[components.bb]\n" + SENSOR, r"no table \[components.b\]; did you mean 'bb'"),
         ("[components.b]", "names no data"),
         ("timezone = 'Mars'\n" + PLAIN, "unknown time zone"),

@@ -24,7 +24,7 @@ from windcm.pipeline.workers.tasks import Workers
 from windcm.report import tables
 from windcm.report.pages.page import write_report
 from windcm.sources.memory import Given, GivenRows
-from windcm.store.file import sole_writer
+from windcm.store.file import FILE_NAME, sole_writer
 from windcm.store.store import Series, Store
 
 
@@ -80,14 +80,16 @@ def monitor(
     comments are kept, and so are the readings of a sensor whose recordings are gone.
     """
     settings, folder = Farm(farm), Path(out).absolute()
-    sources = (*settings.file.vibration, *settings.file.scada)
-    if not any(source.files for source in sources) and not (folder / "windcm.sqlite").exists():
-        raise ValueError(
-            f'{settings.label}: the key "files" is missing; set it, or hand over the data with '
-            "windcm.Monitor"
-        )
+    sources = (*settings.vibration, *settings.scada)
+    notes = [
+        f'{name!r}: the key "files" is missing; set it, or hand over its data with windcm.Monitor'
+        for name, source in sources
+        if not source.files
+    ]
+    if len(notes) == len(sources) and not (folder / FILE_NAME).exists():
+        raise ValueError(f"{settings.label}: {notes[0]}")
     workers = workers_for(jobs, client, progress)
-    return run_once(settings, folder, workers, [], progress=progress, rebuild=rebuild)
+    return run_once(settings, folder, workers, [], notes=notes, progress=progress, rebuild=rebuild)
 
 
 def workers_for(jobs: int, client: Any, progress: bool) -> AbstractContextManager[Workers]:

@@ -65,13 +65,14 @@ def conditions(
             status = min((state for state, _, _ in said), key=PRECEDENCE.index, default=NO_DATA)
             if alarm := alarmed.get((turbine, component)):
                 status = SEVERITIES[alarm.current_severity - 1]
-            detail = "; ".join(
-                f"{series.layout.sensor}: {state}{remark}"
+            details = [
+                f"{series.layout.sensor}: {text}"
                 for state, remark, series in said
-                if state != HEALTHY or remark
-            )
+                for text in (state + remark, *series.summary.get("upgrading", ()))
+                if text != HEALTHY
+            ]
             last = max((series.last for *_, series in said), default=None)
-            result.append(Condition(turbine, component, status, detail, last))
+            result.append(Condition(turbine, component, status, "; ".join(details), last))
     return result
 
 
@@ -110,7 +111,6 @@ def _sensor_state(
         return status.label, ""
     blind = series.summary.get("no_speed") and component in series.summary["no_speed"]
     remark = " (no speed is given, so its fault orders are not watched)" if blind else ""
-    remark += "".join(f" ({text})" for text in series.summary.get("upgrading", ()))
     if lender and layout.has_recordings and "period" not in series.summary:
         remark = f" (by the baseline of {lender.name}, until its own is learned)"
     return HEALTHY, remark

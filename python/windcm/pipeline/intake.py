@@ -42,6 +42,16 @@ def digests(items: Sequence[RecordingItem]) -> list[str]:
     return found
 
 
+def unreadable(sensor: Sensor, items: Sequence[RecordingItem]) -> list[str]:
+    names = []
+    for item in items:
+        try:
+            item.signal(sensor)
+        except UNREADABLE:
+            names.append(item.entry.name)
+    return names
+
+
 class Intake:
     """One look at a sensor's sources."""
 
@@ -81,6 +91,12 @@ class Intake:
             self.put(record for record in probed if record.time is None or record.used)
             self.settled += [record.entry for record in probed if record.used]
         return (yield from self._without_twins(self._without_misdated(new, latest), latest))
+
+    def spoiled(self, items: list[RecordingItem]) -> Generator[Call, Any, list[str]]:
+        """The names of those that were read once, have changed since, and cannot be read now."""
+        known = self.store.files(*self.key, (item.entry.name for item in items))
+        changed = [item for item in items if item.entry != known[item.entry.name].entry]
+        return (yield call(unreadable, self.sensor, changed)) if changed else []
 
     def put(self, records: Iterable[Record]) -> None:
         """Store these records. An item that was read, and is now unusable, keeps its reading."""

@@ -207,13 +207,15 @@ class RecordingHistory(History[Sensor]):
                 *self.key, max(start, series.layout.start), series.last
             ).items()
         }
-        missing = sorted(times.keys() - (yield from self.intake.present()))
+        present = yield from self.intake.present()
+        missing = sorted(times.keys() - present)
+        missing += yield from self.intake.spoiled([present[n] for n in times if n in present])
         # A file that was taken away while its date is still to come was wrong, and not archived.
         if gone := [name for name in missing if not is_future(times[name])]:
             raise CannotRecompute(
                 f"{reason}, but the history of sensor {self.name!r} cannot be worked out again "
-                f"without {len(gone)} files that are gone, such as {gone[0]}; restore them, or "
-                'give the sensor a new "name" to start afresh'
+                f"without {len(gone)} files that are gone or unreadable, such as {gone[0]}; restore "
+                'them, or give the sensor a new "name" to start afresh'
             )
         with self.store.transaction():
             for series, start in cuts:

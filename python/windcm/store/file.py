@@ -59,7 +59,7 @@ class StoreFile:
         """In one transaction, so that a migration that is killed leaves the old store whole."""
         from windcm.store.format_1 import migrate
 
-        if not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)):
+        if is_copy := not all(os.access(path, os.W_OK) for path in (self.path, self.path.parent)):
             # An archived store can still be read, through a temporary copy.
             original, self.connection = self.connection, sqlite3.connect("", isolation_level=None)
             with closing(original):
@@ -70,6 +70,7 @@ class StoreFile:
             if self._pragma("user_version") < FORMAT_VERSION:
                 migrate(self.connection)
                 self._run(f"PRAGMA user_version = {FORMAT_VERSION}")
+        self._run(f"PRAGMA query_only = {is_copy}")
 
     def _pragma(self, name: str) -> int:
         return self._run(f"PRAGMA {name}").fetchone()[0]

@@ -187,7 +187,7 @@ def test_two_makes_of_export_may_share_the_name_of_a_column(tmp_path, draft):
         table.to_csv(tmp_path / folder / f"{turbine}.csv")
     draft()
     farm = Farm(tmp_path / "farm.toml")
-    assert farm.sensor_names("T1") == farm.sensor_names("T2") == {"gen_bearing_temp"}
+    assert farm.sensor_names("T1") == farm.sensor_names("T2") == ["gen_bearing_temp"]
 
 
 def test_names_from_files_stay_names_in_the_draft(tmp_path, draft):
