@@ -10,7 +10,7 @@ SEVERITIES = ("watch", "warning", "critical")
 
 
 class Testimony(NamedTuple):
-    """The strongest indicator of one family."""
+    """The strongest indicator of one family on one sensor, and the words that describe it."""
 
     grade: int
     size: float  # In multiples of the size that opens an alarm.
@@ -20,10 +20,10 @@ class Testimony(NamedTuple):
 
 @dataclass
 class Witness:
-    """What one sensor last said about an alarm."""
+    """One sensor's latest evidence for an open alarm, and how long the sensor has been quiet."""
 
     families: dict[str, Testimony] = field(default_factory=dict)
-    # Healthy values of the lines and levels that showed: a later baseline may learn the fault.
+    # Healthy values of the raised lines and levels, kept in case a new baseline learns the fault.
     references: dict[str, float] = field(default_factory=dict)
     rpm: float = float("nan")
     quiet: int = 0
@@ -47,12 +47,12 @@ class Alarm:
     first_sensor: str = ""
     part: str = ""
     days_left: tuple[float, float] | None = None
-    votes: dict[str, float] = field(default_factory=dict)  # For each fault that lines have named.
+    votes: dict[str, float] = field(default_factory=dict)  # By fault: its lines' summed sizes.
     witnesses: dict[str, Witness] = field(default_factory=dict)
 
     @property
     def subject(self) -> str:
-        """What it is about. A turbine has at most one open alarm for each subject."""
+        """Its component or faulty sensor. A turbine has at most one open alarm for each."""
         return f"sensor {self.sensor}" if self.fault == "sensor" else f"component {self.component}"
 
     @property

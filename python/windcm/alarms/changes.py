@@ -7,7 +7,7 @@ from windcm.alarms.alarm import Alarm, heir
 
 
 def changes(before: Sequence[Alarm], now: Sequence[Alarm]) -> list[tuple[Alarm, str]]:
-    """Each alarm with "opened", "raised" or "closed". One that also closed is listed twice."""
+    """Each changed alarm with "opened", "raised" or "closed". An alarm can be listed twice."""
     by_turbine: dict[str, list[Alarm]] = {}
     for alarm in now:
         by_turbine.setdefault(alarm.turbine, []).append(alarm)

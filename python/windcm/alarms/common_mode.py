@@ -1,4 +1,4 @@
-"""What the whole farm does together: weather and season, not a fault."""
+"""Changes that neighboring turbines share. They come from weather and season, not from a fault."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class Departures:
         return cls(names, np.concatenate(times), np.concatenate(excess), np.concatenate(drift))
 
     def drift_at(self, times: NDArray[np.int64]) -> Floats:
-        """Its latest drift up to each time, if that is fresh; else NaN."""
+        """The peer's latest dictionary drift at each time; NaN if there is no recent one."""
         known = np.flatnonzero(~np.isnan(self.drift[:, -1]))
         if not len(known):
             return np.full((len(times), len(DRIFT)), np.nan, np.float32)
@@ -50,7 +50,7 @@ class Departures:
         return np.where(usable[:, None], self.drift[known[latest]], np.nan)
 
     def at(self, times: NDArray[np.int64], names: Sequence[str]) -> Floats:
-        """The median of its latest fresh, scored readings up to each time."""
+        """At each time, the median excess over the peer's last few recent, scored readings."""
         if not len(self.time):
             return np.full((len(times), len(names)), np.nan, np.float32)
         back = np.arange(1, settings.PEER_LOOKBACK + 1)[:, None]
@@ -71,7 +71,7 @@ def peers_of(turbine: str, turbines: Sequence[str]) -> list[str]:
 
 
 def common_mode(scores: Scores, peers: Sequence[Departures]) -> Floats:
-    """The peers' departure at each reading, for each indicator; 0 where too few can say."""
+    """The excess that the peers share, by reading and indicator; 0 where too few have data."""
     indicators = scores.layout.indicators
     common = np.zeros_like(scores.value)
     if len(peers) < settings.FEWEST_PEERS:
@@ -90,7 +90,11 @@ def _columns(table: Floats, known: Sequence[str], wanted: Sequence[str]) -> Floa
 
 
 def _agreed(values: Floats, fewest: int, outvoted: float) -> Floats:
-    """Over the first axis: the value nearest zero, once a share is dropped at either end."""
+    """The change that the values along the first axis agree on; NaN with fewer than `fewest`.
+
+    The share `outvoted` is dropped at either end. Of the range that is left, the point nearest
+    zero is returned: 2, 3 and 5 agree on 2, while -1, 3 and 5 agree on 0.
+    """
     ordered = np.sort(values, axis=0)
     known = np.count_nonzero(~np.isnan(values), axis=0)
     dropped = (known * outvoted).astype(np.intp)

@@ -31,7 +31,7 @@ class Evidence:
     """Judges any reading of `scores` from that reading and the ones before it."""
 
     def __init__(self, scores: Scores, common: Floats, restarts: list[int]) -> None:
-        """`common` is what the farm does together; no window reaches back past a restart."""
+        """`common` is the excess that neighbors share. No window crosses a time in `restarts`."""
         self.scores = scores
         self.layout = scores.layout
         self.running = scores.running
@@ -69,7 +69,7 @@ class Evidence:
         self._found: dict[int, list[Finding]] = {}
 
     def history(self, row: int) -> NDArray[np.intp]:
-        """The readings of a running machine that may bear on `row`, up to and including it."""
+        """The rows that `row` is judged with: recent ones of a running machine, itself included."""
         first = max(0, row + 1 - settings.LOOKBACK, *self._firsts[self._firsts <= row])
         return first + np.flatnonzero(self.running[first : row + 1])
 
@@ -95,7 +95,7 @@ class Evidence:
         return float(np.median(values)) if len(values) else np.nan
 
     def latest(self, time: int) -> int | None:
-        """The last reading of a running machine that still speaks for `time`."""
+        """The row of the last running reading up to `time`; None if that is too old."""
         row = int(np.searchsorted(self.scores.time, time, side="right")) - 1
         if row < 0:
             return None
@@ -114,8 +114,9 @@ class Evidence:
     def strengths(self) -> Floats:
         """How near each indicator is to raising an alarm, at each reading: 1 is the limit.
 
-        It is the lesser of its size and its z, each as a share of what an alarm needs, that most
-        of the last few readings reach. NaN for a reading that had no baseline to be judged by.
+        Its size and its z are each divided by what an alarm needs, and the smaller share counts.
+        The strength is the share that most of the last few readings reach. It is NaN for a reading
+        without a baseline.
         """
         strengths = np.full(self._size.shape, np.nan)
         rows = np.flatnonzero(self.scores.status == Status.SCORED)
@@ -136,7 +137,7 @@ class Evidence:
         return strengths
 
     def showing(self, row: int) -> list[Indicator]:
-        """Those that are large in this one reading, lasting or not."""
+        """The indicators that are large in this one reading, lasting or not."""
         columns = np.flatnonzero(self._raised[row] | self._may_grow[row])
         return [self.layout.indicators[column] for column in columns]
 
@@ -164,10 +165,11 @@ class Evidence:
         return not at_one_speed and self._raised[lately, column].sum() < settings.LONG_COUNT
 
     def still_standing(self, row: int, references: dict[str, float], since: int) -> list[Finding]:
-        """What stays above a healthy level from before this baseline, which may have learned it.
+        """Findings against the healthy values in `references`, which an open alarm has kept.
 
-        That goes for lines; and for levels, if another component's repair began the baseline after
-        the alarm opened at `since`.
+        A baseline learned since the alarm opened may take the fault for normal. So lines are also
+        compared with the kept values. Levels are too, if a repair of another component began a new
+        baseline after `since`, when the alarm opened.
         """
         found = []
         for name, reference in references.items():

@@ -17,11 +17,11 @@ _BLOCK = 2**20
 def compare_with_fleet(
     table: pd.DataFrame, *, max_age_days: float = 10.0, slope_days: float = 30.0
 ) -> pd.DataFrame:
-    """Set each value, such as a dictionary's distance from its baseline, against the fleet's.
+    """Compare each value, such as a dictionary's distance from its baseline, with the fleet's.
 
     After Martin-del-Campo, Sandin and Strömbergsson (2021). `table` has the columns `turbine`,
     `time` (time stamps, or days) and `value`, in any order of rows. Turbines may record at
-    different times: each speaks through its latest value, for up to `max_age_days`. No row depends
+    different times: each one's latest value is used, for up to `max_age_days`. No row depends
     on a later one. The result is a copy with four more columns, NaN where too little is known:
 
     - `deviation`: the value less the median of the fleet, itself included. It needs three turbines.

@@ -1,4 +1,4 @@
-"""Indicators that exist only beside the peers': how a dictionary has moved, against theirs."""
+"""Indicators that compare how far a sensor's dictionary has moved with how far its peers' have."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,13 +30,13 @@ FLEET_INDICATORS = tuple(
         ("dictionary distance slope", Quantity.SLOPE, "the fleet's", (1.0,)),
     )
 )
-# A few peers that agree by chance promise no more than this: healthy dictionaries differ by about
-# a quarter in how far they have gone, and by as much as their own slope in that.
+# A few peers can agree closely by chance, so σ is at least this share of their median. Healthy
+# dictionaries differ by about a quarter in distance, and by about 100 % in slope.
 _DISTANCE_SPREAD, _SLOPE_SPREAD = 0.25, 1.0
-# That allowance, in degrees, stays within these; a fleet that scatters more shows it by itself.
+# The limits of that least σ, in degrees. If a fleet scatters more, its measured scatter is used.
 _LEAST_SIGMAS = (0.05, 1.5)
 _MAD_TO_SIGMA = 1.4826
-# A peer says nothing of a dictionary that is more than this many times as old as its own.
+# A peer is left out if the judged dictionary is more than this many times as old as the peer's.
 _MOST_OLDER = 2.0
 
 
@@ -62,10 +62,10 @@ def with_fleet(scores: Scores, peers: Sequence[Departures]) -> Scores:
 
 
 def _healthy(drifts: Floats, age: Floats) -> tuple[Floats, Floats]:
-    """What the peers' `drifts` (peer, reading, quantity) make of a dictionary of that `age`."""
+    """The healthy value and σ at that `age`, from the peers' `drifts` (peer, reading, quantity)."""
     distances, slopes, ages = np.moveaxis(drifts, -1, 0)
     # A healthy dictionary goes further with age, and ever more slowly. Repairs make ages differ,
-    # so each peer is granted the most that it could have done at this one's age.
+    # so each peer's values are scaled up to the most that they could be at this dictionary's age.
     ratio = age / ages
     ratio[~(ratio <= _MOST_OLDER)] = np.nan
     distances = distances * np.maximum(ratio, 1)

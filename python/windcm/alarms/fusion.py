@@ -1,4 +1,4 @@
-"""The farm stage for one turbine: all its sensors' evidence into one alarm for each component."""
+"""The farm stage for one turbine: fuses its sensors' evidence into one alarm for each component."""
 
 import copy
 from collections.abc import Collection, Sequence
@@ -81,7 +81,7 @@ def gather_evidence(
     repairs: Sequence[Repair] = (),
     detectors: Collection[str] | None = None,
 ) -> list[Evidence]:
-    """Each sensor's scores beside its peers'. If `detectors` are named, only they have a say."""
+    """Each sensor's evidence, allowing for its peers. If `detectors` are named, only they count."""
     ordered = sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
     compared = [(with_fleet(scores, peers), peers) for scores, peers in ordered]
     return [
@@ -105,7 +105,7 @@ def _heard_from(scores: Scores, detectors: Collection[str]) -> Scores:
 
 
 def _project(alarm: Alarm, sensors: list[Evidence], now: int) -> tuple[float, float] | None:
-    """From the temperature if that has a trend, since it ends in a trip; else from a level."""
+    """The alarm's days left. A temperature's trend is preferred to a level's: it ends in a trip."""
     estimates = []
     for evidence in {each.layout.sensor: each for each in sensors}.values():
         witness, scores = alarm.witnesses.get(evidence.layout.sensor), evidence.scores
@@ -124,7 +124,7 @@ def _project(alarm: Alarm, sensors: list[Evidence], now: int) -> tuple[float, fl
             )
             if left or excess >= indicator.limit:
                 estimates.append((is_heat, excess / indicator.limit, left))
-    # The indicator nearest its limit speaks. Past it, there is nothing left to project.
+    # The indicator nearest its limit decides. If it is past the limit, there is no estimate.
     return max(estimates, key=lambda estimate: estimate[:2])[2] if estimates else None
 
 
@@ -210,7 +210,8 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
     sensor, scores = evidence.layout.sensor, evidence.scores
     witness = alarm.witnesses.setdefault(sensor, Witness())
     witness.quiet = witness.quiet_alike = 0
-    # With a baseline's z where there is one; the cage last, since a damaged roller moves it too.
+    # Within a grade, the cage comes last, since a damaged roller raises its lines too. Findings
+    # against a baseline come before those without one.
     found = sorted(
         found,
         key=lambda f: (f.grade, f.indicator.fault != "cage", not np.isnan(f.z), f.size),
@@ -266,7 +267,7 @@ def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
     sensor, scores = evidence.layout.sensor, evidence.scores
     witness = alarm.witnesses[sensor]
     if scores.status[row] != Status.SCORED and not alarm.votes:
-        return  # It could not have shown.
+        return  # Without a baseline only lines can show, so this reading proves nothing.
     witness.families = {}
     witness.quiet += 1
     witness.quiet_alike += not abs(scores.rpm[row] / witness.rpm - 1) > settings.ALIKE_SPEED
@@ -276,7 +277,7 @@ def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
 
 
 def _rate(alarm: Alarm) -> None:
-    """The highest grade of any family, and one more where families agree."""
+    """Set the severity to the highest grade of any family, raised where two families agree."""
     grades: dict[str, int] = {}
     for witness in alarm.witnesses.values():
         for family, (grade, *_) in witness.families.items():

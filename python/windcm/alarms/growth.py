@@ -30,7 +30,7 @@ def grown_lines(values: Floats, clear: Floats, growth: float) -> list[tuple[int,
         if recent.min() < clear[column] or gain < growth:
             continue
         if len(older) >= _FEWEST_FOR_SCATTER:
-            # From step to step, so that steady growth does not count as scatter.
+            # Scatter is taken from successive differences, so steady growth does not inflate it.
             sure = gain >= _DEVIATIONS * np.sqrt(np.mean(np.diff(older) ** 2) / 2)
         else:
             emerged = older.max() < clear[column]

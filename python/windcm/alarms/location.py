@@ -56,7 +56,8 @@ def place(
             unnamed = [finding for finding in unnamed if finding.indicator.absolute]
         if unnamed:
             placed.setdefault(owner, []).extend(unnamed)
-    # A model also answers to a fault next door, so it points at no component against other signs.
+    # A classifier also responds to a fault in a nearby component. So its finding is dropped when
+    # other evidence points elsewhere and none points at its own component.
     named = any(finding.indicator.fault for found in placed.values() for finding in found)
     for finding in findings:
         owner = finding.indicator.component or ""
@@ -140,7 +141,7 @@ def _rise(evidence: Evidence, row: int) -> float:
 def _is_shaken(
     evidence: Evidence, row: int, others: list[tuple[Evidence, int]], alarms: Mapping[str, Alarm]
 ) -> bool:
-    """Whether a rise without a name comes from a larger one at another component's sensor."""
+    """Whether a rise in level only echoes a larger one at another component's sensor."""
     rise = _rise(evidence, row)
     for other, latest in others:
         if set(other.layout.components) <= set(evidence.layout.components):
@@ -155,7 +156,7 @@ def _is_shaken(
 def _likeliest(
     evidence: Evidence, placed: Mapping[str, list[Finding]], alarms: Mapping[str, Alarm]
 ) -> str:
-    """The component to charge with what a shared sensor hears without a name."""
+    """Which of a sensor's components gets the findings that name no component."""
 
     def suspicion(component: str) -> tuple[float, bool, bool, bool]:
         named = max((finding.size for finding in placed.get(component, [])), default=0)

@@ -2,7 +2,7 @@
 
 from windcm._base.time import DAY
 
-# Raise it with any change to the rules. In an existing store they then hold from the upgrade on.
+# Raise it with any change to the rules. An existing store uses the new rules from the upgrade on.
 RULES_VERSION = 1
 
 # No judgment looks further back than this many readings, so a night's work does not grow with age.
@@ -27,15 +27,15 @@ ALIKE_LEVEL_DB = 15.0
 # without harm, so only fault lines count.
 RUNNING_IN_DB = 1.0
 
-# A trained model's errors last, since they come from the turbine and not from chance. So to open an
-# alarm alone, it must give this probability in so many of the last so many readings.
+# A classifier's errors persist, since they come from the turbine and not from chance. To open an
+# alarm alone, it must give MODEL_OPENS in MODEL_COUNT of the last MODEL_WINDOW readings.
 MODEL_OPENS, MODEL_WINDOW, MODEL_COUNT = 0.9, 10, 8
-# A model that gave the healthy baseline this probability does not know the turbine, and has no say.
+# A model that gives the healthy baseline this probability does not fit the turbine, and is ignored.
 MODEL_MISFIT = 0.5
 
-# An alarm stays open on half the size that opened it, at this z.
+# An alarm stays open while an indicator keeps this share of its watch size, and this z.
 HOLD_SHARE, HOLD_Z = 0.5, 2.0
-# It closes after this many quiet readings, of which so many at the speed where it last showed.
+# It closes after QUIET_READINGS quiet readings, QUIET_ALIKE of them at the speed where it showed.
 # Spalls wear smooth and go quiet for a while, so this is slow.
 QUIET_READINGS, QUIET_ALIKE = 40, 10
 # A sensor alarm closes after this many sound readings in a row.
@@ -43,17 +43,18 @@ SOUND_READINGS = 20
 
 # A second sensor must hear a line this much louder (dB) than the first to have a fault of its own.
 LOUDER_DB = 3.0
-# Two sensors hear one line if their orders lie within this share; one hears the other's harmonic
-# if within the second.
+# Two sensors hear the same line if their orders differ by at most the share SAME_LINE. One hears a
+# harmonic of the other's line if its order is within SAME_HARMONIC of twice or three times that.
 SAME_LINE, SAME_HARMONIC = 0.02, 0.005
 
-# What the farm does together is judged from this many neighbors by name, and at least two.
+# A shared change is looked for in this many neighbors by name, of which two must have data.
 MOST_PEERS, FEWEST_PEERS = 10, 2
-# It is what all of them do, but for this share: a few noisy or failing peers move nothing.
+# This share of them may disagree, so that a few noisy or failing neighbors change nothing.
 OUTVOTED_PEERS = 0.25
-# A peer speaks through this many scored readings, out of its last so many.
+# A neighbor's value is the median of its latest PEER_READINGS scored readings, which must be among
+# its last PEER_LOOKBACK readings.
 PEER_READINGS, PEER_LOOKBACK = 3, 10
-# A dictionary is held against the fleet's where at least this many peers can speak.
+# A dictionary is compared with the fleet's only if at least this many neighbors have data.
 FLEET_PEERS = 4
-# Another sensor's readings speak for the present this long.
+# Another sensor's reading counts as current for this long.
 FRESH = 10 * DAY

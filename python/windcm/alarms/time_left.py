@@ -21,14 +21,14 @@ def days_left(
 ) -> tuple[float, float] | None:
     """A 90 % interval for the days from the last reading until `excess` reaches `limit`.
 
-    It spans steady growth and growth in proportion to the excess. None if the readings are too few,
-    do not rise steadily, or are past the limit. A smoothed indicator trails by `lag` days.
+    It covers both linear and exponential growth. None if the readings are too few, do not rise
+    steadily, or are past the limit. `lag` is the days by which a smoothed indicator trails.
     """
     time, values = np.asarray(days, np.float64), np.asarray(excess, np.float64)
     time, values = time[np.isfinite(values)], values[np.isfinite(values)]
     if len(values) < _FEWEST_READINGS:
         return None
-    # From where the rise began: the last time that it lay under a third of its present height.
+    # Fit from where the rise began: when the excess was last under a third of its present height.
     smooth = np.median(np.lib.stride_tricks.sliding_window_view(values, 5), axis=1)
     if not 0 < smooth[-1] < limit:
         return None

@@ -27,7 +27,7 @@ def clause(finding: Finding) -> str:
 
 
 def sentence(clauses: list[tuple[str, str]]) -> str:
-    """From (sensor, clause) pairs, the strongest first."""
+    """One sentence for each sensor, from (sensor, clause) pairs with the strongest first."""
     by_sensor: dict[str, list[str]] = {}
     for sensor, text in clauses:
         by_sensor.setdefault(sensor, []).append(text)
