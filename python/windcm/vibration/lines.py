@@ -14,6 +14,7 @@ import numpy as np
 from windcm._base.checks import Floats
 from windcm.drivetrain.bearings import BearingOrders
 from windcm.vibration.band_spectra import POINTS_PER_BIN, Band, BandSpectra, band_spectra
+from windcm.vibration.foreign import Foreign, subtract_foreign
 from windcm.vibration.rotation import Rotation
 
 # Rollers slip, so real lines lie up to this share from their nominal order.
@@ -96,17 +97,22 @@ def find_lines(
     bands: list[Band],
     tolerance: float = 0.0,
     other_shafts: Sequence[float] = (),
+    foreign: Foreign | None = None,
 ) -> tuple[list[Line | None], BandSpectra | None]:
     """Measure each family; None for one that the recording is too short or too slow to show.
 
     Each line is credited to one source only. Shaft harmonics are removed first. Then the family
     with the highest merit claims its harmonics and sidebands, and the others are measured in what
     is left. `tolerance` is the share by which the speed may be off.
+
+    With `foreign`, the lines of all shafts, the meshes and the supply are subtracted at their exact
+    orders. Without it, a shaft's harmonics are removed only if most of them show.
     """
     # An envelope holds no frequency above the width of its band.
     widths = np.array([high - low for low, high in bands]) * 60 / rotation.rpm
     spectra = partial(band_spectra, signal, rate, rotation, bands)
-    return search_lines(spectra, rotation.revolutions, widths, families, tolerance, other_shafts)
+    turns = rotation.revolutions
+    return search_lines(spectra, turns, widths, families, tolerance, other_shafts, foreign)
 
 
 def search_lines(
@@ -116,6 +122,7 @@ def search_lines(
     families: Sequence[LineFamily],
     tolerance: float,
     other_shafts: Sequence[float],
+    foreign: Foreign | None = None,
 ) -> tuple[list[Line | None], BandSpectra | None]:
     """`find_lines` in the spectra from `spectra_up_to(order)`. Band `widths` are in orders."""
     pending = {
@@ -132,10 +139,16 @@ def search_lines(
     )
     spectra = spectra_up_to(top * (1 + SLIP + tolerance))
     search = _Search(spectra, widths, tolerance)
-    for shaft in sorted({1.0, *other_shafts, *(family.shaft for family in pending.values())}):
-        search.remove_shaft_harmonics(shaft)
+    shafts = sorted({1.0, *other_shafts, *(family.shaft for family in pending.values())})
+    if foreign:
+        speed = subtract_foreign(search.contrast, foreign, shafts, SLIP + tolerance)
+        search.speed_factors = dict.fromkeys(shafts, speed)
+    else:
+        for shaft in shafts:
+            search.remove_shaft_harmonics(shaft)
+    measure = search.best_comb if foreign else search.measure
     while pending:
-        found = {index: search.measure(family) for index, family in pending.items()}
+        found = {index: measure(family) for index, family in pending.items()}
         clear = [index for index, line in found.items() if line.strength >= CLEAR_DB]
         for index, line in found.items():
             lines[index] = line
@@ -180,13 +193,13 @@ class _Search:
         return step * np.arange(round((order - reach) / step), round((order + reach) / step) + 1)
 
     def measure(self, family: LineFamily) -> Line:
-        line = self._best_comb(family)
+        line = self.best_comb(family)
         if line.strength >= CLEAR_DB and self._is_synchronous(line):
             self._remove(line.order * _SHAFT_HARMONICS, math.inf)
-            return self._best_comb(family)
+            return self.best_comb(family)
         return line
 
-    def _best_comb(self, family: LineFamily) -> Line:
+    def best_comb(self, family: LineFamily) -> Line:
         orders = self.candidates(family.order, len(_HARMONICS))
         teeth, weights = _HARMONICS[:, None] * orders, _HARMONIC_WEIGHTS
         if family.sideband:
