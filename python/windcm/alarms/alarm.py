@@ -48,6 +48,7 @@ class Alarm:
     part: str = ""
     days_left: tuple[float, float] | None = None
     votes: dict[str, float] = field(default_factory=dict)  # By fault: its lines' summed sizes.
+    part_votes: dict[str, float] = field(default_factory=dict)
     witnesses: dict[str, Witness] = field(default_factory=dict)
 
     @property

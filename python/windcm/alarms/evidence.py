@@ -52,6 +52,9 @@ class Evidence:
         self.excess[own * beyond < 0] = 0
         self.excess[:, self._absolute] = scores.value[:, self._absolute]
         self.excess[~self.running] = np.nan
+        backed, backing = self.layout.backings
+        limit = own[:, backing] + settings.BEYOND_BACKING_DB
+        self.excess[:, backed] = np.minimum(self.excess[:, backed], limit)
         models = np.array([entry.family == Family.CLASSIFIER for entry in indicators], bool)
         misfit = scores.expected >= settings.MODEL_MISFIT
         self.excess[models & (misfit | (scores.status != Status.SCORED)[:, None])] = np.nan
@@ -231,10 +234,18 @@ class Evidence:
         columns = np.flatnonzero(self._may_grow[row])
         if not len(columns):
             return []
-        rows = self.alike(row)
-        rows = rows[~(self.scores.level[rows] < self.scores.level[row] - settings.ALIKE_LEVEL_DB)]
-        values = self.scores.value[np.ix_(rows, columns)]
-        grown = grown_lines(values, self._clear[columns], settings.GROWTH_DB)
+        scores, rows = self.scores, self.alike(row)
+        speed, quieter = (
+            abs(scores.rpm[rows] / scores.rpm[row] - 1),
+            scores.level[row] - scores.level[rows],
+        )
+        unlike = (speed > settings.GROWTH_SPEED) | (quieter > settings.ALIKE_LEVEL_DB)
+        if np.isnan(scores.load[row]):
+            unlike |= (speed > settings.OTHER_LOAD_SPEED) & (abs(quieter) > settings.OTHER_LOAD_DB)
+        rows, history = rows[~unlike], self.history(row)
+        others = np.setdiff1d(history[: len(history) // 2], rows)
+        values, elsewhere = (scores.value[np.ix_(own, columns)] for own in (rows, others))
+        grown = grown_lines(values, elsewhere, self._clear[columns], settings.GROWTH_DB)
         return [
             self._finding(int(columns[index]), excess, np.nan, reference)
             for index, excess, reference in grown

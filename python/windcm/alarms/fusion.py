@@ -14,11 +14,16 @@ from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
 from windcm.alarms.fleet_evidence import with_fleet
 from windcm.alarms.location import place
+from windcm.alarms.naming import name_fault
 from windcm.alarms.time_left import days_left
 from windcm.alarms.wording import clause, sentence
-from windcm.detectors.indicators import Family
+from windcm.detectors.indicators import SHAFT_FAULTS, Family
 from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Repair
+
+# Among findings of one grade these come last. A damaged roller raises the cage's lines too, and any
+# damage shakes the shaft.
+_LAST = ("cage", *SHAFT_FAULTS)
 
 
 def judge(
@@ -214,7 +219,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
     # against a baseline come before those without one.
     found = sorted(
         found,
-        key=lambda f: (f.grade, f.indicator.fault != "cage", not np.isnan(f.z), f.size),
+        key=lambda f: (f.grade, f.indicator.fault not in _LAST, not np.isnan(f.z), f.size),
         reverse=True,
     )
     leaders = list({f.indicator.family: f for f in reversed(found)}.values())
@@ -232,15 +237,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
             and not indicator.absolute
         ):
             witness.references.setdefault(indicator.name, finding.reference)
-    named = next((f for f in found if f.grade and f.indicator.family == Family.LINES), None)
-    if named and named.indicator.fault:
-        fault = named.indicator.fault
-        alarm.votes[fault] = alarm.votes.get(fault, 0) + named.size
-        alarm.fault = max(alarm.votes, key=alarm.votes.__getitem__)
-        if fault == alarm.fault:
-            alarm.part = named.indicator.part
-    elif not alarm.votes and any(f.grade and f.indicator.fault == "overheating" for f in found):
-        alarm.fault = "overheating"
+    name_fault(alarm, found)
     _rate(alarm)
     if not found[0].grade:
         return

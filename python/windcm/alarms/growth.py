@@ -12,11 +12,14 @@ _DEVIATIONS = 3.5
 _FEWEST_FOR_SCATTER = 5
 
 
-def grown_lines(values: Floats, clear: Floats, growth: float) -> list[tuple[int, float, float]]:
+def grown_lines(
+    values: Floats, elsewhere: Floats, clear: Floats, growth: float
+) -> list[tuple[int, float, float]]:
     """(column, dB gained, earlier level) of each line that has grown by `growth` or more.
 
     `values` has a row for each reading under like conditions, the present one last. The last few
     are compared with the older half.
+    `elsewhere` has the readings at other conditions, from the older half of the history.
     """
     grown = []
     for column in range(values.shape[1]):
@@ -35,6 +38,8 @@ def grown_lines(values: Floats, clear: Floats, growth: float) -> list[tuple[int,
         else:
             emerged = older.max() < clear[column]
             sure = recent[-1] > recent[0] and (emerged or gain >= 1.5 * growth)
+            # So few readings may have been at another load. Other speeds show what load can do.
+            sure &= not (elsewhere[:, column] > recent.min() - growth).any()
         if sure and recent.min() > np.quantile(older, 0.9):
             grown.append((column, gain, reference))
     return grown

@@ -7,7 +7,7 @@ import numpy as np
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence, Finding
-from windcm.detectors.indicators import Family, Indicator, Quantity
+from windcm.detectors.indicators import SHAFT_FAULTS, Family, Indicator, Quantity
 
 
 def place(
@@ -162,7 +162,10 @@ def _likeliest(
         named = max((finding.size for finding in placed.get(component, [])), default=0)
         alarm = alarms.get(component)
         # One whose lines are watched and quiet is less likely than one that has none.
-        has_lines = any(entry.component == component for entry in evidence.layout.indicators)
+        has_lines = any(
+            entry.component == component and entry.fault not in SHAFT_FAULTS
+            for entry in evidence.layout.indicators
+        )
         return named, bool(alarm and alarm.votes), bool(alarm), not has_lines
 
     return max(evidence.layout.components, key=suspicion)

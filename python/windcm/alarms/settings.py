@@ -3,7 +3,7 @@
 from windcm._base.time import DAY
 
 # Raise it with any change to the rules. An existing store uses the new rules from the upgrade on.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 # No judgment looks further back than this many readings, so a night's work does not grow with age.
 LOOKBACK = 200
@@ -17,6 +17,14 @@ CHANCE_PER_READING = 0.01
 
 # Without a baseline, a line must grow by this many dB.
 GROWTH_DB = 6.0
+# It is compared only with readings within this share of its speed. Where the load is not known, a
+# reading is taken to be at another load if both its speed (share) and its RMS (dB) differ by more.
+GROWTH_SPEED, OTHER_LOAD_SPEED, OTHER_LOAD_DB = 0.06, 0.003, 3.0
+
+# A level that has a backing counts only up to this many dB beyond the backing's own rise.
+BEYOND_BACKING_DB = 3.0
+# An alarm names one wheel of a shaft if that has this many times the evidence of the others.
+ONE_WHEEL = 3.0
 
 # Readings are alike within this share of speed, of the highest load, and of duration.
 ALIKE_SPEED, ALIKE_LOAD, ALIKE_DURATION = 0.1, 0.2, 0.25

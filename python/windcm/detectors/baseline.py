@@ -38,7 +38,10 @@ class Baseline:
     fitted: int | None = None  # When it was first complete.
     period: list[int] = field(default_factory=list)  # Its start, its end, and its sample count.
     healthy: HealthyValues | None = None
+    added: list[HealthyValues] = field(default_factory=list)  # For conditions that came later.
+    signs: list[bool] = field(default_factory=list)  # Which recent readings had a large indicator.
     # While learning: level, rpm, load and the indicators of every `stride`-th sample.
+    # Afterwards: the same for samples at conditions that are not learned yet.
     table: Floats = field(default_factory=lambda: np.empty((0, 3)))
     times: list[int] = field(default_factory=list)
     offered: int = 0
@@ -78,9 +81,11 @@ class Baseline:
             self.start, self.end = repair, max(self.end, repair + least)
 
     def to_content(self) -> dict[str, Any]:
-        return vars(self) | {"healthy": self.healthy and self.healthy.to_content()}
+        added = [model.to_content() for model in self.added]
+        return vars(self) | {"healthy": self.healthy and self.healthy.to_content(), "added": added}
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> "Baseline":
-        healthy = content.get("healthy")
-        return replace(cls(**content), healthy=healthy and HealthyValues.from_content(healthy))
+        healthy = content.get("healthy") and HealthyValues.from_content(content["healthy"])
+        added = list(map(HealthyValues.from_content, content.get("added", ())))
+        return replace(cls(**content), healthy=healthy, added=added)

@@ -13,6 +13,7 @@ import numpy as np
 from windcm._base.archive import from_blob, to_blob
 from windcm._base.checks import Floats
 from windcm._base.time import DAY, EARLIEST, LATEST
+from windcm.detectors import new_conditions
 from windcm.detectors.baseline import Baseline
 from windcm.detectors.healthy import FEWEST_STEADY, FEWEST_VARYING, HealthyValues, varying
 from windcm.detectors.indicators import Family, Indicator, Layout
@@ -277,8 +278,9 @@ class Watch:
                     values[:, columns[key]] = np.nan
                 for time, own in by_time.items():
                     values[rows[time], columns[key]] = own
-            values[:, [not entry.steps for entry in self._indicators(baseline)]] = np.nan
+            values[:, [not (e.steps or e.backs) for e in self._indicators(baseline)]] = np.nan
             baseline.healthy = HealthyValues.fit(conditions, values)
+            baseline.added, baseline.signs = [], []
         if baseline.fitted is None:
             baseline.fitted = now
             span = (lesson.start, now) if self.feed.is_kept else (times[0], times[-1])
@@ -318,7 +320,15 @@ class Watch:
             mean, sigma = np.full((2, len(readings), len(indicators)), np.nan)
             covered, otherwise, note = np.zeros(len(readings), bool), Status.LEARNING, ""
             if baseline.healthy and not baseline.learning:
-                mean, sigma, covered = baseline.healthy.predict(conditions)
+                sizes = np.array(
+                    [
+                        (*entry.steps, np.inf)[0] if not entry.absolute else np.inf
+                        for entry in indicators
+                    ]
+                )
+                mean, sigma, covered = new_conditions.predict(
+                    baseline, conditions, np.array(values), sizes
+                )
                 otherwise = Status.OUTSIDE
             elif self.loan and (rows := [n for n, r in enumerate(readings) if self._may_borrow(r)]):
                 mean[rows], sigma[rows], covered[rows] = self.loan.predict(

@@ -36,6 +36,9 @@ class Quantity(StrEnum):
     AGE = "age"
 
 
+EITHER = " or "
+# These are named only if nothing else is, since a failing bearing or wheel shakes its shaft too.
+SHAFT_FAULTS = ("imbalance", "misalignment")
 # What is compared between the dictionaries of a fleet.
 DRIFT = (Quantity.DISTANCE, Quantity.SLOPE, Quantity.AGE)
 
@@ -50,10 +53,12 @@ class Indicator:
     steps: tuple[float, ...] = ()
     component: str | None = None  # None if it may come from any of the sensor's components.
     fault: str | None = None
-    part: str = ""  # The wheel of a gear.
+    part: str = ""  # The wheel of a gear, or the wheels of one shaft, joined by `EITHER`.
     quantity: str = ""
     band: str = ""  # The frequency band in which it is measured, as in "400–800 Hz".
     against: str = ""  # What it is compared with, if that is not its own baseline.
+    # If so, it must rise too for the indicator with the same quantity, fault and part to count.
+    backs: bool = False
     two_sided: bool = False  # A fall counts as much as a rise.
     absolute: bool = False  # `steps` are limits on the value itself.
     shared: bool = False  # Weather can move it on the whole farm at once.
@@ -104,6 +109,14 @@ class Layout:
             found.setdefault((entry.quantity, entry.component, entry.fault), column)
             found.setdefault((entry.quantity, None, None), column)
         return found
+
+    @cached_property
+    def backings(self) -> tuple[list[int], list[int]]:
+        """The columns of the indicators that have a backing, and those of their backings."""
+        keys = [(e.quantity, e.component, e.fault, e.part) for e in self.indicators]
+        backing = {keys[at]: at for at, entry in enumerate(self.indicators) if entry.backs}
+        backed = [at for at, key in enumerate(keys) if backing.get(key, at) != at]
+        return backed, [backing[keys[at]] for at in backed]
 
     def following(self, earlier: "Layout") -> "Layout":
         """This layout, plus the indicators that only detectors of an `earlier` release measured."""

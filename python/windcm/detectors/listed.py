@@ -15,6 +15,7 @@ from windcm.detectors.vibration import (
     dictionary,
     gear_mesh,
     overall,
+    shafts,
     stored_spectrum,
 )
 from windcm.detectors.vibration.feed import RecordingFeed
@@ -27,7 +28,10 @@ Kind = type[Detector[Any, Any]]
 DETECTORS: list[Kind] = [
     overall.Overall,
     bearing_lines.BearingLines,
+    bearing_lines.BearingLines1,
     gear_mesh.GearMesh,
+    shafts.GearShafts,
+    shafts.ShaftFaults,
     dictionary.DictionaryFit,
     angular_speed.AngularSpeed,
     classifier.Classifier,

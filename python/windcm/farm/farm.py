@@ -266,6 +266,11 @@ class Farm:
                         self._model_uses(turbine, source),
                         self.lender(turbine),
                         defaulted,
+                        tuple(known.values()),
+                        next(
+                            filter(None, (own.supply_hz for own in self._layers(turbine)[::-1])),
+                            None,
+                        ),
                     )
                 )
         return epochs

@@ -239,6 +239,7 @@ class Settings(Table):
     """What the farm sets, a turbine type overrides, and one turbine overrides again."""
 
     components: dict[str, Component] = {}
+    supply_hz: Positive | None = None
     baseline_start: Moment | None = None
     baseline_until: Moment | None = None
     baseline_recordings: Annotated[int, Field(ge=10)] = 200

@@ -74,6 +74,10 @@ class Sensor:
     models: tuple[ModelUse, ...] = ()
     lender: Lender | None = None
     defaulted: tuple[str, ...] = field(default=(), repr=False)
+    # What else can make lines: all of the turbine's components, and the electric supply. These are
+    # left out of the fingerprint, so that they can be added after the recordings are archived.
+    drivetrain: tuple[Component, ...] = field(default=(), repr=False)
+    supply_hz: float | None = field(default=None, repr=False)
     # These two come from the sensor's first recording. Spectra have an axis: "Hz" or "orders".
     rate: float = field(default=0.0, repr=False)
     axis: str = field(default="", repr=False)
@@ -92,6 +96,17 @@ class Sensor:
             return f"an encoder of {source.encoder.pulses_per_rev} pulses"
         kind = "envelope spectra" if source.spectrum == "envelope" else "spectra"
         return f"{kind} in {self.axis}" if source.spectrum else "waveforms"
+
+    @property
+    def shaft_orders(self) -> list[float]:
+        """Of every shaft on the turbine, and every order at which a damaged wheel would strike."""
+        wheels = [wheel for component in self.drivetrain for wheel in component.wheels]
+        orders = [order for wheel in wheels for order in (wheel.shaft, wheel.fault)]
+        return sorted({1.0, *orders, *(component.shaft for component in self.drivetrain)})
+
+    @property
+    def mesh_orders(self) -> list[float]:
+        return sorted({wheel.mesh for component in self.drivetrain for wheel in component.wheels})
 
     @property
     def has_speed(self) -> bool:

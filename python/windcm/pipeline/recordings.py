@@ -214,8 +214,8 @@ class RecordingHistory(History[Sensor]):
         if gone := [name for name in missing if not is_future(times[name])]:
             raise CannotRecompute(
                 f"{reason}, but the history of sensor {self.name!r} cannot be worked out again "
-                f"without {len(gone)} files that are gone or unreadable, such as {gone[0]}; restore "
-                'them, or give the sensor a new "name" to start afresh'
+                f"without {len(gone)} files that are gone or unreadable, such as {gone[0]}; "
+                'restore them, or give the sensor a new "name" to start afresh'
             )
         with self.store.transaction():
             for series, start in cuts:

@@ -10,6 +10,7 @@ from windcm.detectors.protocol import Detector
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 from windcm.vibration.band_spectra import default_bands
+from windcm.vibration.foreign import Foreign
 from windcm.vibration.lines import CLEAR_DB, Line, find_lines, line_families
 from windcm.vibration.rotation import Rotation
 
@@ -19,7 +20,7 @@ _STEPS = (4.5, 14.0)
 
 
 class BearingLines(Detector[Sensor, Measurement]):
-    name, reads = "envelope", "waveform"
+    name, version, reads = "envelope", 2, "waveform"
 
     @classmethod
     def suits(cls, sensor: Sensor) -> bool:
@@ -73,7 +74,14 @@ class BearingLines(Detector[Sensor, Measurement]):
             self.bands,
             recording.speed_tolerance,
             self.shafts,
+            self.foreign(rotation),
         )[0]
+
+    def foreign(self, rotation: Rotation) -> Foreign | None:
+        """The lines that are no bearing's. Without a stated supply, a converter's is looked for."""
+        sensor = self.sensor
+        locked = [*sensor.shaft_orders, *sensor.mesh_orders]
+        return Foreign(rotation, locked, sensor.supply_hz, synchronous=1.0)
 
     def measure(self, recording: Measurement) -> Floats:
         values = np.full((len(self.faults), self.width), np.nan)
@@ -86,3 +94,12 @@ class BearingLines(Detector[Sensor, Measurement]):
             row[:-2] = np.fmax(row[:-2], line.strengths)
             row[-2:] = line.order, line.loudness
         return values.ravel()
+
+
+class BearingLines1(BearingLines):
+    """Version 1 knew neither the turbine's other components nor the supply."""
+
+    version = 1
+
+    def foreign(self, rotation: Rotation) -> None:
+        return None

@@ -35,7 +35,9 @@ class SpectrumLevels(Detector[Sensor, Measurement]):
 
 
 class SpectrumLines(BearingLines):
-    reads = "spectrum"
+    """A stored spectrum is too coarse to subtract other shafts' lines at their exact orders."""
+
+    version, reads = 1, "spectrum"
 
     def places(self) -> dict[str, str]:
         return {"stored spectrum": ""}
