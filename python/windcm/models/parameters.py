@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from windcm._base.checks import positive
+
+RandomState: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 
 def flag(value: object, name: str) -> bool:

@@ -1,7 +1,7 @@
 """The scikit-learn estimator of a component's healthy temperature."""
 
 import math
-from collections.abc import Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,15 +15,12 @@ from windcm._base.estimator import storable
 from windcm._base.series import Mask
 from windcm.models.estimator import TableRegressor
 from windcm.models.parameters import flag
-from windcm.models.temperature.hourly import HourlyGrid, HourlyMeans, hourly_means
+from windcm.models.temperature.hourly import HourlyMeans, hourly_means
 from windcm.models.temperature.lag_windows import WINDOW_HOURS, usable_hours
-from windcm.models.temperature.linear_regressor import LinearFitter, LinearRegressor
-from windcm.models.temperature.network_regressor import (
-    DEFAULT_WEIGHT_DECAY,
-    NetworkFitter,
-    NetworkRegressor,
-)
+from windcm.models.temperature.linear_regressor import LinearRegressor, fit_linear
+from windcm.models.temperature.network_regressor import NetworkRegressor, fit_network
 from windcm.models.temperature.scores import MAX_HELD_SHARE, hold_out, score_table
+from windcm.models.temperature.settings import TemperatureSettings
 from windcm.models.temperature.thermal import MIN_FIT_HOURS, require_hours
 from windcm.models.torch_loop import draw_seed
 
@@ -33,7 +30,7 @@ _OWN_PAST, _GAPS, _MEASURED = "own past", "gaps", "measured"
 _JITTER = 1e-9
 
 
-class TemperatureModel(TableRegressor):
+class TemperatureModel(TemperatureSettings, TableRegressor):
     """Predicts a healthy temperature from the last 24 hourly means of power, speed and the like.
 
     The models of Bach-Andersen, Rømer-Odgaard and Winther (2016), doi:10.1002/we.2057: `model`,
@@ -41,31 +38,7 @@ class TemperatureModel(TableRegressor):
 
     `X` is a DataFrame on a time index of any step, or an array whose rows are consecutive hours.
     `y` has one temperature for each row of `X`. NaN marks a missing value in either.
-
-    Parameters
-    ----------
-    model : {"linear", "network"}
-        A network has one hidden tanh layer. Fitting it needs PyTorch; applying it does not.
-    noise : {"constant", "varying"}
-        "varying" adds an output for log σ² and fits both on the Gaussian likelihood.
-    autoregressive : bool
-        Also use the temperature's own past. That predicts better but detects worse, because the
-        model follows a fault. Every method then needs `y`.
-    weight_decay : float, optional
-        For a linear model, the ridge penalty; cross-validated by default. For a network, the
-        optimizer's weight decay; 1e-4 by default.
-    range_scaled : list of columns of X
-        Inputs to scale to ±1, as published for power and speed. The others are standardized.
-    training_months : (first, last), optional
-        The months of the history to learn from, counted from 1; published: (2, 14). Later years
-        are then scored in `scores_`. By default, the whole history is learned from.
-    refit : bool
-        After scoring the held-out stretches, fit again with them included.
-    n_units, learning_rate, epochs, device, progress
-        For a network: its size, SGD's first learning rate, the most epochs, the PyTorch device,
-        and whether to show a progress bar.
-    random_state : int or NumPy generator, optional
-        Chooses the held-out stretches, and a network's first weights and batches.
+    docs/methods/temperature.md describes the parameters.
 
     Attributes
     ----------
@@ -82,63 +55,39 @@ class TemperatureModel(TableRegressor):
     _LEARNED = ("_regressor",)
     _regressor: LinearRegressor | NetworkRegressor
 
-    def __init__(
-        self,
-        *,
-        model: str = "linear",
-        noise: str = "constant",
-        autoregressive: bool = False,
-        weight_decay: float | None = None,
-        range_scaled: Sequence[int | str] = (),
-        training_months: tuple[int, int] | None = None,
-        refit: bool = True,
-        n_units: int = 256,
-        learning_rate: float = 0.1,
-        epochs: int = 60,
-        device: str = "cpu",
-        progress: bool = False,
-        random_state: int | np.random.Generator | np.random.RandomState | None = None,
-    ) -> None:
-        self.model = model
-        self.noise = noise
-        self.autoregressive = autoregressive
-        self.weight_decay = weight_decay
-        self.range_scaled = range_scaled
-        self.training_months = training_months
-        self.refit = refit
-        self.n_units = n_units
-        self.learning_rate = learning_rate
-        self.epochs = epochs
-        self.device = device
-        self.progress = progress
-        self.random_state = random_state
-
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from a healthy history. To leave hours out, set `y` to NaN there."""
         self._forget()
         self._uses_own_past = flag(self.autoregressive, "autoregressive")
         refit, seed = flag(self.refit, "refit"), draw_seed(self.random_state)
         history = self._read(X, y, fitting=True)
-        fitter = self._make_fitter(seed)
+        if self.model not in ("linear", "network"):
+            raise ValueError(f'model must be "linear" or "network", got {self.model!r}')
+        if self.noise not in ("constant", "varying"):
+            raise ValueError(f'noise must be "constant" or "varying", got {self.noise!r}')
+        if self.weight_decay is not None:
+            positive(self.weight_decay, "weight_decay")
+        columns = _find_columns(self.range_scaled, self._input_names()[: self.n_features_in_])
         inputs, target = history.inputs, history.target
         for name, column in zip(self._input_names(), inputs.T, strict=True):
             if np.isnan(column).all() and name != _OWN_PAST:
                 raise ValueError(f"the input {name!r} has no values; leave it out")
-        period, later = self._training_period(history.grid)
+        period, later = self._training_period(history)
         hours = period & usable_hours(inputs) & ~np.isnan(target)
         require_hours(int(hours.sum()), _MIN_HOURS)
 
         parts = hold_out(hours, np.random.default_rng(seed))
-        regressor: Any = fitter.fit(inputs, target, parts["training"], parts["validation"])
+        fit: Any = fit_linear if self.model == "linear" else partial(fit_network, seed=seed)
+        regressor = fit(self, inputs, target, columns, parts["training"], parts["validation"])
         self.scores_ = score_table(target, regressor.predict(inputs), parts)
         if refit:
-            regressor = fitter.refit(regressor, inputs, target, hours)
+            regressor = fit(self, inputs, target, columns, hours, like=regressor)
         if later.any():
-            years = {name: year & later for name, year in history.grid.years().items()}
+            years = {name: year & later for name, year in history.years().items()}
             scores = score_table(target, regressor.predict(inputs), years)
             self.scores_ = pd.concat([self.scores_, scores]) if len(scores) else self.scores_
         names = np.select(list(parts.values()), list(parts), "")
-        self.split_ = pd.Series(names, history.grid.index, name="part")[hours]
+        self.split_ = pd.Series(names, history.index, name="part")[hours]
         self._regressor = regressor
         return self
 
@@ -157,7 +106,7 @@ class TemperatureModel(TableRegressor):
         """
         history = self._read(X, y, needs_target=False)
         mean, std = (
-            hourly[history.grid.hour_of_row].astype(history.dtype)
+            hourly[history.hour_of_row].astype(history.dtype)
             for hourly in self._regressor.predict(history.inputs)
         )
         return (mean, std) if return_std else mean
@@ -166,13 +115,13 @@ class TemperatureModel(TableRegressor):
         """Measured minus predicted for each hour, labeled by the hour's start."""
         history = self._read(X, y)
         residuals = history.target - self._regressor.predict(history.inputs)[0]
-        return pd.Series(residuals, history.grid.index, history.dtype, name="residual")
+        return pd.Series(residuals, history.index, history.dtype, name="residual")
 
     def evaluate(self, X: ArrayLike, y: ArrayLike) -> pd.DataFrame:
         """Hours, RMSE and mean negative log-likelihood of each calendar year."""
         history = self._read(X, y)
         prediction = self._regressor.predict(history.inputs)
-        return score_table(history.target, prediction, history.grid.years())
+        return score_table(history.target, prediction, history.years())
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
         """R² over the hours that have both a measurement and a prediction."""
@@ -190,7 +139,7 @@ class TemperatureModel(TableRegressor):
         """
         history = self._read(X, y, needs_target=False)
         terms = self._regressor.contributions(history.inputs).astype(history.dtype)
-        return pd.DataFrame(terms, history.grid.index, [*self._input_names(), _GAPS])
+        return pd.DataFrame(terms, history.index, [*self._input_names(), _GAPS])
 
     def explain_change(self, X: ArrayLike, y: ArrayLike, *, since: Any) -> pd.DataFrame:
         """Which sensor explains the change in the mean residual at `since`, a time or row number.
@@ -204,11 +153,11 @@ class TemperatureModel(TableRegressor):
         history = self._read(X, y)
         terms = np.column_stack([history.target, -self._regressor.contributions(history.inputs)])
         try:
-            recent = np.asarray(history.grid.index >= since)
+            recent = np.asarray(history.index >= since)
         except TypeError:
             raise ValueError(
                 f"since={since!r} cannot be compared with the index of X, which starts at "
-                f"{history.grid.index[0]!r}"
+                f"{history.index[0]!r}"
             ) from None
         known = ~np.isnan(terms).any(axis=1)
         before, after = terms[known & ~recent], terms[known & recent]
@@ -260,39 +209,19 @@ class TemperatureModel(TableRegressor):
         names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(self.n_features_in_)])
         return [*names, _OWN_PAST] if self._uses_own_past else list(names)
 
-    def _training_period(self, grid: HourlyGrid) -> tuple[Mask, Mask]:
+    def _training_period(self, history: HourlyMeans) -> tuple[Mask, Mask]:
         """The hours to learn from, and those after them."""
         months = self.training_months
         if months is None:
-            return np.ones(len(grid.index), bool), np.zeros(len(grid.index), bool)
+            return np.ones(len(history.index), bool), np.zeros(len(history.index), bool)
         if not isinstance(months, tuple | list) or len(months) != 2:
             raise ValueError(f"training_months must be a pair (first, last), got {months!r}")
         first = count(months[0], "the first of training_months")
-        period, later = grid.months(first, count(months[1], "the last of training_months", first))
+        last = count(months[1], "the last of training_months", first)
+        period, later = history.months(first, last)
         if not period.any():
             raise ValueError(f"no data in training_months={months}: X spans {len(period)} hours")
         return period, later
-
-    def _make_fitter(self, seed: int) -> LinearFitter | NetworkFitter:
-        if self.model not in ("linear", "network"):
-            raise ValueError(f'model must be "linear" or "network", got {self.model!r}')
-        if self.noise not in ("constant", "varying"):
-            raise ValueError(f'noise must be "constant" or "varying", got {self.noise!r}')
-        decay = None if self.weight_decay is None else positive(self.weight_decay, "weight_decay")
-        columns = _find_columns(self.range_scaled, self._input_names()[: self.n_features_in_])
-        if self.model == "linear":
-            return LinearFitter(self.noise == "varying", decay, columns)
-        return NetworkFitter(
-            varying_noise=self.noise == "varying",
-            weight_decay=decay or DEFAULT_WEIGHT_DECAY,
-            range_scaled=columns,
-            hidden_units=count(self.n_units, "n_units"),
-            learning_rate=positive(self.learning_rate, "learning_rate"),
-            max_epochs=count(self.epochs, "epochs"),
-            seed=seed,
-            device=self.device,
-            progress=self.progress,
-        )
 
 
 def _find_columns(wanted: Any, names: list[str]) -> list[int]:

@@ -1,7 +1,7 @@
 """Puts rows of any step on a regular grid of hourly means."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,39 +16,14 @@ _NOMINAL_START = "2001-01-01"
 
 
 @dataclass(frozen=True, eq=False)
-class HourlyGrid:
-    """Every hour from the first row's to the last row's, and the hour that each row falls in."""
+class HourlyMeans:
+    """Means of the inputs and of one target, for every hour from the first row's to the last's."""
 
     index: pd.Index
     hour_of_row: NDArray[np.intp]
-
-    @classmethod
-    def of(cls, table: Any, n_rows: int) -> Self:
-        """The grid for a table's time index. Without a time index, rows are consecutive hours."""
-        index = table.index if isinstance(table, pd.DataFrame) else pd.RangeIndex(n_rows)
-        if pd.api.types.is_integer_dtype(index):
-            return cls(pd.RangeIndex(n_rows), np.arange(n_rows))
-        if not isinstance(index, pd.DatetimeIndex):
-            raise TypeError(
-                f"X needs a DatetimeIndex, or row numbers for hourly rows, got an index of "
-                f"{index.dtype}; convert it with pandas.to_datetime"
-            )
-        if index.hasnans:
-            raise ValueError(f"X has no time stamp in row {index.isna().argmax()}; drop that row")
-        # Local time repeats and skips an hour each year; UTC does not.
-        starts = (index if index.tz is None else index.tz_convert("UTC")).floor("h")
-        hours = pd.date_range(
-            starts.min(), starts.max(), freq="h", name=index.name, unit=index.unit
-        )
-        local = hours if index.tz is None else hours.tz_convert(index.tz)
-        return cls(local, hours.get_indexer(starts))
-
-    def means(self, values: Floats) -> Floats:
-        """Each hour's mean of one column, over the rows that have a value."""
-        known = ~np.isnan(values)
-        hours, size = self.hour_of_row[known], len(self.index)
-        rows = np.bincount(hours, minlength=size)
-        return np.bincount(hours, values[known], size) / np.where(rows > 0, rows, np.nan)
+    inputs: Floats
+    target: Floats
+    dtype: np.dtype[Any]  # The precision that the inputs came in.
 
     def months(self, first: int, last: int) -> tuple[Mask, Mask]:
         """Mark the hours of the months `first` to `last`, counted from 1, and the later hours."""
@@ -71,16 +46,6 @@ class HourlyGrid:
         return self.index.tz_localize(None)
 
 
-@dataclass(frozen=True, eq=False)
-class HourlyMeans:
-    """Hourly means of the inputs and of one target, and the precision that the inputs came in."""
-
-    grid: HourlyGrid
-    inputs: Floats
-    target: Floats
-    dtype: np.dtype[Any]
-
-
 def hourly_means(X: Any, y: Any, *, with_own_past: bool) -> HourlyMeans:
     """Check an estimator's `X` and `y`, and average them by hour. Without `y`, the target is NaN.
 
@@ -93,17 +58,41 @@ def hourly_means(X: Any, y: Any, *, with_own_past: bool) -> HourlyMeans:
                     f"the column {name!r} of X holds {dtype}, not numbers; convert it or leave "
                     "it out, and put time stamps in the index"
                 )
-    table = _as_floats(X, "X")
-    grid = HourlyGrid.of(X, len(table))
-    inputs = [grid.means(column) for column in table.T]
-    target = np.full(len(grid.index), np.nan) if y is None else grid.means(_read_target(X, y))
+    table = as_floats(X, "X")
+    index, hour_of_row = _hours_of(X.index if isinstance(X, pd.DataFrame) else None, len(table))
+
+    def means(values: Floats) -> Floats:
+        known = ~np.isnan(values)
+        hours, size = hour_of_row[known], len(index)
+        rows = np.bincount(hours, minlength=size)
+        return np.bincount(hours, values[known], size) / np.where(rows > 0, rows, np.nan)
+
+    inputs = [means(column) for column in table.T]
+    target = np.full(len(index), np.nan) if y is None else means(_read_target(X, y))
     if with_own_past:
         inputs.append(np.append(np.nan, target[:-1]))
-    return HourlyMeans(grid, np.column_stack(inputs), target, table.dtype)
+    return HourlyMeans(index, hour_of_row, np.column_stack(inputs), target, table.dtype)
+
+
+def _hours_of(index: pd.Index | None, n_rows: int) -> tuple[pd.Index, NDArray[np.intp]]:
+    """The hours, and the one that each row falls in. Rows without times are consecutive hours."""
+    if index is None or pd.api.types.is_integer_dtype(index):
+        return pd.RangeIndex(n_rows), np.arange(n_rows)
+    if not isinstance(index, pd.DatetimeIndex):
+        raise TypeError(
+            f"X needs a DatetimeIndex, or row numbers for hourly rows, got an index of "
+            f"{index.dtype}; convert it with pandas.to_datetime"
+        )
+    if index.hasnans:
+        raise ValueError(f"X has no time stamp in row {index.isna().argmax()}; drop that row")
+    # Local time repeats and skips an hour each year; UTC does not.
+    starts = (index if index.tz is None else index.tz_convert("UTC")).floor("h")
+    hours = pd.date_range(starts.min(), starts.max(), freq="h", name=index.name, unit=index.unit)
+    return hours if index.tz is None else hours.tz_convert(index.tz), hours.get_indexer(starts)
 
 
 def _read_target(X: Any, y: Any) -> Floats:
-    values = _as_floats(y, "y")
+    values = as_floats(y, "y")
     if values.shape[1:] not in ((), (1,)):
         raise ValueError(
             f"y must be one temperature, got shape {values.shape}; fit a model to each"
@@ -115,7 +104,3 @@ def _read_target(X: Any, y: Any) -> Floats:
     if len(dated) == 2 and not np.array_equal(*dated):
         raise ValueError("X and y have different time stamps; align them first")
     return values.ravel()
-
-
-def _as_floats(table: Any, name: str) -> Floats:
-    return as_floats(table.astype(float) if np.ma.isMaskedArray(table) else table, name)

@@ -10,6 +10,7 @@ from windcm._base.series import Mask
 from windcm.models.stored import Stored
 from windcm.models.temperature.lag_windows import WindowEncoder
 from windcm.models.temperature.scores import NOISE_FLOOR, negative_log_likelihood
+from windcm.models.temperature.settings import TemperatureSettings
 from windcm.models.temperature.thermal import ThermalModel, feature_penalties, fit_thermal
 
 # The weakest lets the noise follow the inputs freely. The strongest lets it follow only the gaps.
@@ -54,48 +55,30 @@ class LinearRegressor(Stored):
         return self.thermal.contributions(inputs)[:, 0]
 
 
-@dataclass(frozen=True)
-class LinearFitter:
-    """The settings of a linear model's fit."""
+def fit_linear(
+    settings: TemperatureSettings,
+    inputs: Floats,
+    target: Floats,
+    range_scaled: Sequence[int],
+    hours: Mask,
+    held: Mask | None = None,
+    like: LinearRegressor | None = None,
+) -> LinearRegressor:
+    """Learn from `hours`. The `held` hours, or else `like`, choose how freely the noise varies."""
+    targets = np.where(hours, target, np.nan)[:, None]
+    start = fit_thermal(inputs, targets, penalty=settings.weight_decay, range_scaled=range_scaled)
+    if settings.noise == "constant":
+        return LinearRegressor(start)
 
-    varying_noise: bool
-    penalty: float | None
-    range_scaled: Sequence[int]
-
-    def fit(self, inputs: Floats, target: Floats, training: Mask, held: Mask) -> LinearRegressor:
-        """Learn from the `training` hours; the `held` ones choose how freely the noise varies."""
-        start = self._fit_mean(inputs, target, training)
-        if not self.varying_noise:
-            return LinearRegressor(start)
-        return min(
-            _fit_likelihood(start, inputs, target, training, _VARIANCE_PENALTIES),
-            key=lambda model: negative_log_likelihood(target, *model.predict(inputs))[held].mean(),
-        )
-
-    def refit(
-        self, chosen: LinearRegressor, inputs: Floats, target: Floats, hours: Mask
-    ) -> LinearRegressor:
-        start = self._fit_mean(inputs, target, hours)
-        if chosen.variance_penalty is None:
-            return LinearRegressor(start)
-        return _fit_likelihood(start, inputs, target, hours, [chosen.variance_penalty])[0]
-
-    def _fit_mean(self, inputs: Floats, target: Floats, hours: Mask) -> ThermalModel:
-        targets = np.where(hours, target, np.nan)[:, None]
-        return fit_thermal(inputs, targets, penalty=self.penalty, range_scaled=self.range_scaled)
-
-
-def _fit_likelihood(
-    start: ThermalModel, inputs: Floats, target: Floats, hours: Mask, penalties: Sequence[float]
-) -> list[LinearRegressor]:
-    """Fit the mean and log σ² together, once for each penalty on the weights of log σ²."""
+    # Fit the mean and log σ² together, once for each penalty on the weights of log σ².
     windows = start.encoder.encode(inputs)
     design = np.column_stack([windows.features()[hours[windows.usable]], np.ones(hours.sum())])
     # Work in units of the constant σ, so that the mean's penalty is as strong as in `start`.
     unit = max(start.noise[0], NOISE_FLOOR)
     mean_ridge = feature_penalties(windows, start.penalty[0])
     models = []
-    for penalty in penalties:
+    chosen = None if like is None else like.variance_penalty
+    for penalty in _VARIANCE_PENALTIES if chosen is None else [chosen]:
         mean, variance = _maximize_likelihood(
             design, target[hours] / unit, mean_ridge, feature_penalties(windows, penalty)
         )
@@ -104,7 +87,10 @@ def _fit_likelihood(
         thermal = replace(start, weights=mean[:-1, None], level=mean[-1:])
         bounds = np.array([fitted.min(), fitted.max()])
         models.append(LinearRegressor(thermal, variance, bounds, penalty))
-    return models
+    if like:
+        return models[0]
+    losses = [negative_log_likelihood(target, *m.predict(inputs))[held].mean() for m in models]
+    return models[np.argmin(losses)]
 
 
 def _maximize_likelihood(

@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windcm._base.checks import Floats
+from windcm._base.checks import Floats, count, positive
 from windcm._base.series import Mask
 from windcm.models import torch_loop
 from windcm.models.stored import Stored
 from windcm.models.temperature.lag_windows import WINDOW_HOURS, WindowEncoder
 from windcm.models.temperature.scores import NOISE_FLOOR
+from windcm.models.temperature.settings import TemperatureSettings
 from windcm.models.temperature.thermal import sum_by_input
 
 if TYPE_CHECKING:
     import torch
 
-DEFAULT_WEIGHT_DECAY = 1e-4
+_DEFAULT_WEIGHT_DECAY = 1e-4
 _MOMENTUM = 0.9
 _BATCH_SIZE = 128
 # A short history is repeated to give an epoch this many steps, or it would learn too little.
@@ -69,98 +70,87 @@ class NetworkRegressor(Stored):
         return windows.on_grid(sum_by_input(features * gradient))
 
 
-@dataclass(frozen=True)
-class NetworkFitter:
-    """The settings of a network's training."""
+def fit_network(
+    settings: TemperatureSettings,
+    inputs: Floats,
+    target: Floats,
+    range_scaled: Sequence[int],
+    hours: Mask,
+    held: Mask | None = None,
+    like: NetworkRegressor | None = None,
+    *,
+    seed: int,
+) -> NetworkRegressor:
+    """Learn from `hours`. The `held` hours, or else `like`, give the epochs and a constant σ."""
+    n_units, epochs = count(settings.n_units, "n_units"), count(settings.epochs, "epochs")
+    rate = positive(settings.learning_rate, "learning_rate")
+    decay = settings.weight_decay or _DEFAULT_WEIGHT_DECAY
+    varying_noise = settings.noise == "varying"
+    torch_loop.require_torch('TemperatureModel(model="network")')
+    import torch
 
-    varying_noise: bool
-    weight_decay: float
-    range_scaled: Sequence[int]
-    hidden_units: int
-    learning_rate: float
-    max_epochs: int
-    seed: int
-    device: str
-    progress: bool
+    encoder = WindowEncoder.fit(inputs, hours, range_scaled)
+    windows = encoder.encode(inputs)
+    # Scaling older hours down makes weight decay grow with the lag, as in the linear model.
+    fade = 1 / np.arange(1.0, WINDOW_HOURS + 1)
+    fade = np.concatenate([np.tile(fade, inputs.shape[1]), fade[:-1]])
+    center, scale = target[hours].mean(), max(target[hours].std(), NOISE_FLOOR)
+    columns = (
+        windows.features() * fade,
+        (target[windows.usable] - center) / scale,
+        windows.reliability() / windows.reliability()[hours[windows.usable]].mean(),
+    )
 
-    def fit(self, inputs: Floats, target: Floats, training: Mask, held: Mask) -> NetworkRegressor:
-        """Learn from the `training` hours. The `held` ones decide when to stop, and constant σ."""
-        model = self._train(inputs, target, training, held, self.max_epochs)
-        if self.varying_noise:
-            return model
-        variance = float(np.mean((target - model.predict(inputs)[0])[held] ** 2))
-        return replace(model, variance_range=np.full(2, np.log(max(variance, NOISE_FLOOR**2))))
+    def rows_of(part: Mask) -> torch_loop.Batch:
+        return [column[part[windows.usable]].astype(np.float32) for column in columns]
 
-    def refit(
-        self, chosen: NetworkRegressor, inputs: Floats, target: Floats, hours: Mask
-    ) -> NetworkRegressor:
-        model = self._train(inputs, target, hours, None, chosen.epochs)
-        return model if self.varying_noise else replace(model, variance_range=chosen.variance_range)
+    rows = rows_of(hours)
+    passes = range(max(1, round(_MIN_STEPS_PER_EPOCH * _BATCH_SIZE / len(rows[0]))))
+    network, history = torch_loop.train(
+        lambda: torch.nn.Sequential(
+            torch.nn.Linear(len(fade), n_units),
+            torch.nn.Tanh(),
+            torch.nn.Linear(n_units, 2 if varying_noise else 1),
+        ),
+        lambda shuffle: (
+            batch for _ in passes for batch in torch_loop.batches_of(rows, _BATCH_SIZE, shuffle)
+        ),
+        _likelihood_loss if varying_noise else _squared_loss,
+        lambda network: torch.optim.SGD(network.parameters(), rate, _MOMENTUM, weight_decay=decay),
+        epochs=like.epochs if like else epochs,
+        seed=seed,
+        validation=None if held is None else lambda: [rows_of(held)],
+        patience=_PATIENCE,
+        schedule=lambda epoch: _FINAL_RATE_FACTOR ** (epoch / epochs),
+        max_gradient_norm=_MAX_GRADIENT_NORM,
+        device=settings.device,
+        progress=settings.progress,
+    )
 
-    def _train(
-        self, inputs: Floats, target: Floats, training: Mask, held: Mask | None, epochs: int
-    ) -> NetworkRegressor:
-        torch_loop.require_torch('TemperatureModel(model="network")')
-        import torch
-
-        encoder = WindowEncoder.fit(inputs, training, self.range_scaled)
-        windows = encoder.encode(inputs)
-        # Scaling older hours down makes weight decay grow with the lag, as in the linear model.
-        fade = 1 / np.arange(1.0, WINDOW_HOURS + 1)
-        fade = np.concatenate([np.tile(fade, inputs.shape[1]), fade[:-1]])
-        center, scale = target[training].mean(), max(target[training].std(), NOISE_FLOOR)
-        columns = (
-            windows.features() * fade,
-            (target[windows.usable] - center) / scale,
-            windows.reliability() / windows.reliability()[training[windows.usable]].mean(),
-        )
-
-        def rows_of(hours: Mask) -> torch_loop.Batch:
-            return [column[hours[windows.usable]].astype(np.float32) for column in columns]
-
-        rows = rows_of(training)
-        passes = range(max(1, round(_MIN_STEPS_PER_EPOCH * _BATCH_SIZE / len(rows[0]))))
-        network, history = torch_loop.train(
-            lambda: torch.nn.Sequential(
-                torch.nn.Linear(len(fade), self.hidden_units),
-                torch.nn.Tanh(),
-                torch.nn.Linear(self.hidden_units, 2 if self.varying_noise else 1),
-            ),
-            lambda shuffle: (
-                batch for _ in passes for batch in torch_loop.batches_of(rows, _BATCH_SIZE, shuffle)
-            ),
-            _likelihood_loss if self.varying_noise else _squared_loss,
-            lambda network: torch.optim.SGD(
-                network.parameters(), self.learning_rate, _MOMENTUM, weight_decay=self.weight_decay
-            ),
-            epochs=epochs,
-            seed=self.seed,
-            validation=None if held is None else lambda: [rows_of(held)],
-            patience=_PATIENCE,
-            schedule=lambda epoch: _FINAL_RATE_FACTOR ** (epoch / self.max_epochs),
-            max_gradient_norm=_MAX_GRADIENT_NORM,
-            device=self.device,
-            progress=self.progress,
-        )
-
-        # Fold the scalings into the weights, so that the model works in degrees.
-        weights = {name: w.astype(float) for name, w in torch_loop.weights_of(network).items()}
-        output_weights, output_bias = weights["2.weight"], weights["2.bias"]
-        output_weights[0] *= scale
-        output_bias[0] = output_bias[0] * scale + center
-        log_scale = 2 * np.log(scale)
-        output_bias[1:] += log_scale
-        log_variance = torch_loop.infer(network, [rows[:1]])[:, -1].astype(float) + log_scale
-        bounds = np.array([log_variance.min(), log_variance.max()])
-        return NetworkRegressor(
-            encoder,
-            weights["0.weight"] * fade,
-            weights["0.bias"],
-            output_weights,
-            output_bias,
-            bounds.clip(min=2 * np.log(NOISE_FLOOR)),
-            history.best_epoch + 1,
-        )
+    # Fold the scalings into the weights, so that the model works in degrees.
+    weights = {name: w.astype(float) for name, w in torch_loop.weights_of(network).items()}
+    output_weights, output_bias = weights["2.weight"], weights["2.bias"]
+    output_weights[0] *= scale
+    output_bias[0] = output_bias[0] * scale + center
+    log_scale = 2 * np.log(scale)
+    output_bias[1:] += log_scale
+    log_variance = torch_loop.infer(network, [rows[:1]])[:, -1].astype(float) + log_scale
+    bounds = np.array([log_variance.min(), log_variance.max()])
+    model = NetworkRegressor(
+        encoder,
+        weights["0.weight"] * fade,
+        weights["0.bias"],
+        output_weights,
+        output_bias,
+        bounds.clip(min=2 * np.log(NOISE_FLOOR)),
+        history.best_epoch + 1,
+    )
+    if varying_noise:
+        return model
+    if like:
+        return replace(model, variance_range=like.variance_range)
+    variance = float(np.mean((target - model.predict(inputs)[0])[held] ** 2))
+    return replace(model, variance_range=np.full(2, np.log(max(variance, NOISE_FLOOR**2))))
 
 
 def _squared_loss(
