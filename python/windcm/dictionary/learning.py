@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ from windcm.dictionary.distance import dictionary_distance
 _KIND, _VERSION = "dictionary learner", 1
 
 
+@dataclass(eq=False, repr=False)
 class DictionaryLearner(BaseEstimator):
     """Shift-invariant dictionary learning (Martin-del-Campo, Sandin and Strömbergsson 2021).
 
@@ -47,52 +49,25 @@ class DictionaryLearner(BaseEstimator):
     n_segments_seen_ : the segments that `partial_fit` has coded since the baseline.
     """
 
-    def __init__(
-        self,
-        n_atoms: int = 8,
-        atom_length: int = 70,
-        *,
-        start: Iterable[ArrayLike] | None = None,
-        learning_rate: float = update.LEARNING_RATE,
-        n_blocks: int = update.N_BLOCKS,
-        block_length: int = update.BLOCK_LENGTH,
-        method: str = "mp",
-        event_density: float = EVENT_DENSITY,
-        max_atom_length: int = update.MAX_ATOM_LENGTH,
-        min_rms: float = 0.0,
-        rate: float | None = None,
-        random_state: int | np.random.Generator | np.random.RandomState | None = 0,
-    ) -> None:
-        self.n_atoms = n_atoms
-        self.atom_length = atom_length
-        self.start = start
-        self.learning_rate = learning_rate
-        self.n_blocks = n_blocks
-        self.block_length = block_length
-        self.method = method
-        self.event_density = event_density
-        self.max_atom_length = max_atom_length
-        self.min_rms = min_rms
-        self.rate = rate
-        self.random_state = random_state
+    n_atoms: int = 8
+    atom_length: int = 70
+    _: KW_ONLY
+    start: Iterable[ArrayLike] | None = None
+    learning_rate: float = update.LEARNING_RATE
+    n_blocks: int = update.N_BLOCKS
+    block_length: int = update.BLOCK_LENGTH
+    method: str = "mp"
+    event_density: float = EVENT_DENSITY
+    max_atom_length: int = update.MAX_ATOM_LENGTH
+    min_rms: float = 0.0
+    rate: float | None = None
+    random_state: int | np.random.Generator | np.random.RandomState | None = 0
 
     def fit(self, segments: Iterable[ArrayLike], y: object = None) -> Self:
         """Train a new baseline on healthy segments: rows of an array, or arrays of any lengths."""
-        self.dictionary_ = self.baseline_ = update.train(
-            segments,
-            rate=self.rate,
-            n_blocks=self.n_blocks,
-            learning_rate=self.learning_rate,
-            seed=self._seed(),
-            start=self.start,
-            n_atoms=self.n_atoms,
-            atom_length=self.atom_length,
-            block_length=self.block_length,
-            min_rms=self.min_rms,
-            method=self.method,
-            event_density=self.event_density,
-            max_atom_length=self.max_atom_length,
-        )
+        settings = self.get_params()
+        del settings["random_state"]
+        self.dictionary_ = self.baseline_ = update.train(segments, seed=self._seed(), **settings)
         self.fidelity_, self.n_segments_seen_ = math.nan, 0
         return self
 

@@ -1,7 +1,7 @@
-"""Checks of the models' parameters. Each returns the value that it has checked."""
+"""Checks of the models' parameters. Each returns the value in the form to use."""
 
 from collections.abc import Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,3 +26,19 @@ def one_of(value: Any, name: str, choices: Sequence[Any]) -> Any:
 def zero_or_positive(value: object, name: str) -> float:
     is_zero = isinstance(value, Real) and value == 0
     return 0.0 if is_zero else positive(value, f"{name}, unless zero,")
+
+
+def find_columns(wanted: Any, name: str, columns: list[Any]) -> list[int]:
+    """The positions of the `wanted` columns of X, which are given by name or by position."""
+    if np.ndim(wanted) != 1:
+        raise TypeError(f"{name} must be a list of columns, got {wanted!r}")
+    positions = []
+    for column in wanted:
+        is_position = isinstance(column, Integral) and not isinstance(column, bool)
+        if isinstance(column, str) and column in columns:
+            positions.append(columns.index(column))
+        elif is_position and -len(columns) <= int(column) < len(columns):
+            positions.append(int(column) % len(columns))
+        else:
+            raise ValueError(f"{name} names the column {column!r}, but X has the columns {columns}")
+    return positions

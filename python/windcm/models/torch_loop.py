@@ -90,29 +90,17 @@ def train(
 ) -> tuple[Network, History]:
     """Build a network and train it. It comes back on the CPU, in evaluation mode.
 
-    Parameters
-    ----------
-    build
-        Makes the untrained network. It is called here, so that `seed` sets the first weights.
-    batches
-        Gives an epoch's batches. It is passed a random generator to shuffle or sample with.
-    loss
-        `loss(network, *batch)`: the mean over the rows of a batch, which arrives as tensors.
-    optimizer
-        Makes the optimizer for the network.
-    seed
-        The same seed gives the same network on the same CPU. No global generator is disturbed.
-    validation
-        Gives the held-out batches, after each epoch. The weights with the lowest loss on them are
-        kept. Without validation, the last epoch's weights are kept.
-    patience
-        With `validation`: stop after this many epochs without a better loss.
-    schedule
-        Takes an epoch, counted from 0, and gives the factor to multiply the learning rates by.
-    max_gradient_norm
-        Longer gradients are scaled down to this length.
-    progress
-        Show a bar on standard error.
+    `build` is called here, so that `seed` sets the first weights. The same seed gives the same
+    network on the same CPU, and no global generator is disturbed. `batches` gives an epoch's
+    batches, and is passed a random generator to shuffle or sample with. `loss(network, *batch)` is
+    the mean over the rows of a batch, which arrives as tensors.
+
+    `validation` gives the held-out batches after each epoch. The weights with the lowest loss on
+    them are kept, and training stops after `patience` epochs without a better loss. Without
+    validation, the last epoch's weights are kept.
+
+    `schedule` takes an epoch, counted from 0, and gives the factor on the learning rates. Gradients
+    are scaled down to at most `max_gradient_norm`. `progress` shows a bar on standard error.
     """
     require_torch("training a network")
     epochs = count(epochs, "epochs")

@@ -1,6 +1,7 @@
 """The scikit-learn estimator for the echo state network."""
 
 from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,11 +14,13 @@ from windcm._base.checks import Floats
 from windcm.models.echo_state.reservoir import EchoStateModel, Run, fit_echo_state
 from windcm.models.echo_state.reservoir_weights import ReservoirSettings, ReservoirState
 from windcm.models.estimator import TableRegressor, as_floats, unmasked
+from windcm.models.parameters import RandomState
 from windcm.models.torch_loop import draw_seed
 
 _FLOATS = {"dtype": [np.float64, np.float32], "ensure_all_finite": "allow-nan"}
 
 
+@dataclass(eq=False, repr=False)
 class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     """A fixed random recurrent network with a linear readout, for time series.
 
@@ -26,62 +29,23 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
     arrays. A row with a NaN input is a gap: the state does not change, and the output is NaN. A NaN
     target is left out of the fit.
 
-    Parameters
-    ----------
-    n_units : int
-        The size of the reservoir.
-    density : float
-        The share of recurrent weights that are not zero.
-    spectral_radius : float
-        The largest eigenvalue of the recurrent weights, in magnitude. Below 1 the network forgets
-        its starting state; the nearer to 1, the more slowly.
-    input_scale : float
-        The largest input weight; inputs are standardized. The published 0.01 keeps the network
-        nearly linear. Try 0.3 to 1 for a nonlinear relation.
-    bias_scale : float
-        The largest bias of a unit. With none, as published, the network cannot learn squares or
-        products of its standardized inputs. For those, try the same value as `input_scale`.
-    feedback_scale : float
-        The largest weight from the previous standardized output. Zero means no feedback.
-    leak : float
-        The share of each unit's state that a step replaces. Lower it for slow dynamics.
-    ridge : float
-        The factor on the sum of squared readout weights that is added to the squared errors.
-    washout : int
-        How many steps at the start of each series are left out of the fit.
-    random_state : int, NumPy generator or None
-        The same whole number gives the same network.
+    docs/methods/echo-state.md describes the parameters.
     """
 
     _KIND = "echo state network"
     _LEARNED = ("model_",)
-    model_: EchoStateModel
-    state_: ReservoirState
 
-    def __init__(
-        self,
-        n_units: int = ReservoirSettings.n_units,
-        *,
-        density: float = ReservoirSettings.density,
-        spectral_radius: float = ReservoirSettings.spectral_radius,
-        input_scale: float = ReservoirSettings.input_scale,
-        bias_scale: float = ReservoirSettings.bias_scale,
-        feedback_scale: float = ReservoirSettings.feedback_scale,
-        leak: float = ReservoirSettings.leak,
-        ridge: float = ReservoirSettings.ridge,
-        washout: int = ReservoirSettings.washout,
-        random_state: int | np.random.Generator | np.random.RandomState | None = None,
-    ) -> None:
-        self.n_units = n_units
-        self.density = density
-        self.spectral_radius = spectral_radius
-        self.input_scale = input_scale
-        self.bias_scale = bias_scale
-        self.feedback_scale = feedback_scale
-        self.leak = leak
-        self.ridge = ridge
-        self.washout = washout
-        self.random_state = random_state
+    n_units: int = ReservoirSettings.n_units
+    _: KW_ONLY
+    density: float = ReservoirSettings.density
+    spectral_radius: float = ReservoirSettings.spectral_radius
+    input_scale: float = ReservoirSettings.input_scale
+    bias_scale: float = ReservoirSettings.bias_scale
+    feedback_scale: float = ReservoirSettings.feedback_scale
+    leak: float = ReservoirSettings.leak
+    ridge: float = ReservoirSettings.ridge
+    washout: int = ReservoirSettings.washout
+    random_state: RandomState = None
 
     def fit(self, X: Any, y: Any) -> Self:
         """Draw the reservoir and fit the readout."""
@@ -106,16 +70,12 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
         feedback is fed the previous step's measured `y`, or else its own previous output.
         """
         check_is_fitted(self)
-        results = self._run(self.model_.predict, X, y, carry_state)
-        if self._flat:
-            results = [result[:, 0] for result in results]
-        return results if _is_several(X) else results[0]
+        return self._run(self.model_.predict, X, y, carry_state, flat=self._flat)
 
     def transform(self, X: Any, y: Any = None, *, carry_state: bool = False) -> Any:
         """As `predict`, but gives the reservoir's states, as (steps, units)."""
         check_is_fitted(self)
-        results = self._run(self.model_.transform, X, y, carry_state)
-        return results if _is_several(X) else results[0]
+        return self._run(self.model_.transform, X, y, carry_state, flat=False)
 
     def reset_state(self) -> Self:
         """Set the carried state to zero, for a series that does not continue the last one."""
@@ -155,15 +115,17 @@ class EchoStateNetwork(MultiOutputMixin, TransformerMixin, TableRegressor):
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
-    def _run(self, method: Callable[..., Run], X: Any, y: Any, carry_state: bool) -> list[Floats]:
+    def _run(self, method: Callable[..., Run], X: Any, y: Any, carry: bool, flat: bool) -> Any:
         inputs = [self._read_inputs(x, reset=False) for x in _each_series(X)]
         targets = [None] * len(inputs) if y is None else _read_targets(y, X)
-        if not carry_state:
-            return [method(x, targets=t).values for x, t in zip(inputs, targets, strict=True)]
-        if len(inputs) > 1:
+        if carry and len(inputs) > 1:
             raise ValueError(f"carry_state follows one series, but X holds {len(inputs)}")
-        values, _, self.state_ = method(inputs[0], self.state_, targets[0])
-        return [values]
+        start = self.state_ if carry else None
+        runs = [method(x, start, t) for x, t in zip(inputs, targets, strict=True)]
+        if carry:
+            self.state_ = runs[0].state
+        results = [run.values[:, 0] if flat else run.values for run in runs]
+        return results if _is_several(X) else results[0]
 
     def _read_inputs(self, X: Any, *, reset: bool) -> Floats:
         X = self._as_columns(unmasked(X if hasattr(X, "shape") else np.asarray(X)), reset=reset)

@@ -14,7 +14,7 @@ from windcm.models.stored import Stored, check_finite
 
 @dataclass(frozen=True)
 class LimitSettings:
-    """The settings of `DynamicThreshold`, which explains them. The defaults are as published."""
+    """The settings of `DynamicThreshold`. The defaults are as published."""
 
     window: int = 474
     block: int = 79

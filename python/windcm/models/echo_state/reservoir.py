@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partialmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -62,44 +63,15 @@ class EchoStateModel(Stored):
         inputs: ArrayLike,
         state: ReservoirState | None = None,
         targets: ArrayLike | None = None,
+        *,
+        keep_states: bool = False,
     ) -> Run:
         """The outputs, as (steps, outputs), starting from `state` or else from a zero state.
 
         A network with feedback is fed the previous step's value of `targets`. Where that is not
-        given or is NaN, it is fed its own previous output.
+        given or is NaN, it is fed its own previous output. With `keep_states`, the values are
+        the states instead, as (steps, units).
         """
-        outputs, settled, state = self._run(inputs, state, targets, keep_states=False)
-        with np.errstate(over="ignore"):
-            values = (outputs * self.targets.std + self.targets.mean).astype(outputs.dtype)
-        return Run(values, settled, state)
-
-    def transform(
-        self,
-        inputs: ArrayLike,
-        state: ReservoirState | None = None,
-        targets: ArrayLike | None = None,
-    ) -> Run:
-        """As `predict`, but the values are the states, as (steps, units)."""
-        return self._run(inputs, state, targets, keep_states=True)
-
-    def _check_stored(self) -> None:
-        for scaling in (self.inputs, self.targets):
-            check_finite(1, mean=scaling.mean, std=scaling.std)
-            if scaling.mean.shape != scaling.std.shape or (scaling.std <= 0).any():
-                raise ValueError("each mean needs a deviation above zero")
-        check_finite(1, weights=self.reservoir.weights)
-        check_finite(2, drive=self.reservoir.drive, readout=self.readout)
-        # The kernel checks that the arrays fit together.
-        self.predict(np.empty((0, len(self.inputs.mean))))
-
-    def _run(
-        self,
-        inputs: ArrayLike,
-        state: ReservoirState | None,
-        targets: ArrayLike | None,
-        *,
-        keep_states: bool,
-    ) -> Run:
         n_units, n_outputs = self.reservoir.settings.n_units, len(self.targets.mean)
         series = as_series(inputs, "inputs")
         _check_shape(series, len(series), len(self.inputs.mean), "inputs")
@@ -123,7 +95,22 @@ class EchoStateModel(Stored):
             states=values if keep_states else None,
             outputs=None if keep_states else values,
         )
+        if not keep_states:
+            with np.errstate(over="ignore"):
+                values = (values * self.targets.std + self.targets.mean).astype(values.dtype)
         return Run(values, settled, state)
+
+    transform = partialmethod(predict, keep_states=True)
+
+    def _check_stored(self) -> None:
+        for scaling in (self.inputs, self.targets):
+            check_finite(1, mean=scaling.mean, std=scaling.std)
+            if scaling.mean.shape != scaling.std.shape or (scaling.std <= 0).any():
+                raise ValueError("each mean needs a deviation above zero")
+        check_finite(1, weights=self.reservoir.weights)
+        check_finite(2, drive=self.reservoir.drive, readout=self.readout)
+        # The kernel checks that the arrays fit together.
+        self.predict(np.empty((0, len(self.inputs.mean))))
 
 
 def fit_echo_state(

@@ -13,7 +13,7 @@ from windcm.models.stored import Stored, check_finite
 
 @dataclass(frozen=True)
 class ReservoirSettings:
-    """The settings of `EchoStateNetwork`, which explains them."""
+    """The settings of `EchoStateNetwork`."""
 
     n_units: int = 300
     density: float = 0.01

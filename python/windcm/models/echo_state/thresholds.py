@@ -1,5 +1,6 @@
 """The scikit-learn estimator that turns a model's residuals into alarms."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from windcm.models.echo_state.moving_limits import Judgment, LimitSettings, Movi
 from windcm.models.estimator import SavedEstimator
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class DynamicThreshold(SavedEstimator):
     """Limits that follow a healthy residual, and an alarm when too much of a block is outside.
 
@@ -18,46 +20,19 @@ class DynamicThreshold(SavedEstimator):
     that held before it. Its abnormal ratio is the share of residuals outside them. NaN does not
     count toward a block or the window. Set the residuals of starts and stops to NaN.
 
-    Parameters
-    ----------
-    window : int
-        The limits come from this many of the latest accepted residuals.
-    block : int
-        The number of residuals that are judged together.
-    n_sigma : float
-        The limits lie this many standard deviations from the mean.
-    accept_ratio : float
-        A block updates the limits only if its abnormal ratio is below this.
-    alarm_ratio : float
-        A block with an abnormal ratio above this is an alarm.
-    min_std : float
-        The least standard deviation, in the residual's unit. Without it, a flat stretch can narrow
-        the limits so far that no later block is accepted.
-    static : bool
-        Take the limits from all training residuals and never move them, for comparison.
+    docs/methods/echo-state.md describes the parameters.
     """
 
     _KIND = "dynamic threshold"
     _LEARNED = ("limits_",)
 
-    def __init__(
-        self,
-        *,
-        window: int = LimitSettings.window,
-        block: int = LimitSettings.block,
-        n_sigma: float = LimitSettings.n_sigma,
-        accept_ratio: float = LimitSettings.accept_ratio,
-        alarm_ratio: float = LimitSettings.alarm_ratio,
-        min_std: float = LimitSettings.min_std,
-        static: bool = LimitSettings.static,
-    ) -> None:
-        self.window = window
-        self.block = block
-        self.n_sigma = n_sigma
-        self.accept_ratio = accept_ratio
-        self.alarm_ratio = alarm_ratio
-        self.min_std = min_std
-        self.static = static
+    window: int = LimitSettings.window
+    block: int = LimitSettings.block
+    n_sigma: float = LimitSettings.n_sigma
+    accept_ratio: float = LimitSettings.accept_ratio
+    alarm_ratio: float = LimitSettings.alarm_ratio
+    min_std: float = LimitSettings.min_std
+    static: bool = LimitSettings.static
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
         """Set the first limits from healthy residuals, in time order."""

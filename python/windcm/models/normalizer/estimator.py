@@ -1,7 +1,7 @@
 """The scikit-learn estimator that turns indicators into z-scores at any operating point."""
 
 from collections.abc import Sequence
-from numbers import Integral
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -14,11 +14,12 @@ from windcm._base.checks import Floats, positive
 from windcm._base.series import Indices, Mask
 from windcm.models.estimator import TableRegressor, as_floats, unmasked
 from windcm.models.normalizer.condition_model import MIN_POINTS, ConditionModel, fit_condition_model
-from windcm.models.parameters import one_of
+from windcm.models.parameters import find_columns, one_of
 
 _Regime = tuple[Any, ...]
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ConditionNormalizer(MultiOutputMixin, TableRegressor):
     """Learns a healthy indicator's mean and scatter as functions of speed, load and the like.
 
@@ -26,37 +27,15 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
     `X` holds the conditions: one (a 1-D array will do) or several. `y` holds one indicator or a
     column for each of many, which then share the work. NaN marks a missing value in either.
 
-    Parameters
-    ----------
-    regimes : column or list of columns of X, optional
-        Conditions that switch, such as a yaw motor's state, by position or by name. They may
-        hold text. Each combination of their values gets its own model.
-    y_transform : {None, "log", "sqrt"}
-        For skewed indicators: the scale on which they are taken to be Gaussian.
-    initial_width : float
-        A kernel width to try, as a fraction of each condition's range. The fit also tries wider and
-        narrower ones, over the whole useful range, so this needs no tuning.
-
-    Attributes
-    ----------
-    n_outputs_ : int
-        The number of indicators.
+    docs/methods/normalizer.md describes the parameters. `n_outputs_` is the number of indicators.
     """
 
     _KIND = "condition normalizer"
     _LEARNED = ("models_",)
-    models_: dict[_Regime, ConditionModel]
 
-    def __init__(
-        self,
-        *,
-        regimes: int | str | Sequence[int | str] | None = None,
-        y_transform: str | None = None,
-        initial_width: float = 0.1,
-    ) -> None:
-        self.regimes = regimes
-        self.y_transform = y_transform
-        self.initial_width = initial_width
+    regimes: int | str | Sequence[int | str] | None = None
+    y_transform: str | None = None
+    initial_width: float = 0.1
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from healthy data."""
@@ -68,7 +47,7 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         indicators = _read_indicators(y, len(conditions))
         values = self._to_gaussian_scale(indicators, fitting=True)
 
-        models = {}
+        models: dict[_Regime, ConditionModel] = {}
         most = 0
         for regime, members in regimes.items():
             rows = members[np.isfinite(conditions[members]).all(axis=1)]
@@ -179,7 +158,8 @@ class ConditionNormalizer(MultiOutputMixin, TableRegressor):
         frame = pd.DataFrame(X)
         validate_data(self, frame, reset=reset, skip_check_array=True)
         if reset:
-            self._regime_columns = _find_columns(self.regimes, frame.columns.tolist())
+            wanted = self.regimes if isinstance(self.regimes, list | tuple) else [self.regimes]
+            self._regime_columns = find_columns(wanted, "regimes", frame.columns.tolist())
         others = [i for i in range(frame.shape[1]) if i not in self._regime_columns]
         # If all columns are regimes, each regime gets a constant mean and scatter.
         table = frame.iloc[:, others] if others else np.zeros((len(frame), 1))
@@ -215,19 +195,6 @@ def _read_indicators(y: ArrayLike | None, n_rows: int) -> Floats:
 
 def _column_names(table: object) -> list[str] | None:
     return [str(name) for name in table.columns] if isinstance(table, pd.DataFrame) else None
-
-
-def _find_columns(wanted: Any, names: list[Any]) -> list[int]:
-    positions = []
-    for column in wanted if isinstance(wanted, list | tuple) else [wanted]:
-        is_position = isinstance(column, Integral) and not isinstance(column, bool)
-        if isinstance(column, str) and column in names:
-            positions.append(names.index(column))
-        elif is_position and -len(names) <= int(column) < len(names):
-            positions.append(int(column) % len(names))
-        else:
-            raise ValueError(f"regimes names the column {column!r}, but X has the columns {names}")
-    return positions
 
 
 def _group_rows(labels: pd.DataFrame) -> dict[_Regime, Indices]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
@@ -82,6 +82,7 @@ class _RecurrentClassifier(SegmentNetwork):
             )
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class LSTMClassifier(_RecurrentClassifier):
     """Names a fault from raw segments of one or several sensors, with an LSTM.
 
@@ -89,79 +90,15 @@ class LSTMClassifier(_RecurrentClassifier):
     memory networks". The LSTM reads a segment in steps of `fold` samples of all sensors. Its hidden
     state goes through a linear layer and a softmax.
 
-    Parameters
-    ----------
-    fold, n_units, n_layers
-        By default 100, 50 and 2 for one sensor, and 50, 100 and 1 for several. Samples that do not
-        fill a step are dropped from the start of the segment.
-    front_end
-        "fold" feeds the LSTM the samples themselves. "convolution" applies learned filters and
-        feeds their log power in each step, which does not depend on where an impact falls in it.
-    epochs
-        By default 250 for one sensor and 150 for several; the rate decays in the last 50. With the
-        convolution, 40. The decay scales with `epochs`. A small set is repeated within an epoch.
-    learning_rate
-        For AdaGrad. By default 0.001 × √(72,540 / segments), from 0.001 to 0.01, or to 0.024 with
-        the convolution.
-    patience
-        With validation data: stop after so many epochs without a better loss.
-    shift
-        Rotate each training segment in time at random. Turn it off if the class depends on where
-        in the segment something happens.
-    average
-        Classify by the mean of the hidden states; the paper takes the last one. With `shift`, a
-        prediction is also the mean over eight rotations of the segment, at eight times the cost.
-    augment
-        In training, give the sensors that are centered a random echo, or with the convolution a
-        random gain of about 20 %. Turn it off if the classes differ mainly in level.
-    center
-        Subtract each segment's own mean. By default this is done for sensors whose mean varies
-        little compared with the signal, such as an accelerometer, but not a speed or pitch angle.
-    decorrelate
-        Besides scaling each sensor, remove what the sensors have in common. This brings out small
-        differences between redundant sensors, such as three pitch angles.
-    device, progress
-        A PyTorch device, such as "cuda", and whether to show a bar on standard error.
+    docs/methods/lstm.md describes the parameters.
     """
 
-    def __init__(
-        self,
-        *,
-        fold: int | None = None,
-        n_units: int | None = None,
-        n_layers: int | None = None,
-        front_end: Literal["fold", "convolution"] = "fold",
-        epochs: int | None = None,
-        learning_rate: float | None = None,
-        batch_size: int = 64,
-        patience: int = 50,
-        shift: bool = True,
-        average: bool = True,
-        augment: bool = True,
-        center: bool | None = None,
-        decorrelate: bool = False,
-        device: str = "cpu",
-        progress: bool = False,
-        random_state: Any = None,
-    ) -> None:
-        super().__init__(
-            epochs=epochs,
-            learning_rate=learning_rate,
-            batch_size=batch_size,
-            patience=patience,
-            shift=shift,
-            center=center,
-            decorrelate=decorrelate,
-            device=device,
-            progress=progress,
-            random_state=random_state,
-        )
-        self.fold = fold
-        self.n_units = n_units
-        self.n_layers = n_layers
-        self.front_end = front_end
-        self.average = average
-        self.augment = augment
+    fold: int | None = None
+    n_units: int | None = None
+    n_layers: int | None = None
+    front_end: Literal["fold", "convolution"] = "fold"
+    average: bool = True
+    augment: bool = True
 
     def _sizes(self) -> tuple[int, int, int]:
         fold, n_units, n_layers = (100, 50, 2) if self.n_sensors_ == 1 else (50, 100, 1)

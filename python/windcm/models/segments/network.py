@@ -64,6 +64,7 @@ def short_recipe(
     return Recipe(optimizer, learning_rate, 40, max(n_segments, 384), 0.75, final_factor=0.08)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SegmentNetwork(SegmentClassifier):
     """A classifier that is a PyTorch network. Only its weights are kept, as NumPy arrays.
 
@@ -87,30 +88,16 @@ class SegmentNetwork(SegmentClassifier):
         "weights_",
     )
 
-    def __init__(
-        self,
-        *,
-        epochs: int | None = None,
-        learning_rate: float | None = None,
-        batch_size: int = 64,
-        patience: int = 50,
-        shift: bool = True,
-        center: bool | None = None,
-        decorrelate: bool = False,
-        device: str = "cpu",
-        progress: bool = False,
-        random_state: Any = None,
-    ) -> None:
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.patience = patience
-        self.shift = shift
-        self.center = center
-        self.decorrelate = decorrelate
-        self.device = device
-        self.progress = progress
-        self.random_state = random_state
+    epochs: int | None = None
+    learning_rate: float | None = None
+    batch_size: int = 64
+    patience: int = 50
+    shift: bool = True
+    center: bool | None = None
+    decorrelate: bool = False
+    device: str = "cpu"
+    progress: bool = False
+    random_state: Any = None
 
     @abstractmethod
     def _build(self) -> torch.nn.Module:

@@ -1,6 +1,7 @@
 """A fault detector that learns from how a fleet's spectra changed before known failures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -13,9 +14,9 @@ from sklearn.utils.validation import check_is_fitted
 from windcm._base.estimator import storable
 from windcm.models import torch_loop
 from windcm.models.estimator import SavedEstimator
-from windcm.models.spectrum_history import fitting
 from windcm.models.spectrum_history.data import SpectrumHistory, Times, as_times
-from windcm.models.spectrum_history.labels import Task, draw_windows, faults_of
+from windcm.models.spectrum_history.fitting import Labeler, as_fleet, fit_network
+from windcm.models.spectrum_history.labels import Task, faults_of
 from windcm.models.spectrum_history.maps import pipelines_of
 from windcm.models.spectrum_history.networks import build_network, last_convolution, logits
 from windcm.models.spectrum_history.scores import score_tasks
@@ -24,51 +25,15 @@ from windcm.models.splits import refuse_shared_groups
 from windcm.models.torch_loop import Batch, History, draw_seed, infer, require_torch
 
 
+@dataclass(eq=False, repr=False)
 class SpectrumHistoryClassifier(SavedEstimator):
     """The probability that a component is damaged, from the last months of a turbine's spectra.
 
     After Bach-Andersen (2018), *A Diagnostic and Predictive Framework for Wind Turbine Drive Train
     Monitoring*, DTU, articles B and C. The recordings in a window of time become a map, an image of
-    time × frequency, for each measurement. A parameter left at None takes the model's own default.
+    time × frequency, for each measurement.
 
-    Parameters
-    ----------
-    model
-        "convolutional", "article-b" (shallower and wider), "dense" or "logistic".
-    multi_task
-        One network for all (component, turbine class) pairs, or else one for each.
-    measurements
-        The names of the measurements to use; by default, all that the first history has.
-    window_days, rows
-        The length of a window, and the number of rows in its map (50; article B: 100).
-    min_recordings
-        A window with fewer recordings of any measurement is not judged.
-    contrast
-        Normalize the maps' contrast along "frequency", or along "both" axes (article B).
-    spectrum_scale, envelope_scale, time_scale
-        The widths of that normalization: in bins, in bins and in rows.
-    excluded_days
-        For this long before a first sign, a window counts as neither healthy nor faulty.
-    assumed_warning_days
-        A failure without a `first_sign` is assumed to have shown for this long.
-    windows_per_turbine, windows_per_fault
-        How many windows an epoch draws from each whole history, and from each fault in addition.
-    fault_days
-        A fault's extra windows end at most this long after its first sign. Article B uses 180, so
-        their centers lie within 90 days of that sign. The other models draw up to the exchange.
-    channels, pipeline_units, merge_units, dropout
-        The channels of each convolution, the units of each pipeline's last layer, the units of the
-        layer that joins the pipelines (the dense model's only layer), and the dropout rate.
-    epochs, batch_size, learning_rate
-        For Adam, whose rate falls along a half cosine; article B uses AdaGrad. The default
-        rate is lower for larger maps.
-    order_jitter
-        Training maps are stretched along the orders by up to this share, as slip would move them.
-    sparsity
-        The weight of a penalty that makes the network rely on few places of the maps.
-    validation_fraction, patience
-        The share of turbines held out to pick the best epoch, and the epochs to wait for a better
-        one. A fleet too small to spare three faults holds none out, and trains to the end.
+    docs/methods/spectrum-history.md describes the parameters.
 
     Attributes
     ----------
@@ -85,68 +50,36 @@ class SpectrumHistoryClassifier(SavedEstimator):
     _KIND = "SpectrumHistoryClassifier"
     _LEARNED = ("networks_",)
 
-    def __init__(
-        self,
-        model: str = "convolutional",
-        *,
-        multi_task: bool = True,
-        measurements: Sequence[str] | None = None,
-        window_days: float = 180.0,
-        rows: int | None = None,
-        min_recordings: int = 3,
-        contrast: str | None = None,
-        spectrum_scale: float = 100.0,
-        envelope_scale: float = 40.0,
-        time_scale: float = 20.0,
-        excluded_days: float = 730.0,
-        assumed_warning_days: float | None = None,
-        windows_per_turbine: int = 10,
-        windows_per_fault: int = 10,
-        fault_days: float | None = None,
-        channels: Sequence[int] | None = None,
-        pipeline_units: int | None = None,
-        merge_units: int | None = None,
-        dropout: float | None = None,
-        epochs: int = 20,
-        batch_size: int | None = None,
-        learning_rate: float | None = None,
-        order_jitter: float = 0.02,
-        sparsity: float = 0.03,
-        validation_fraction: float = 0.13,
-        patience: int | None = 5,
-        device: str = "cpu",
-        progress: bool = False,
-        random_state: Any = None,
-    ) -> None:
-        self.model = model
-        self.multi_task = multi_task
-        self.measurements = measurements
-        self.window_days = window_days
-        self.rows = rows
-        self.min_recordings = min_recordings
-        self.contrast = contrast
-        self.spectrum_scale = spectrum_scale
-        self.envelope_scale = envelope_scale
-        self.time_scale = time_scale
-        self.excluded_days = excluded_days
-        self.assumed_warning_days = assumed_warning_days
-        self.windows_per_turbine = windows_per_turbine
-        self.windows_per_fault = windows_per_fault
-        self.fault_days = fault_days
-        self.channels = channels
-        self.pipeline_units = pipeline_units
-        self.merge_units = merge_units
-        self.dropout = dropout
-        self.epochs = epochs
-        self.batch_size = batch_size
-        self.learning_rate = learning_rate
-        self.order_jitter = order_jitter
-        self.sparsity = sparsity
-        self.validation_fraction = validation_fraction
-        self.patience = patience
-        self.device = device
-        self.progress = progress
-        self.random_state = random_state
+    model: str = "convolutional"
+    _: KW_ONLY
+    multi_task: bool = True
+    measurements: Sequence[str] | None = None
+    window_days: float = 180.0
+    rows: int | None = None
+    min_recordings: int = 3
+    contrast: str | None = None
+    spectrum_scale: float = 100.0
+    envelope_scale: float = 40.0
+    time_scale: float = 20.0
+    excluded_days: float = 730.0
+    assumed_warning_days: float | None = None
+    windows_per_turbine: int = 10
+    windows_per_fault: int = 10
+    fault_days: float | None = None
+    channels: Sequence[int] | None = None
+    pipeline_units: int | None = None
+    merge_units: int | None = None
+    dropout: float | None = None
+    epochs: int = 20
+    batch_size: int | None = None
+    learning_rate: float | None = None
+    order_jitter: float = 0.02
+    sparsity: float = 0.03
+    validation_fraction: float = 0.13
+    patience: int | None = 5
+    device: str = "cpu"
+    progress: bool = False
+    random_state: Any = None
 
     def fit(
         self,
@@ -162,8 +95,8 @@ class SpectrumHistoryClassifier(SavedEstimator):
         ignored. `validation` gives other turbines to use in place of `validation_fraction`.
         """
         require_torch(self._KIND)
-        fleet = fitting.as_fleet(histories)
-        held_out = [] if validation is None else fitting.as_fleet(validation, "validation")
+        fleet = as_fleet(histories)
+        held_out = [] if validation is None else as_fleet(validation, "validation")
         turbines = [history.turbine for history in fleet + held_out]
         if held_out:
             refuse_shared_groups(turbines[: len(fleet)], turbines[len(fleet) :], "validation")
@@ -175,22 +108,16 @@ class SpectrumHistoryClassifier(SavedEstimator):
         for history in fleet + held_out:
             settings.maker.check(history)
         faults = faults_of(failures, settings.assumed_warning_days)
-        tasks = fitting.find_tasks(fleet, faults, settings)
+        labeler = Labeler(faults, settings)
+        tasks = labeler.find_tasks(fleet)
         seed = draw_seed(self.random_state)
         if validation is None:
-            fleet, held_out = fitting.hold_out(fleet, faults, tasks, settings, fraction, seed)
+            fleet, held_out = labeler.hold_out(fleet, tasks, fraction, seed)
 
-        fitted = [
-            fitting.fit_network(
-                fitting.label_fleet(fleet, faults, outputs, settings),
-                fitting.label_fleet(held_out, faults, outputs, settings),
-                settings,
-                seed=seed + index,
-                device=self.device,
-                progress=self.progress,
-            )
-            for index, outputs in enumerate([tasks] if self.multi_task else [(t,) for t in tasks])
-        ]
+        fitted = []
+        for at, outputs in enumerate([tasks] if self.multi_task else [(task,) for task in tasks]):
+            parts = labeler.label(fleet, outputs), labeler.label(held_out, outputs)
+            fitted.append(fit_network(*parts, settings, seed + at, self.device, self.progress))
         self.networks_ = [network for network, _ in fitted]
         self.losses_ = [losses for _, losses in fitted]
         self.tasks_, self.pipelines_ = tasks, settings.maker.pipelines
@@ -231,17 +158,13 @@ class SpectrumHistoryClassifier(SavedEstimator):
         Windows are drawn as for one epoch of training.
         """
         check_is_fitted(self)
-        fleet, settings = fitting.as_fleet(histories), self._settings
+        fleet, settings = as_fleet(histories), self._settings
         refuse_shared_groups(self.turbines_, [history.turbine for history in fleet])
         for history in fleet:
             self._columns(history)
         faults = faults_of(failures, settings.assumed_warning_days)
-        windows = draw_windows(
-            fitting.label_fleet(fleet, faults, self.tasks_, settings),
-            settings.windows_per_turbine,
-            settings.windows_per_fault,
-            np.random.default_rng(draw_seed(random_state)),
-        )
+        labeled = Labeler(faults, settings).label(fleet, self.tasks_)
+        windows = settings.draw(labeled, np.random.default_rng(draw_seed(random_state)))
         log_odds = np.full(windows.labels.shape, np.nan)
         classes = np.array([history.turbine_class for history in windows.histories])
         for name in np.unique(classes):
@@ -349,14 +272,11 @@ class SpectrumHistoryClassifier(SavedEstimator):
     def _log_odds(
         self, histories: Sequence[SpectrumHistory], ends: Times, columns: Sequence[int]
     ) -> NDArray[Any]:
-        size = self._settings.batch_size
-
-        def batches() -> Iterator[Batch]:
-            for at in range(0, len(ends), size):
-                yield self._settings.maker.maps(histories[at : at + size], ends[at : at + size])
-
         def apply(network: Any) -> NDArray[Any]:
-            return infer(network, batches(), forward=partial(logits, network), device=self.device)
+            maker, size = self._settings.maker, self._settings.batch_size
+            parts = (slice(start, start + size) for start in range(0, len(ends), size))
+            batches = (maker.maps(histories[part], ends[part]) for part in parts)
+            return infer(network, batches, forward=partial(logits, network), device=self.device)
 
         if len(ends) == 0:
             return np.empty((0, len(columns)))

@@ -5,19 +5,13 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from windcm.models.spectrum_history.data import SpectrumHistory
-from windcm.models.spectrum_history.labels import (
-    Candidates,
-    Fault,
-    Task,
-    Windows,
-    candidates_of,
-    draw_windows,
-)
+from windcm.models.spectrum_history.labels import Candidates, Fault, Task, Windows, candidates_of
 from windcm.models.spectrum_history.maps import stretch_orders
 from windcm.models.spectrum_history.networks import build_network, input_penalty, masked_loss
 from windcm.models.spectrum_history.settings import Settings
@@ -30,6 +24,8 @@ if TYPE_CHECKING:
 # With fewer faults than this, a validation loss says more about those faults than about the
 # network, and they are better used for training.
 _MIN_VALIDATION_FAULTS = 3
+
+_Fleet = list[SpectrumHistory]
 
 
 def as_fleet(histories: Any, name: str = "histories") -> list[SpectrumHistory]:
@@ -49,65 +45,72 @@ def as_fleet(histories: Any, name: str = "histories") -> list[SpectrumHistory]:
     return fleet
 
 
-def label_fleet(
-    fleet: Sequence[SpectrumHistory],
-    faults: Sequence[Fault],
-    tasks: Sequence[Task],
-    settings: Settings,
-) -> list[Candidates]:
-    """Label each turbine's windows. A window ends at each recording, if it holds enough of them."""
-    labeled = []
-    for history in fleet:
-        ends = history.times
-        ends = ends[settings.maker.covers(history, ends)]
-        labeled.append(
-            candidates_of(history, ends, faults, tasks, settings.excluded_days, settings.fault_days)
+@dataclass(frozen=True)
+class Labeler:
+    """Labels the windows of any turbines from one failure log."""
+
+    faults: Sequence[Fault]
+    settings: Settings
+
+    def label(self, fleet: _Fleet, tasks: Sequence[Task]) -> list[Candidates]:
+        """Label each turbine's windows. One ends at each recording, if it holds enough of them."""
+        settings, labeled = self.settings, []
+        for history in fleet:
+            ends = history.times
+            ends = ends[settings.maker.covers(history, ends)]
+            days = settings.excluded_days, settings.fault_days
+            labeled.append(candidates_of(history, ends, self.faults, tasks, *days))
+        return labeled
+
+    def find_tasks(self, fleet: _Fleet) -> tuple[Task, ...]:
+        """The (component, class) pairs with both faulty and healthy windows. Warns of the rest."""
+        classes = {history.turbine: history.turbine_class for history in fleet}
+        known = [fault for fault in self.faults if fault.turbine in classes]
+        named = sorted({Task(fault.component, classes[fault.turbine]) for fault in known})
+        if not named:
+            raise ValueError(
+                f"there is no failure to learn from: the log names the turbines "
+                f"{sorted({f.turbine for f in self.faults})}, and the histories {sorted(classes)}"
+            )
+        lacks = self._lacks(fleet, named)
+        if len(lacks) == len(named):
+            raise ValueError("; ".join(lacks.values()))
+        for reason in lacks.values():
+            warnings.warn(f"{reason}. It is left out", stacklevel=3)
+        return tuple(task for task in named if task not in lacks)
+
+    def hold_out(
+        self, fleet: _Fleet, tasks: Sequence[Task], fraction: float, seed: int
+    ) -> tuple[_Fleet, _Fleet]:
+        """Split the turbines into training and validation. A small fleet is all for training."""
+        if not 0 < round(fraction * len(fleet)) < len(fleet):
+            return fleet, []
+        names, patterns = [each.turbine for each in fleet], fault_patterns(fleet, self.faults)
+        split = split_by_group(
+            names, test=0, validation=fraction, stratify=patterns, random_state=seed
         )
-    return labeled
+        training, validation = ([fleet[row] for row in rows] for rows in split[:2])
+        n_faults = _count_faults(self.label(validation, tasks))
+        if n_faults < _MIN_VALIDATION_FAULTS or self._lacks(training, tasks):
+            return fleet, []
+        return training, validation
 
-
-def find_tasks(
-    fleet: Sequence[SpectrumHistory], faults: Sequence[Fault], settings: Settings
-) -> tuple[Task, ...]:
-    """The (component, class) pairs with both faulty and healthy windows. Warns of the others."""
-    classes = {history.turbine: history.turbine_class for history in fleet}
-    named = sorted({Task(f.component, classes[f.turbine]) for f in faults if f.turbine in classes})
-    if not named:
-        raise ValueError(
-            f"there is no failure to learn from: the log names the turbines "
-            f"{sorted({fault.turbine for fault in faults})}, and the histories {sorted(classes)}"
-        )
-    lacks = _lacks(fleet, faults, named, settings)
-    if len(lacks) == len(named):
-        raise ValueError("; ".join(lacks.values()))
-    for reason in lacks.values():
-        warnings.warn(f"{reason}. It is left out", stacklevel=3)
-    return tuple(task for task in named if task not in lacks)
-
-
-def hold_out(
-    fleet: list[SpectrumHistory],
-    faults: Sequence[Fault],
-    tasks: Sequence[Task],
-    settings: Settings,
-    fraction: float,
-    seed: int,
-) -> tuple[list[SpectrumHistory], list[SpectrumHistory]]:
-    """Split the turbines into training and validation. A small fleet is all used for training."""
-    if not 0 < round(fraction * len(fleet)) < len(fleet):
-        return fleet, []
-    split = split_by_group(
-        [history.turbine for history in fleet],
-        test=0,
-        validation=fraction,
-        stratify=fault_patterns(fleet, faults),
-        random_state=seed,
-    )
-    training, validation = ([fleet[row] for row in rows] for rows in split[:2])
-    n_faults = _count_faults(label_fleet(validation, faults, tasks, settings))
-    if n_faults < _MIN_VALIDATION_FAULTS or _lacks(training, faults, tasks, settings):
-        return fleet, []
-    return training, validation
+    def _lacks(self, fleet: _Fleet, tasks: Sequence[Task]) -> dict[Task, str]:
+        """For each task that cannot be learned from this fleet, the reason."""
+        labels = np.concatenate([each.labels for each in self.label(fleet, tasks)])
+        reasons = {}
+        for task, column in zip(tasks, labels.T, strict=True):
+            if not (column == 1).any():
+                reasons[task] = (
+                    f"{task} has no faulty window: none with {self.settings.maker.min_recordings} "
+                    "recordings (min_recordings) ends between first_sign and failed"
+                )
+            elif not (column == 0).any():
+                reasons[task] = (
+                    f"{task} has no healthy window: add healthy turbines, or lower excluded_days "
+                    f"from {self.settings.excluded_days:g}"
+                )
+        return reasons
 
 
 def fault_patterns(fleet: Sequence[SpectrumHistory], faults: Sequence[Fault]) -> list[str]:
@@ -122,7 +125,6 @@ def fit_network(
     training: Sequence[Candidates],
     validation: Sequence[Candidates],
     settings: Settings,
-    *,
     seed: int,
     device: str,
     progress: bool,
@@ -131,9 +133,6 @@ def fit_network(
     import torch
 
     maker, n_tasks = settings.maker, training[0].labels.shape[1]
-
-    def draw(fleet: Sequence[Candidates], rng: np.random.Generator) -> Windows:
-        return draw_windows(fleet, settings.windows_per_turbine, settings.windows_per_fault, rng)
 
     def batches(windows: Windows, shuffle: np.random.Generator | None = None) -> Iterator[Batch]:
         for (rows,) in batches_of([np.arange(len(windows.ends))], settings.batch_size, shuffle):
@@ -160,10 +159,12 @@ def fit_network(
             return 1.0
         return (1 + math.cos(math.pi * epoch / settings.epochs)) / 2
 
-    held_out = draw(validation, np.random.default_rng(seed)) if _count_faults(validation) else None
+    held_out = None
+    if _count_faults(validation):
+        held_out = settings.draw(validation, np.random.default_rng(seed))
     return train(
         lambda: build_network(settings.architecture, maker.pipelines, maker.rows, n_tasks),
-        lambda rng: batches(draw(training, rng), rng),
+        lambda rng: batches(settings.draw(training, rng), rng),
         loss,
         optimizer,
         epochs=settings.epochs,
@@ -178,26 +179,3 @@ def fit_network(
 
 def _count_faults(fleet: Sequence[Candidates]) -> int:
     return sum(len(rows) > 0 for turbine in fleet for rows in turbine.fault_rows)
-
-
-def _lacks(
-    fleet: Sequence[SpectrumHistory],
-    faults: Sequence[Fault],
-    tasks: Sequence[Task],
-    settings: Settings,
-) -> dict[Task, str]:
-    """For each task that cannot be learned from this fleet, the reason."""
-    labels = np.concatenate([each.labels for each in label_fleet(fleet, faults, tasks, settings)])
-    reasons = {}
-    for task, column in zip(tasks, labels.T, strict=True):
-        if not (column == 1).any():
-            reasons[task] = (
-                f"{task} has no faulty window: none with {settings.maker.min_recordings} "
-                "recordings (min_recordings) ends between first_sign and failed"
-            )
-        elif not (column == 0).any():
-            reasons[task] = (
-                f"{task} has no healthy window: add healthy turbines, or lower excluded_days "
-                f"from {settings.excluded_days:g}"
-            )
-    return reasons

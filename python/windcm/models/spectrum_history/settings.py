@@ -1,17 +1,19 @@
 """The classifier's parameters, checked, with each model's own defaults filled in."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
 
 from windcm._base.checks import count, positive
 from windcm.models.parameters import one_of
+from windcm.models.spectrum_history.labels import Candidates, Windows, draw_windows
 from windcm.models.spectrum_history.maps import MapMaker, Pipeline
 from windcm.models.spectrum_history.networks import Architecture
 from windcm.models.stored import Stored
 
-_Value = TypeVar("_Value")
-
+_OPTIONAL = ("assumed_warning_days", "fault_days", "patience", "learning_rate")
 _ARTICLE_C: dict[str, Any] = {"rows": 50, "contrast": "frequency", "batch_size": 16}
 _ARTICLE_C |= {"channels": (), "pipeline_units": 128, "merge_units": 1024, "dropout": 0.2}
 _DEFAULTS: dict[str, dict[str, Any]] = {
@@ -60,53 +62,40 @@ class Settings(Stored):
     order_jitter: float
     sparsity: float
 
+    def draw(self, fleet: Sequence[Candidates], rng: np.random.Generator) -> Windows:
+        return draw_windows(fleet, self.windows_per_turbine, self.windows_per_fault, rng)
+
 
 def resolve(parameters: Mapping[str, Any], pipelines: tuple[Pipeline, ...]) -> Settings:
     """Check the classifier's parameters, and replace None by the model's default."""
     model = one_of(parameters["model"], "model", list(_DEFAULTS))
     given = {name: value for name, value in parameters.items() if value is not None}
     values = {**parameters, **_DEFAULTS[model], **given}
-
-    def get(name: str, check: Callable[[Any, str], _Value]) -> _Value:
-        return check(values[name], name)
-
-    def optional(name: str, check: Callable[[Any, str], _Value]) -> _Value | None:
-        return None if values[name] is None else get(name, check)
-
+    for check, names in (
+        (count, ["rows", "min_recordings", "pipeline_units", "merge_units"]),
+        (count, ["windows_per_turbine", "epochs", "patience", "batch_size"]),
+        (positive, ["spectrum_scale", "envelope_scale", "learning_rate"]),
+        (share, ["dropout", "order_jitter", "sparsity"]),
+        (_days, ["window_days", "assumed_warning_days", "fault_days"]),
+    ):
+        for name in names:
+            if values[name] is not None or name not in _OPTIONAL:
+                values[name] = check(values[name], name)
     both_axes = one_of(values["contrast"], "contrast", ("frequency", "both")) == "both"
-    maker = MapMaker(
-        pipelines,
-        get("window_days", _days),
-        get("rows", count),
-        get("min_recordings", count),
-        get("spectrum_scale", positive),
-        get("envelope_scale", positive),
-        get("time_scale", positive) if both_axes else None,
-    )
-    architecture = Architecture(
-        model,
-        get("channels", _channels) if _DEFAULTS[model]["channels"] else (),
-        get("pipeline_units", count),
-        get("merge_units", count),
-        get("dropout", share),
-    )
-    inputs = maker.rows * sum(len(each.measurements) * each.bins for each in pipelines)
+    values["time_scale"] = positive(values["time_scale"], "time_scale") if both_axes else None
+    values["channels"] = _channels(values["channels"]) if _DEFAULTS[model]["channels"] else ()
+    excluded = values["excluded_days"]
+    values["excluded_days"] = 0.0 if excluded == 0 else _days(excluded, "excluded_days")
+    values["windows_per_fault"] = count(values["windows_per_fault"], "windows_per_fault", minimum=0)
+    inputs = values["rows"] * sum(len(each.measurements) * each.bins for each in pipelines)
     step, highest_rate = _LEARNING_RATES[model]
-    return Settings(
-        maker,
-        architecture,
-        0.0 if values["excluded_days"] == 0 else get("excluded_days", _days),
-        optional("assumed_warning_days", _days),
-        get("windows_per_turbine", count),
-        count(values["windows_per_fault"], "windows_per_fault", minimum=0),
-        optional("fault_days", _days),
-        get("epochs", count),
-        optional("patience", count),
-        get("batch_size", count),
-        optional("learning_rate", positive) or min(step / inputs, highest_rate),
-        get("order_jitter", share),
-        get("sparsity", share),
-    )
+    values["learning_rate"] = values["learning_rate"] or min(step / inputs, highest_rate)
+
+    def filled(kind: Any, **parts: Any) -> Any:
+        return kind(**{field.name: (values | parts)[field.name] for field in fields(kind)})
+
+    maker = filled(MapMaker, pipelines=pipelines)
+    return filled(Settings, maker=maker, architecture=filled(Architecture))
 
 
 def share(value: Any, name: str) -> float:
@@ -122,7 +111,7 @@ def _days(value: Any, name: str) -> float:
     return float(value)
 
 
-def _channels(value: Any, name: str) -> tuple[int, ...]:
+def _channels(value: Any) -> tuple[int, ...]:
     if not isinstance(value, tuple | list) or not value:
-        raise ValueError(f"{name} must list the maps of each convolution, got {value!r}")
-    return tuple(count(each, name) for each in value)
+        raise ValueError(f"channels must list the maps of each convolution, got {value!r}")
+    return tuple(count(each, "channels") for each in value)

@@ -14,7 +14,7 @@ from windcm._base.checks import Floats, count, positive
 from windcm._base.estimator import storable
 from windcm._base.series import Mask
 from windcm.models.estimator import TableRegressor
-from windcm.models.parameters import flag
+from windcm.models.parameters import find_columns, flag
 from windcm.models.temperature.hourly import HourlyMeans, hourly_means
 from windcm.models.temperature.lag_windows import WINDOW_HOURS, usable_hours
 from windcm.models.temperature.linear_regressor import LinearRegressor, fit_linear
@@ -67,7 +67,8 @@ class TemperatureModel(TemperatureSettings, TableRegressor):
             raise ValueError(f'noise must be "constant" or "varying", got {self.noise!r}')
         if self.weight_decay is not None:
             positive(self.weight_decay, "weight_decay")
-        columns = _find_columns(self.range_scaled, self._input_names()[: self.n_features_in_])
+        in_table = self._input_names()[: self.n_features_in_]
+        columns = find_columns(self.range_scaled, "range_scaled", in_table)
         inputs, target = history.inputs, history.target
         for name, column in zip(self._input_names(), inputs.T, strict=True):
             if np.isnan(column).all() and name != _OWN_PAST:
@@ -222,16 +223,6 @@ class TemperatureModel(TemperatureSettings, TableRegressor):
         if not period.any():
             raise ValueError(f"no data in training_months={months}: X spans {len(period)} hours")
         return period, later
-
-
-def _find_columns(wanted: Any, names: list[str]) -> list[int]:
-    if np.ndim(wanted) != 1:
-        raise TypeError(f"range_scaled must be a list of columns, got {wanted!r}")
-    positions: dict[object, int] = {key: i for i, name in enumerate(names) for key in (i, name)}
-    for column in wanted:
-        if column not in positions:
-            raise ValueError(f"range_scaled names the column {column!r}, but X has {names}")
-    return [positions[column] for column in wanted]
 
 
 def _single_sensor_shares(reference: Floats, change: Floats) -> Floats:
