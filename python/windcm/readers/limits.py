@@ -1,5 +1,7 @@
 """How large a file may be: more than farms export, but less than would exhaust a machine."""
 
+from dataclasses import dataclass
+
 from windcm.readers.errors import Refusal
 
 MAX_BYTES = 2_000_000_000  # After unpacking. Arrow's offsets into a text column have 31 bits.
@@ -24,25 +26,30 @@ MAX_ITEMS = 100_000  # Variables, fields, groups, attributes and chunks in one f
 MAX_NESTING = 32
 BRIEF_VALUES = 16  # Values read from each array when only the file's time is wanted.
 
+_SHORTEN = "save shorter recordings"
+_UNPACK = "unpack it, or export shorter periods"
+
 
 def most_unpacked(packed: int) -> int:
     """The bytes that a file of `packed` bytes may unpack to."""
     return min(MAX_BYTES, max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * packed))
 
 
-def check_unpacked(unpacked: int, packed: int) -> None:
+def check_limit(count: int, most: int, what: str, remedy: str) -> None:
+    if count > most:
+        raise Refusal(f"has more than {most:,} {what}, the limit; {remedy}")
+
+
+def check_unpacked(unpacked: int, packed: int, remedy: str = _UNPACK) -> None:
     if unpacked > most_unpacked(packed):
-        raise ValueError(
-            f"unpacks to more than {most_unpacked(packed):,} bytes, the limit for a file of "
-            f"{packed:,} bytes; unpack it, or export shorter periods"
+        raise Refusal(
+            f"claims or unpacks to more than {most_unpacked(packed):,} bytes, the limit for a file "
+            f"of {packed:,} bytes; {remedy}"
         )
 
 
 def check_shape(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
-    if columns > MAX_COLUMNS:
-        raise ValueError(
-            f"has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; export fewer signals"
-        )
+    check_limit(columns, MAX_COLUMNS, "columns", f"export fewer than its {columns:,} columns")
     if rows * columns > most_cells:
         raise ValueError(
             f"has {rows:,} rows by {columns:,} columns, and the limit is {most_cells:,} cells; "
@@ -53,54 +60,36 @@ def check_shape(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
 def check_size(size: int, most: int = MAX_BYTES) -> None:
     if size == 0:
         raise Refusal("the file is empty")
-    if size > most:
-        raise Refusal(f"has {size:,} bytes, and the limit is {most:,}; save shorter recordings")
+    check_limit(size, most, "bytes", _SHORTEN)
 
 
 def check_cells(text: str) -> None:
-    if len(text) <= MAX_CELL_BY_CELL:
-        return
-    # A comma may be a decimal mark, and a space may be padding.
-    delimiters = max(*map(text.count, "\t;|,"), text.count(" ") - 2 * text.count("  "))
-    if text.count("\n") + delimiters > MAX_CELL_BY_CELL:
-        raise Refusal(
-            f"has more than {MAX_CELL_BY_CELL:,} cells, the limit for text that is more than "
-            "plain numbers; save shorter recordings"
-        )
+    if len(text) > MAX_CELL_BY_CELL:
+        # A comma may be a decimal mark, and a space may be padding.
+        delimiters = max(*map(text.count, "\t;|,"), text.count(" ") - 2 * text.count("  "))
+        remedy = f"{_SHORTEN}, or as plain numbers, which have no such limit"
+        check_limit(text.count("\n") + delimiters, MAX_CELL_BY_CELL, "cells", remedy)
 
 
 def check_channels(count: int) -> None:
-    if count > MAX_CHANNELS:
-        raise Refusal(
-            f"has more than {MAX_CHANNELS:,} channels, the limit; save one recording in each file"
-        )
+    check_limit(count, MAX_CHANNELS, "channels", "save one recording in each file")
 
 
+@dataclass
 class Allowance:
-    """The bytes and items that one file may still unpack to. Readers ask before they allocate."""
+    """Counts the bytes and items that one file unpacks to. Readers ask before they allocate."""
 
-    def __init__(self, file_bytes: int) -> None:
-        self._file_bytes = file_bytes
-        self._bytes_left = most_unpacked(file_bytes)
-        self._items_left = MAX_ITEMS
+    file_bytes: int
+    unpacked: int = 0
+    items: int = 0
 
     def take_bytes(self, count: int) -> None:
-        self._bytes_left -= count
-        if self._bytes_left < 0:
-            raise Refusal(
-                f"claims or unpacks to more than {most_unpacked(self._file_bytes):,} bytes, the "
-                f"limit for a file of {self._file_bytes:,} bytes; save shorter recordings, or "
-                "save them without compression"
-            )
+        self.unpacked += count
+        remedy = f"{_SHORTEN}, or save them without compression"
+        check_unpacked(self.unpacked, self.file_bytes, remedy)
 
     def take_items(self, count: int = 1, depth: int = 0) -> None:
-        self._items_left -= count
-        if self._items_left < 0:
-            raise Refusal(
-                f"has more than {MAX_ITEMS:,} variables and fields, the limit; "
-                "save the samples as one array"
-            )
+        self.items += count
+        check_limit(self.items, MAX_ITEMS, "variables and fields", "save the samples as one array")
         if depth > MAX_NESTING:
-            raise Refusal(
-                f"is nested more than {MAX_NESTING} levels deep, the limit; save a flatter file"
-            )
+            raise Refusal(f"is nested more than {MAX_NESTING} levels deep; save a flatter file")

@@ -42,26 +42,13 @@ def read_failures(
 ) -> pd.DataFrame:
     """Read a failure log, in any format that `read_scada` reads.
 
-    Parameters
-    ----------
-    columns
-        From the file's column names to "turbine", "component", "failed" or "first_sign". Usual
-        names, such as "Turbine_ID" and "Timestamp", need no entry.
-    components, turbines
-        From the file's names, in any letter case, to the farm's. Other names stay as they are.
-    timezone, time_format, dayfirst, encoding, sheet
-        As for `read_scada`.
+    `columns` maps the file's column names to "turbine", "component", "failed" or "first_sign";
+    usual names, such as "Turbine_ID", need no entry. `components` and `turbines` map the file's
+    names, in any letter case, to the farm's, and other names stay as they are. The other settings
+    and the errors are as for `read_scada`.
 
-    Returns
-    -------
-    DataFrame
-        `turbine` and `component` as text, `failed` and `first_sign` in UTC, in order of `failed`.
-        `first_sign` is NaT where the log gives none. `attrs["notes"]` lists what was assumed.
-
-    Raises
-    ------
-    ValueError
-        Starts with the path, and names the cause and the remedy.
+    Returns `turbine` and `component` as text, and `failed` and `first_sign` in UTC, in order of
+    `failed`. `first_sign` is NaT where the log gives none. `attrs["notes"]` lists what was assumed.
     """
     with errors_naming(path):
         zone = time_zone(timezone)

@@ -13,8 +13,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
 from windcm._base.names import listed
+from windcm.readers import limits
 from windcm.readers.decoding import decode
-from windcm.readers.limits import MAX_BYTES, MAX_MEMBERS, check_unpacked, most_unpacked
 from windcm.readers.tables.delimited import read_delimited
 from windcm.readers.tables.parquet import read_parquet
 from windcm.readers.tables.table import Table
@@ -38,8 +38,7 @@ def read_table(path: str | os.PathLike[str], settings: FileSettings) -> Table:
     file = Path(path)
     if file.exists() and not file.is_file():
         raise ValueError("is not a file")
-    if file.stat().st_size > MAX_BYTES:
-        raise ValueError(f"is over the limit of {MAX_BYTES:,} bytes; export shorter periods")
+    limits.check_limit(file.stat().st_size, limits.MAX_BYTES, "bytes", "export shorter periods")
     data = file.read_bytes()
     return _from_bytes(data, settings, len(data), unpacked=False)
 
@@ -79,8 +78,7 @@ def _archive_damage_reported() -> Iterator[None]:
 def _is_xlsx(data: bytes, size: int) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = {name.lower() for name in archive.namelist()}
-        if len(names) > MAX_MEMBERS:
-            raise ValueError(f"holds more than {MAX_MEMBERS:,} files; unpack it")
+        limits.check_limit(len(names), limits.MAX_MEMBERS, "files", "unpack it")
         if "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= names:
             raise ValueError("is a kind of workbook that is not read; save it as .xlsx or CSV")
         if "xl/workbook.xml" not in names:
@@ -95,8 +93,8 @@ def _unpack(data: bytes, settings: FileSettings) -> tuple[bytes, FileSettings]:
     """Unpack the one table in an archive. If `sheet` chose the file, the settings lose it."""
     if data.startswith(_GZIP):
         with gzip.open(io.BytesIO(data)) as stream:
-            content = stream.read(most_unpacked(len(data)) + 1)
-        check_unpacked(len(content), len(data))
+            content = stream.read(limits.most_unpacked(len(data)) + 1)
+        limits.check_unpacked(len(content), len(data))
         return content, settings
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         files = [
@@ -117,7 +115,7 @@ def _unpack(data: bytes, settings: FileSettings) -> tuple[bytes, FileSettings]:
                 f'holds several files; unpack it, or set "sheet" to one of {listed(chosen)}'
             )
         member = archive.getinfo(chosen[0])
-        check_unpacked(member.file_size, len(data))
+        limits.check_unpacked(member.file_size, len(data))
         with archive.open(member) as part:
             return part.read(member.file_size), settings
 

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windcm._base.names import listed
-from windcm.readers.limits import MAX_BYTES, check_shape, check_unpacked
+from windcm.readers.limits import MAX_BYTES, check_limit, check_shape, check_unpacked
 from windcm.readers.tables.table import Table, unique_names
 
 
@@ -23,8 +23,7 @@ def read_parquet(data: bytes) -> Table:
         file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
         table = file.read(list(dict.fromkeys(flat)), use_threads=False)
         table.validate(full=True)
-        if sum(map(_text_bytes, table.columns)) > MAX_BYTES:
-            raise ValueError(f"holds more than {MAX_BYTES:,} bytes of text; export less")
+        check_limit(sum(map(_text_bytes, table.columns)), MAX_BYTES, "bytes of text", "export less")
         columns = dict(
             zip(unique_names(table.column_names), map(_plain, table.columns), strict=True)
         )

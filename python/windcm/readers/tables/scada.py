@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,72 +39,17 @@ def read_scada(
     encoding: str | None = None,
     sheet: str | int | None = None,
     text: str | Sequence[str] = (),
+    _needed: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a SCADA export: CSV, Excel or Parquet, also zipped.
 
-    The layout is detected. The keyword settings are needed only if a file is ambiguous, and the
-    error for such a file says which one to set.
+    The layout is detected. The keyword settings are needed only if a file is ambiguous; the
+    ValueError for such a file starts with its path and says which one to set. docs/scada-files.md
+    describes the settings and the result's `attrs`.
 
-    Parameters
-    ----------
-    timezone
-        Zone of the time stamps, where the file states none.
-    time
-        The time column, or the columns that together make the time.
-    time_format
-        The stamps' form in `strptime` codes, with a space between the parts of several columns.
-    dayfirst
-        Whether 01/02/2024 is the first of February.
-    decimal
-        "." or ",".
-    encoding
-        The encoding of a text file that has no byte-order mark.
-    sheet
-        A workbook's sheet, by name or counted from 0; or a file in a zip, by name or pattern.
-    text
-        Columns to keep as text although they look like numbers.
-
-    Returns
-    -------
-    DataFrame
-        Every row, on a sorted UTC index named "time"; rows with equal stamps keep their order.
-        Signals are float64, with NaN for no value, and other columns are text. `attrs["notes"]`
-        lists what was left out or assumed, `attrs["units"]` holds the file's row of units, and
-        `attrs["time"]` names the columns that made the index. `attrs["unfinished"]` is the time,
-        in ISO 8601, of a last row whose last value may be still to come; else None.
-
-    Raises
-    ------
-    ValueError
-        Starts with the path, and names the cause and the remedy.
+    Returns every row, on a sorted UTC index named "time"; rows with equal stamps keep their order.
+    Signals are float64, with NaN for no value, and other columns are text.
     """
-    return read_export(
-        path,
-        timezone,
-        time=time,
-        time_format=time_format,
-        dayfirst=dayfirst,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        text=text,
-    )
-
-
-def read_export(
-    path: str | os.PathLike[str],
-    timezone: str = "UTC",
-    *,
-    time: str | Sequence[str] | None = None,
-    time_format: str | None = None,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    text: str | Sequence[str] = (),
-    needed: Sequence[str] | None = None,
-) -> pd.DataFrame:
-    """Like `read_scada`. If `needed` lists columns, damaged numbers in others are no error."""
     with errors_naming(path):
         if decimal not in (None, ".", ","):
             raise ValueError(f'"decimal" must be "." or ",", got {decimal!r}')
@@ -123,10 +69,10 @@ def read_export(
                 'set "time_format" if it has one'
             )
         signals = replace(table, columns=_signals(table, names))
-        if needed is not None:
-            matches = (matching_names(name, signals.columns) for name in needed)
-            needed = [found[0] for found in matches if len(found) == 1]
-        columns, number_notes = read_columns(signals, decimal, labels, needed)
+        if _needed is not None:
+            matches = (matching_names(name, signals.columns) for name in _needed)
+            _needed = [found[0] for found in matches if len(found) == 1]
+        columns, number_notes = read_columns(signals, decimal, labels, _needed)
 
         label = " ".join(f"{name} {table.units.get(name, '')}" for name in names)
         zone = stated_zone(label, table.preamble, zone)
@@ -157,6 +103,13 @@ def read_export(
         "notes": [*table.notes, *number_notes, *time_notes],
     }
     return frame
+
+
+def read_export(
+    path: str | os.PathLike[str], *, needed: Sequence[str] | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Like `read_scada`. If `needed` lists columns, damaged numbers in others are no error."""
+    return read_scada(path, _needed=needed, **settings)
 
 
 def _is_turbine_column(table: Table, name: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from windcm.readers.errors import Refusal, damage_reported
-from windcm.readers.limits import Allowance, check_channels
+from windcm.readers.limits import Allowance, check_channels, check_limit
 from windcm.readers.recordings.contents import Contents, Lines
 
 _LEAD_IN_BYTES = 28
@@ -66,11 +66,8 @@ def _check_segments(file: BinaryIO, size: int) -> None:
             most_objects = max(most_objects, objects)
             check_channels(objects)
         segments += 1
-        if segments * max(most_objects, 1) > _MAX_CHANNEL_SEGMENTS:
-            raise Refusal(
-                f"has more than {_MAX_CHANNEL_SEGMENTS:,} channel segments, the limit; "
-                "defragment it"
-            )
+        visits = segments * max(most_objects, 1)
+        check_limit(visits, _MAX_CHANNEL_SEGMENTS, "channel segments", "defragment it")
         at += _LEAD_IN_BYTES + length
         if at > size and length != _UNFINISHED:
             raise Refusal(f"is cut short: it claims {at:,} bytes and has {size:,}")
