@@ -1,7 +1,8 @@
 """A store's contents as tables, and tables as CSV files that spreadsheets cannot run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,30 @@ from windcm.detectors.scores import Scores, Status
 from windcm.pipeline.condition import Condition
 from windcm.store.alarms import Acknowledgment
 
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+Placed = Sequence[tuple[str | None, Acknowledgment]]  # Each with its alarm's present id, if any.
+
 _ALARM_COLUMNS = (
     *("id", "turbine", "component", "sensor", "fault", "severity", "current_severity"),
     *("opened", "updated", "closed", "days_left_low", "days_left_high", "evidence", "part"),
+    *("acknowledged", "acknowledged_severity", "comment"),
 )
 _INDICATOR_COLUMNS = (
     *("turbine", "sensor", "component", "time", "indicator", "unit"),
     *("value", "expected", "z", "status", "rpm", "load"),
 )
+# A column's name gives its type, so that an empty table has it too. All other columns hold text.
+_TIMES = ("time", "opened", "updated", "closed", "failed", "acknowledged", "last_data")
+_NUMBERS = dict.fromkeys(("days_left_low", "days_left_high", "warning_days"), "float64")
+_NUMBERS |= dict.fromkeys(("value", "expected", "z", "rpm", "load"), "float32")
+
+
+def grouped(pairs: Iterable[tuple[Key, Value]]) -> dict[Key, list[Value]]:
+    groups: dict[Key, list[Value]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups
 
 
 def timestamps(times: Sequence[int | None] | np.ndarray) -> pd.DatetimeIndex:
@@ -28,41 +45,40 @@ def timestamps(times: Sequence[int | None] | np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.asarray(whole, np.int64).view("datetime64[us]"), tz="UTC")
 
 
-def alarm_table(
-    alarms: Sequence[Alarm], acknowledgments: Sequence[tuple[str | None, Acknowledgment]] = ()
-) -> pd.DataFrame:
-    def column(name: str) -> object:
-        if name.startswith("days_left"):
-            side = name.endswith("high")
-            return np.array([a.days_left[side] if a.days_left else np.nan for a in alarms], float)
-        values = [getattr(alarm, name) for alarm in alarms]
-        if name in ("opened", "updated", "closed"):
-            return timestamps(values)
-        return pd.Series(
-            [SEVERITIES[v - 1] if "severity" in name else v for v in values], dtype=str
-        )
-
-    by_alarm: dict[str | None, list[Acknowledgment]] = {}
-    for alarm_id, entry in acknowledgments:
-        by_alarm.setdefault(alarm_id, []).append(entry)
-    said = [by_alarm.get(alarm.id, []) for alarm in alarms]
-    seen = [SEVERITIES[own[-1].severity - 1] if own else "" for own in said]
-    comments = [" | ".join(entry.comment for entry in own if entry.comment) for own in said]
-    return pd.DataFrame({name: column(name) for name in _ALARM_COLUMNS}).assign(
-        acknowledged=timestamps([own[-1].time if own else None for own in said]),
-        acknowledged_severity=pd.Series(seen, dtype=str),
-        comment=pd.Series(comments, dtype=str),
-    )
+def typed_table(rows: Sequence[Mapping[str, Any]], columns: Iterable[str]) -> pd.DataFrame:
+    """The named `columns` of the rows. Times are given in microseconds, or as None."""
+    table = {}
+    for name in columns:
+        values = [row[name] for row in rows]
+        dtype = _NUMBERS.get(name, str)
+        table[name] = timestamps(values) if name in _TIMES else pd.Series(values, dtype=dtype)
+    return pd.DataFrame(table)
 
 
-def change_table(
-    changes: Sequence[tuple[Alarm, str]], placed: Sequence[tuple[str | None, Acknowledgment]]
-) -> pd.DataFrame:
+def alarm_table(alarms: Sequence[Alarm], acknowledgments: Placed = ()) -> pd.DataFrame:
+    rows, by_alarm = [], grouped(acknowledgments)
+    for alarm in alarms:
+        said, (low, high) = by_alarm.get(alarm.id, []), alarm.days_left or (np.nan, np.nan)
+        derived = {
+            "id": alarm.id,
+            "severity": SEVERITIES[alarm.severity - 1],
+            "current_severity": SEVERITIES[alarm.current_severity - 1],
+            "days_left_low": low,
+            "days_left_high": high,
+            "acknowledged": said[-1].time if said else None,
+            "acknowledged_severity": SEVERITIES[said[-1].severity - 1] if said else "",
+            "comment": " | ".join(entry.comment for entry in said if entry.comment),
+        }
+        rows.append(vars(alarm) | derived)
+    return typed_table(rows, _ALARM_COLUMNS)
+
+
+def change_table(changes: Sequence[tuple[Alarm, str]], placed: Placed) -> pd.DataFrame:
     table = alarm_table([alarm for alarm, _ in changes], placed)
     return table.assign(change=pd.Series([change for _, change in changes], dtype=str))
 
 
-def acknowledgment_table(placed: Sequence[tuple[str | None, Acknowledgment]]) -> pd.DataFrame:
+def acknowledgment_table(placed: Placed) -> pd.DataFrame:
     entries = [entry for _, entry in placed]
     texts = {
         "id": [alarm_id or "" for alarm_id, _ in placed],
@@ -78,9 +94,8 @@ def acknowledgment_table(placed: Sequence[tuple[str | None, Acknowledgment]]) ->
 
 
 def condition_table(conditions: Sequence[Condition]) -> pd.DataFrame:
-    names = ("turbine", "component", "status", "detail")
-    table = pd.DataFrame({name: [getattr(c, name) for c in conditions] for name in names})
-    return table.assign(last_data=timestamps([condition.last_data for condition in conditions]))
+    columns = ("turbine", "component", "status", "detail", "last_data")
+    return typed_table([{name: getattr(c, name) for name in columns} for c in conditions], columns)
 
 
 def indicator_table(turbine: str, scores: Scores) -> pd.DataFrame:
@@ -109,11 +124,10 @@ def indicator_table(turbine: str, scores: Scores) -> pd.DataFrame:
     return pd.DataFrame(table, columns=list(_INDICATOR_COLUMNS))
 
 
-def joined(tables: Iterator[pd.DataFrame]) -> pd.DataFrame:
+def joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Indicator tables as one, which has its columns even if it has no rows."""
     parts = [table for table in tables if len(table)]
-    if not parts:
-        return pd.DataFrame(columns=list(_INDICATOR_COLUMNS))
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(parts, ignore_index=True) if parts else typed_table([], _INDICATOR_COLUMNS)
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,12 +144,9 @@ def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     for name in table.select_dtypes(exclude="number"):
         # A spreadsheet takes a cell that starts like this for a formula.
         texts = table[name].dropna().unique()
-        if risky := {
-            t: f"'{t}"
-            for t in texts
-            if t.lstrip().startswith(tuple("=+-@")) or t[:1] in ("\t", "\r")
-        }:
-            table[name] = table[name].replace(risky)
+        risky = [t for t in texts if t.lstrip().startswith(tuple("=+-@")) or t[:1] in ("\t", "\r")]
+        if risky:
+            table[name] = table[name].replace({text: f"'{text}" for text in risky})
     return table.to_csv(index=False, header=header, lineterminator="\r\n")
 
 

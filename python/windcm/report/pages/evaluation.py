@@ -7,23 +7,12 @@ import pandas as pd
 
 from windcm.report.pages import evaluation_tables as rows
 from windcm.report.pages.page import write_page
-from windcm.report.plots.figures import (
-    AMBER,
-    BLUE,
-    GRAY,
-    GREEN,
-    PURPLE,
-    RED,
-    Spec,
-    axis,
-    figure,
-    line,
-    mark_level,
-)
+from windcm.report.plots import figures
+from windcm.report.plots.figures import AMBER, BLUE, GRAY, GREEN, PURPLE, RED, Spec, axis, line
 
 _MOST_ROWS = 300
 _MOST_CURVES = 4
-# These have bands. More of them would hide each other.
+# Only these methods are drawn with confidence bands. More bands would hide each other.
 _COMPARED = {"fused": BLUE, "RMS limit": GRAY, "temperature limit": AMBER}
 _DETECTORS = (GREEN, PURPLE, RED, "#00a5b5", "#e377c2", "#6d4c41", "#9aa300", "#000000")
 _SHARES = (-0.02, 1.02)
@@ -60,21 +49,22 @@ def write_evaluation(
 
 
 def _plots(auc: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Spec]:
-    """By caption."""
+    """The AUC by lead time and a few ROC curves, by their captions."""
     leads = rows.shown_leads(auc)
     if not leads:
         return {}
     others = [method for method in auc["method"].unique() if method not in _COMPARED]
     colors = _COMPARED | {name: _DETECTORS[n % len(_DETECTORS)] for n, name in enumerate(others)}
-    trend = figure(
+    trend = figures.figure(
         _lines(auc, "lead_days", "auc", colors, "linear"),
         axis("Days before the failure", autorange="reversed"),
         axis("AUC", range=_SHARES),
         420,
     )
-    plots = {"AUC by lead time": mark_level(trend, 0.5, "Chance")}
+    plots = {"AUC by lead time": figures.mark_level(trend, 0.5, "Chance")}
     for lead in leads[:: -(-len(leads) // _MOST_CURVES)]:
-        plots[f"ROC {lead:.3g} days before the failure" if lead else "ROC at the failure"] = figure(
+        caption = f"ROC {lead:.3g} days before the failure" if lead else "ROC at the failure"
+        plots[caption] = figures.figure(
             _lines(curves[curves["lead_days"] == lead], "fpr", "tpr", colors, "hv"),
             axis("Share of healthy turbines flagged", range=_SHARES),
             axis("Share of failing turbines flagged", range=_SHARES),

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from windcm.alarms.alarm import SEVERITIES, Alarm
@@ -13,6 +13,7 @@ from windcm.detectors.scores import Status
 from windcm.farm.farm import Farm
 from windcm.pipeline.condition import HEALTHY, NO_DATA, PRECEDENCE, Condition
 from windcm.report.summary import when
+from windcm.report.tables import grouped
 from windcm.store.store import Series, Store
 
 # From what most needs a look to what needs none.
@@ -38,11 +39,8 @@ class Grid:
 
 def grid(conditions: Sequence[Condition], alarms: Sequence[Alarm], by_need: bool) -> Grid:
     """`alarms` are the open ones, most urgent first. Turbines go by name unless `by_need`."""
-    raised: dict[tuple[str, str], list[Alarm]] = {}
-    ranks: dict[str, int] = {}
-    for rank, alarm in enumerate(alarms):
-        raised.setdefault((alarm.turbine, alarm.component), []).append(alarm)
-        ranks.setdefault(alarm.turbine, rank)
+    raised = grouped(((alarm.turbine, alarm.component), alarm) for alarm in alarms)
+    ranks = {turbine: rank for rank, turbine in enumerate(dict.fromkeys(a.turbine for a in alarms))}
     rows: dict[str, dict[str, Cell]] = {}
     for condition in conditions:
         own = raised.get((condition.turbine, condition.component), [])
@@ -80,26 +78,23 @@ def _statuses(cells: dict[str, Cell]) -> set[str]:
     return statuses - {HEALTHY} or statuses
 
 
-@dataclass
+@dataclass(frozen=True)
 class Skipped:
-    """Files with one reason, but for the names and numbers in it."""
+    """Files that were skipped for the same reason, apart from the names and numbers in it."""
 
     reason: str
-    count: int = 0
-    turbines: set[str] = field(default_factory=set)
-    examples: list[tuple[str, str, str, str]] = field(default_factory=list)
+    count: int
+    turbines: set[str]
+    examples: list[tuple[str, str, str, str]]  # Turbine, source, file and reason.
 
 
 def skipped(problems: Sequence[tuple[str, str, str, str]]) -> list[Skipped]:
-    groups: dict[str, Skipped] = {}
-    for turbine, source, file, problem in problems:
-        reason = problem.rpartition(f"{file}: ")[2]
-        group = groups.setdefault(re.sub(r"\S*\d\S*", "#", reason), Skipped(reason))
-        group.count += 1
-        group.turbines.add(turbine)
-        if len(group.examples) < _MOST_EXAMPLES:
-            group.examples.append((turbine, source, file, reason))
-    return sorted(groups.values(), key=lambda group: -group.count)
+    rows = [(t, source, file, why.rpartition(f"{file}: ")[2]) for t, source, file, why in problems]
+    groups = grouped((re.sub(r"\S*\d\S*", "#", row[3]), row) for row in rows)
+    return [
+        Skipped(own[0][3], len(own), {row[0] for row in own}, own[:_MOST_EXAMPLES])
+        for own in sorted(groups.values(), key=len, reverse=True)
+    ]
 
 
 def baselines(farm: Farm, store: Store, watched: dict[str, list[Series]]) -> list[list[str]]:
@@ -122,11 +117,8 @@ def _baseline(farm: Farm, store: Store, series: Series) -> list[str]:
     if "ranges" in summary:
         speeds, loads = (_span(*limits) for limits in summary["ranges"])
     recent = store.latest_scores(series, _RECENT).status
-    if (
-        "period" not in summary
-        and Status.SCORED in recent
-        and (lender := farm.lender(series.turbine))
-    ):
+    is_borrowed = "period" not in summary and Status.SCORED in recent
+    if is_borrowed and (lender := farm.lender(series.turbine)):
         period += f"; judged by that of {lender.name} until then"
     fates = [
         f"{count} {'judged' if status == Status.SCORED else Status(status).label}"

@@ -21,10 +21,11 @@ from windcm.pipeline.farm_stage import Judged
 from windcm.report.pages import overview
 from windcm.report.plots.alarm import alarm_plots
 from windcm.report.plots.diagnosis import diagnosis_figure
-from windcm.report.plots.figures import Spec, packed
+from windcm.report.plots.figures import packed
 from windcm.report.plots.history import Case
 from windcm.report.plots.recordings import Recordings
 from windcm.report.summary import by_urgency, days_to_limit, fault_name, headline, when
+from windcm.report.tables import grouped
 from windcm.store.store import Series, Store
 from windcm.vibration.diagnosis import Diagnosis
 
@@ -35,12 +36,11 @@ _MOST_CLOSED, _CLOSED_PLOTTED = 50, 5
 _LATELY = 365 * DAY  # An alarm that closed longer before the latest data gets no plots.
 _SMALL_FARM = 12  # Turbines. A larger one gets counts and a filter.
 _OLD_DATA_DAYS = 7
-_USUAL_HEIGHT = 450  # Pixels.
 
 
 class _Script(NamedTuple):
     code: Markup
-    source: str  # As the Content-Security-Policy names it: no other script may run.
+    source: str  # Its hash for the Content-Security-Policy, which lets no other script run.
 
 
 @cache
@@ -53,19 +53,14 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"default": packed, "separators": (",", ":")}
-    environment.filters["height"] = lambda plot: _layout(plot).get("height") or _USUAL_HEIGHT
     environment.globals |= {"when": when, "severities": SEVERITIES}
     environment.filters |= {f.__name__: f for f in (headline, fault_name, days_to_limit)}
     return environment
 
 
-def _layout(plot: Any) -> Spec:
-    return plot.get("layout", {}) if isinstance(plot, dict) else plot.layout.to_plotly_json()
-
-
 @cache
 def _script(package: str, name: str) -> _Script:
-    # Read as text, its line ends are those that the browser will hash.
+    # Reading as text normalizes the line ends, as the browser does before it hashes the script.
     code = (resources.files(package) / name).read_text(encoding="utf-8")
     digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
     return _Script(Markup(code), f"'sha256-{digest}'")
@@ -105,9 +100,6 @@ def write_report(
         alarm.id: alarm_plots(Case(judged, alarm), recordings, rank < _MOST_WATERFALLS)
         for rank, alarm in enumerate([*still_open, *lately[:_CLOSED_PLOTTED]][:_MOST_PLOTTED])
     }
-    acknowledged: dict[str | None, list[Any]] = {}
-    for alarm_id, entry in store.placed_acknowledgments():
-        acknowledged.setdefault(alarm_id, []).append(entry)
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
     skipped = store.problems()
     conditions = [*conditions, *_unread(farm, watched, skipped)]
@@ -124,7 +116,7 @@ def write_report(
         closed=shown[len(still_open) :],
         closed_count=len(ordered) - len(still_open),
         plots=plots,
-        acknowledged=acknowledged,
+        acknowledged=grouped(store.placed_acknowledgments()),
         is_large=is_large,
         grid=overview.grid(conditions, still_open, by_need=is_large),
         skipped=overview.skipped(skipped),

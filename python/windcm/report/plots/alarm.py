@@ -1,8 +1,8 @@
 """The plots that apply to an alarm. One that cannot be made says why, and stops nothing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from windcm.detectors.indicators import Quantity, band_name
 from windcm.detectors.scores import Status
 from windcm.detectors.vibration.dictionary import DictionaryFit
 from windcm.readers.recordings.recording import read_contents
-from windcm.report.plots import figures
-from windcm.report.plots import trends as trend_plots
+from windcm.report.plots import figures, trends
 from windcm.report.plots.figures import GRAY, TIME, NoPlot, Spec, dates
 from windcm.report.plots.history import Case, Trace, between, evidence_of
 from windcm.report.plots.recordings import Kind, Recordings, Shot
@@ -31,7 +30,7 @@ _FLEET_READINGS = 150  # Of each turbine.
 _TRACE_BEFORE, _LONGEST_TRACE = 14 * DAY, 90 * DAY
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plot:
     """Without a `figure`, the `remark` says why there is none."""
 
@@ -42,177 +41,154 @@ class Plot:
     across: bool = False  # It needs the page's whole width.
 
 
-_Maker = Callable[[Plot], Plot]
-
-
 def alarm_plots(case: Case, recordings: Recordings, waterfall: bool = True) -> list[Plot]:
-    plots = []
-    try:
-        for plot, make in _Plotter(case, recordings, waterfall).plan():
-            try:
-                plots.append(make(plot))
-            except Exception as error:
-                plots.append(replace(plot, remark=_reason(error)))
-    except Exception as error:
-        plots.append(Plot("plots", "Further plots", remark=_reason(error)))
-    return _arranged(plots)
+    plotter = _Plotter(case, recordings, waterfall)
+    with plotter.adding("plots", "Further plots") as further:
+        plotter.add_all()
+    # This entry only serves to report a failure outside any one plot.
+    return _arranged([plot for plot in plotter.plots if plot is not further or plot.remark])
 
 
 def _arranged(plots: list[Plot]) -> list[Plot]:
-    """Two to a row, without a hole. The spectrum, which names the fault, follows the first row."""
+    """Narrow plots go two to a row. The spectrum names the fault, so it follows the first row."""
     narrow = [plot for plot in plots if plot.figure and not plot.across]
     others = [plot for plot in plots if plot.across or not plot.figure]
     if len(narrow) % 2:
-        narrow[-1] = replace(narrow[-1], across=True)
+        narrow[-1].across = True
     return narrow[:2] + others[:1] + narrow[2:] + others[1:]
-
-
-def _reason(error: Exception) -> str:
-    return str(error) if isinstance(error, NoPlot) else f"drawing it failed ({error!r})"
 
 
 def _numbered(name: str, index: int) -> str:
     return f"{name} {index + 1}" if index else name
 
 
-@dataclass
 class _Plotter:
-    case: Case
-    recordings: Recordings
-    with_waterfall: bool
+    def __init__(self, case: Case, recordings: Recordings, with_waterfall: bool) -> None:
+        self.case, self.alarm, self.recordings = case, case.alarm, recordings
+        self.with_waterfall = with_waterfall
+        self.plots: list[Plot] = []
 
-    def plan(self) -> Iterator[tuple[Plot, _Maker]]:
-        """Each plot that applies, and what fills it in."""
-        case, alarm = self.case, self.case.alarm
+    @contextmanager
+    def adding(self, name: str, title: str, across: bool = False) -> Iterator[Plot]:
+        """A plot for the block to fill in. If the block fails, the reason becomes its remark."""
+        plot = Plot(name, title, across=across)
+        try:
+            yield plot
+        except Exception as error:
+            reason = str(error) if isinstance(error, NoPlot) else f"drawing it failed ({error!r})"
+            plot.figure, plot.remark = None, reason
+        self.plots.append(plot)
+
+    def add_all(self) -> None:
+        case, alarm = self.case, self.alarm
         if alarm.fault == "sensor":
-            if case.series(alarm.first_sensor, alarm.updated).layout.has_recordings:
-                yield Plot("waveform", f"What {alarm.sensor} records", across=True), self.waveform
-            else:
-                yield Plot("trace", f"What {alarm.sensor} reads", across=True), self.trace
+            records = case.series(alarm.first_sensor, alarm.updated).layout.has_recordings
+            name, verb = ("waveform", "records") if records else ("trace", "reads")
+            with self.adding(name, f"What {alarm.sensor} {verb}", across=True) as plot:
+                plot.figure, plot.remark = self._waveform() if records else self._trace()
             return
         shown = case.indicators()
         shown = list(dict.fromkeys([*shown[: _MOST_TRENDS - 1], shown[-1]]))
         for index, (sensor, name) in enumerate(shown):
-            title = self._named(sensor, name)
-            yield Plot(_numbered("trend", index), title), partial(self.trend, sensor, name)
+            with self.adding(_numbered("trend", index), self._named(sensor, name)) as plot:
+                figure = trends.trend_figure(case.trace(sensor, name), alarm.opened)
+                plot.figure = self._marked(figure)
+                if (sensor, name) == (alarm.first_sensor, alarm.first_indicator):
+                    plot.remark = "This opened the alarm."
             if alarm.days_left and not index:
-                yield Plot("days left", "Days left"), self.days_left
-        own = [
-            s for s in case.judged.watched[alarm.turbine] if alarm.component in s.layout.components
-        ]
+                with self.adding("days left", "Days left") as plot:
+                    plot.figure, plot.remark = self._days_left()
+        layouts = [series.layout for series in case.judged.watched[alarm.turbine]]
+        own = [layout for layout in layouts if alarm.component in layout.components]
         heard = [sensor for sensor, _ in shown]
-        own.sort(key=lambda series: [*heard, series.layout.sensor].index(series.layout.sensor))
-        warm = [s.layout.sensor for s in own if s.layout.kind == "temperature"]
+        own.sort(key=lambda layout: [*heard, layout.sensor].index(layout.sensor))
+        warm = [layout.sensor for layout in own if layout.kind == "temperature"]
         for index, sensor in enumerate(warm[:_MOST_TEMPERATURES]):
             title = f"{sensor}: measured and predicted"
-            yield Plot(_numbered("temperature", index), title), partial(self.temperature, sensor)
-        if len(case.judged.neighborhoods.owners.get(shown[0][0], ())) > 1:
-            yield Plot("fleet", "Against the fleet"), self.fleet
-        if sensor := next((s.layout.sensor for s in own if s.layout.has_recordings), ""):
-            yield from self._vibration(sensor)
+            with self.adding(_numbered("temperature", index), title) as plot:
+                plot.figure, plot.remark = self._temperature(sensor), "Hours of production only."
+        if len(case.judged.neighborhoods.owners.get(heard[0], ())) > 1:
+            with self.adding("fleet", "Against the fleet") as plot:
+                plot.figure, plot.remark = self._fleet(*shown[0])
+        if sensor := next((layout.sensor for layout in own if layout.has_recordings), ""):
+            self._add_vibration(sensor)
 
-    def _vibration(self, sensor: str) -> Iterator[tuple[Plot, _Maker]]:
-        alarm = self.case.alarm
-        choice = SpectrumChoice(self.case, self.recordings, sensor)
+    def _add_vibration(self, sensor: str) -> None:
+        alarm, choice = self.alarm, SpectrumChoice(self.case, self.recordings, sensor)
         layout = self.case.series(sensor, alarm.updated).layout
-        views = ["envelope"]
-        if alarm.fault == "gear" or layout.kind != "waveform":
-            views = ["spectrum"]
-        elif alarm.fault in ("unspecified", "overheating"):
-            views = ["spectrum", "envelope"]
-        for view in views:
-            name = "envelope spectrum" if view == "envelope" else view
-            yield Plot(name, f"{sensor}: {name}", across=True), partial(self.spectra, choice, view)
-        plot = Plot("waterfall", f"{sensor}: waterfall", across=True)
-        yield plot, partial(self.waterfall, choice, views[0])
+        has_envelope = layout.kind == "waveform" and alarm.fault != "gear"
+        has_spectrum = not has_envelope or alarm.fault in ("unspecified", "overheating")
+        if has_spectrum:
+            with self.adding("spectrum", f"{sensor}: spectrum", across=True) as plot:
+                view, cursors = choice.spectrum
+                plot.figure, plot.remark = choice.compared(view, cursors)
+                if view.kind == Kind.AMPLITUDE and alarm.part:
+                    plot.title += f" round the mesh of the {alarm.part}"
+        if has_envelope:
+            with self.adding("envelope spectrum", f"{sensor}: envelope spectrum", True) as plot:
+                view, cursors = choice.envelope
+                plot.figure, remark = choice.compared(view, cursors)
+                plot.title += f" of {band_name(view.band)}"
+                lack = "" if view.in_orders else "No speed is known, so there are no fault cursors."
+                plot.remark = f"{remark} {lack}".strip()
+        with self.adding("waterfall", f"{sensor}: waterfall", across=True) as plot:
+            if not self.with_waterfall:
+                raise NoPlot("only the most urgent alarms get one here; use windcm.plot_alarm")
+            view, cursors = choice.spectrum if has_spectrum else choice.envelope
+            plot.figure, remark = choice.waterfall(view, cursors)
+            plot.remark = f"{GROUNDS.get(view.kind, '')} {remark}".strip()
         if layout.find(Quantity.DISTANCE) is not None and alarm.closed is None:
-            yield Plot("atoms", f"{sensor}: atoms", across=True), partial(self.atoms, sensor)
+            with self.adding("atoms", f"{sensor}: atoms", across=True) as plot:
+                plot.figure, plot.remark = self._atoms(sensor)
 
-    def _marked(self, plot: Plot, figure: Spec, remark: str = "") -> Plot:
-        figures.mark_time(figure, self.case.alarm.opened, "Opened")
-        if self.case.alarm.closed is not None:
-            figures.mark_time(figure, self.case.alarm.closed, "Closed", GRAY, "dashdot")
-        return replace(plot, figure=figure, remark=remark)
+    def _marked(self, figure: Spec) -> Spec:
+        figures.mark_time(figure, self.alarm.opened, "Opened")
+        if self.alarm.closed is not None:
+            figures.mark_time(figure, self.alarm.closed, "Closed", GRAY, "dashdot")
+        return figure
 
-    def trend(self, sensor: str, name: str, plot: Plot) -> Plot:
-        alarm = self.case.alarm
-        figure = trend_plots.trend_figure(self.case.trace(sensor, name), alarm.opened)
-        is_first = (sensor, name) == (alarm.first_sensor, alarm.first_indicator)
-        return self._marked(plot, figure, "This opened the alarm." if is_first else "")
+    def _named(self, sensor: str, indicator: str) -> str:
+        return f"{sensor}: {indicator.removeprefix(f'{self.alarm.component} ')}"
 
-    def temperature(self, sensor: str, plot: Plot) -> Plot:
+    def _temperature(self, sensor: str) -> Spec:
         layout = self.case.series(sensor, LATEST).layout
         name = layout.indicators[layout.find(Quantity.TEMPERATURE) or 0].name
         trace = Trace.of([scores for _, scores in self.case.window(sensor)], name)
         if trace is None or not len(trace.time):
-            raise NoPlot(
-                "it was not judged in that time: its model was learning, or it had no data"
-            )
-        return self._marked(
-            plot, trend_plots.temperature_figure(trace), "Hours of production only."
-        )
+            raise NoPlot("it was not judged then: its model was learning, or it had no data")
+        return self._marked(trends.temperature_figure(trace))
 
-    def fleet(self, plot: Plot) -> Plot:
-        case, alarm = self.case, self.case.alarm
-        sensor, name = case.indicators()[0]
-        # For an indicator that compares with the fleet, show the stored one that it compares.
-        layout = case.series(sensor, alarm.updated).layout
-        if name not in layout.columns:
-            quantity = Quantity(case.trace(sensor, name).indicator.quantity)
-            name = layout.indicators[layout.find(quantity) or 0].name
+    def _fleet(self, sensor: str, name: str) -> tuple[Spec, str]:
+        case, alarm = self.case, self.alarm
         own, peers = case.trace(sensor, name), {}
+        if own.indicator.against:  # Show the stored quantity that it compares with the fleet's.
+            layout = case.series(sensor, alarm.updated).layout
+            name = layout.indicators[layout.find(Quantity(own.indicator.quantity)) or 0].name
+            own = case.trace(sensor, name)
+        span = int(own.time[0]), int(own.time[-1])
         for peer in peers_of(alarm.turbine, case.judged.neighborhoods.owners[sensor]):
-            span = int(own.time[0]), int(own.time[-1])
             epochs = between(case.judged, peer, sensor, *span, _FLEET_READINGS)
             if trace := Trace.of([scores for _, scores in epochs], name):
                 peers[peer] = trace
-        figure = trend_plots.fleet_figure(alarm.turbine, own, peers, alarm.opened)
-        return self._marked(plot, figure, f"{self._named(sensor, name)}.")
+        figure = trends.fleet_figure(alarm.turbine, own, peers, alarm.opened)
+        return self._marked(figure), f"{self._named(sensor, name)}."
 
-    def _named(self, sensor: str, indicator: str) -> str:
-        return f"{sensor}: {indicator.removeprefix(f'{self.case.alarm.component} ')}"
-
-    def days_left(self, plot: Plot) -> Plot:
-        """Of the indicator whose projection is the alarm's."""
-        case, alarm = self.case, self.case.alarm
-        for sensor in alarm.witnesses:
-            series = case.series(sensor, LATEST)
-            evidence = evidence_of(case.judged, series, LATEST, settings.LOOKBACK + 1)
+    def _days_left(self) -> tuple[Spec, str]:
+        """Find the indicator whose projection gave the alarm's days left, and draw it."""
+        for sensor in self.alarm.witnesses:
+            series = self.case.series(sensor, LATEST)
+            evidence = evidence_of(self.case.judged, series, LATEST, settings.LOOKBACK + 1)
             rows = evidence.history(len(evidence.scores) - 1)
-            time = evidence.scores.time[rows]
-            for indicator, excess in zip(
-                evidence.layout.indicators, evidence.excess[rows].T, strict=True
-            ):
+            time, indicators = evidence.scores.time[rows], evidence.layout.indicators
+            for indicator, excess in zip(indicators, evidence.excess[rows].T, strict=True):
                 limit, lag, known = indicator.limit, indicator.lag_days, ~np.isnan(excess)
                 left = None if limit is None else days_left(time / DAY, excess, limit, lag)
-                if left and left == alarm.days_left:
-                    figure = trend_plots.days_left_figure(
-                        indicator, time[known], excess[known], left
-                    )
-                    remark = f"{sensor}: {indicator.name}, projected to its limit."
-                    return replace(plot, figure=figure, remark=remark)
+                if left and left == self.alarm.days_left:
+                    figure = trends.days_left_figure(indicator, time[known], excess[known], left)
+                    return figure, f"{sensor}: {indicator.name}, projected to its limit."
         raise NoPlot("the readings have changed since the estimate was made")
 
-    def spectra(self, choice: SpectrumChoice, which: str, plot: Plot) -> Plot:
-        view, cursors = getattr(choice, which)
-        figure, remark = choice.compared(view, cursors)
-        title = plot.title
-        if which == "envelope":
-            title += f" of {band_name(view.band)}"
-            remark += "" if view.in_orders else " No speed is known, so there are no fault cursors."
-        elif view.kind == Kind.AMPLITUDE and self.case.alarm.part:
-            title += f" round the mesh of the {self.case.alarm.part}"
-        return replace(plot, title=title, figure=figure, remark=remark.strip())
-
-    def waterfall(self, choice: SpectrumChoice, which: str, plot: Plot) -> Plot:
-        if not self.with_waterfall:
-            raise NoPlot("only the most urgent alarms get one here; use windcm.plot_alarm")
-        view, cursors = getattr(choice, which)
-        figure, remark = choice.waterfall(view, cursors)
-        remark = f"{GROUNDS.get(view.kind, '')} {remark}".strip()
-        return replace(plot, figure=figure, remark=remark)
-
-    def atoms(self, sensor: str, plot: Plot) -> Plot:
+    def _atoms(self, sensor: str) -> tuple[Spec, str]:
         series = self.case.series(sensor, LATEST)
         state = self.case.store.state(series).get(DictionaryFit.key())
         own = replace(self.recordings.sensor(series), rate=series.summary["rate"])
@@ -220,11 +196,11 @@ class _Plotter:
         if not (fit.baseline and fit.current):
             raise NoPlot("there is no dictionary yet; it is learned with the baseline")
         remark = "The short waveforms that make up the signal: center frequency, and angle moved."
-        return replace(plot, figure=atoms_figure(fit.baseline, fit.current), remark=remark)
+        return atoms_figure(fit.baseline, fit.current), remark
 
-    def waveform(self, plot: Plot) -> Plot:
+    def _waveform(self) -> tuple[Spec, str]:
         """The last defective recording, over the last sound one."""
-        alarm = self.case.alarm
+        alarm = self.alarm
         series = self.case.series(alarm.first_sensor, alarm.updated)
         bad = Shot(series, self.case.store.scores(series, alarm.updated, alarm.updated), 0)
         sound = [
@@ -240,18 +216,15 @@ class _Plotter:
             remark = f"There is nothing to compare with: {error}."
         along = self.recordings.measurement(bad, False).axis
         title = f"Frequency ({along})" if along else "Time in the recording (s)"
-        return replace(plot, figure=stacked_figure(panels, title), remark=remark)
+        return stacked_figure(panels, title), remark
 
     def _samples(self, shot: Shot, word: str, bad: Shot) -> tuple[str, str, np.ndarray, np.ndarray]:
         source = self.recordings.sensor(shot.series).source
         measurement, name = self.recordings.measurement(shot, False), f"{word}, {when(shot.time)}"
         samples, title = measurement.samples, measurement.unit or "Signal units"
         if measurement.axis:
-            return (
-                name,
-                title,
-                *figures.peaks(np.arange(len(samples)) / measurement.duration, samples, 1500),
-            )
+            frequencies = np.arange(len(samples)) / measurement.duration
+            return name, title, *figures.peaks(frequencies, samples, 1500)
         if source.tacho and "tacho" in bad.scores.note[bad.row]:
             contents = read_contents(self.recordings.file(shot).path)
             tacho = np.ravel(contents.channels[contents.channel_name(source.tacho.channel)])
@@ -260,9 +233,9 @@ class _Plotter:
             samples, title = tacho, "Tacho's units"
         return name, title, np.arange(len(samples)) / measurement.rate, samples
 
-    def trace(self, plot: Plot) -> Plot:
+    def _trace(self) -> tuple[Spec, str]:
         """The SCADA column as exported, over the power or speed."""
-        alarm, farm = self.case.alarm, self.recordings.farm
+        alarm, farm = self.alarm, self.recordings.farm
         column = next(c for c in farm.columns(alarm.turbine) if c.name == alarm.first_sensor)
         first = alarm.opened - _TRACE_BEFORE
         last = min(self.case.end + DAY, first + _LONGEST_TRACE)
@@ -275,4 +248,4 @@ class _Plotter:
             (name, title, dates(rows.time), rows.column(name)) for name, title in titles.items()
         ]
         remark = "It has gone on since." if alarm.updated > last else ""
-        return self._marked(plot, stacked_figure(panels, TIME), remark)
+        return self._marked(stacked_figure(panels, TIME)), remark

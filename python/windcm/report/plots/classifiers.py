@@ -55,21 +55,19 @@ def plot_confusion(table: pd.DataFrame) -> go.Figure:
         raise ValueError("expected a confusion matrix: a table with the same classes on both axes")
     counts = table.to_numpy()
     names = [str(name) for name in table.index]
-    figure = go.Figure(
-        go.Heatmap(
-            x=names,
-            y=names,
-            z=100 * counts / counts.sum(axis=1, keepdims=True).clip(min=1),
-            text=[[str(value or "") for value in row] for row in counts],
-            texttemplate="%{text}",
-            hovertemplate="%{y} taken for %{x}: %{z:.1f} %<extra></extra>",
-            zmin=0,
-            zmax=100,
-            colorscale="Blues",
-            colorbar={"title": "% of the row"},
-            xgap=1,
-            ygap=1,
-        )
+    figure = go.Figure().add_heatmap(
+        x=names,
+        y=names,
+        z=100 * counts / counts.sum(axis=1, keepdims=True).clip(min=1),
+        text=[[str(value or "") for value in row] for row in counts],
+        texttemplate="%{text}",
+        hovertemplate="%{y} taken for %{x}: %{z:.1f} %<extra></extra>",
+        zmin=0,
+        zmax=100,
+        colorscale="Blues",
+        colorbar={"title": "% of the row"},
+        xgap=1,
+        ygap=1,
     )
     figure.update_xaxes(title="Predicted", type="category", showgrid=False)
     figure.update_yaxes(title="Actual", type="category", showgrid=False, autorange="reversed")

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import json
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -61,11 +60,20 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, height: int = 300, **layout
     }
 
 
+def over_time(traces: Sequence[Spec], y_title: str, **y_settings: Any) -> Spec:
+    return figure(traces, axis(TIME), axis(y_title, **y_settings))
+
+
 def line(
     x: Any, y: Any, name: str, color: str, width: float = 1.5, dash: str = "solid", **more: Any
 ) -> Spec:
     style = {"color": color, "width": width, "dash": dash}
     return {"type": "scatter", "x": x, "y": y, "name": name, "mode": "lines", "line": style, **more}
+
+
+def area(x: Any, y: Any, name: str, fill: str) -> Spec:
+    """A shaded polygon without an outline."""
+    return line(x, y, name, fill, 0, fill="toself", fillcolor=fill, hoverinfo="skip")
 
 
 def points(x: Any, y: Any, name: str, color: str, symbol: str = "circle") -> Spec:
@@ -96,13 +104,13 @@ def mark_level(plot: Spec, level: float, name: str) -> Spec:
 
 
 def peaks(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:
-    """At most so many points, the highest of each stretch: thinning must not lose a line."""
+    """Thin to `most` points, keeping the highest of each stretch so that no line is lost."""
     rows = _highest(y, most)
     return x[rows], y[rows]
 
 
 def extremes(x: Any, y: Floats, most: int) -> tuple[Any, Floats]:
-    """At most so many points, the highest and lowest of each stretch. Gaps stay gaps."""
+    """Thin to `most` points, keeping the highest and lowest of each stretch, and the gaps."""
     rows = np.union1d(_highest(y, most // 2), _highest(-y, most // 2))
     return x[rows], y[rows]
 
@@ -115,9 +123,7 @@ def _highest(values: Floats, most: int) -> NDArray[np.intp]:
 
 
 def packed(value: Any) -> Any:
-    """What JSON cannot hold, in a small form. The page's script turns "seconds" into dates."""
-    if hasattr(value, "to_plotly_json"):
-        return json.loads(value.to_json())
+    """NumPy values in a compact form for JSON. The page's script turns "seconds" into dates."""
     if isinstance(value, np.generic):
         return value.item()
     if value.dtype.kind == "M":

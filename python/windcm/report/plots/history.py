@@ -1,4 +1,4 @@
-"""What the plots read of the store: for each alarm, a bounded amount however long its history."""
+"""The stored readings that plots show. Their number is bounded, however long the history."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from windcm._base.time import EARLIEST, LATEST
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence
 from windcm.alarms.fusion import gather_evidence
-from windcm.detectors.indicators import Indicator
+from windcm.detectors.indicators import Family, Indicator
 from windcm.detectors.scores import Scores
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.plots.figures import NoPlot
@@ -52,7 +52,7 @@ class Trace:
 
 
 def sampled(store: Store, series: Series, first: int, last: int, most: int) -> Scores:
-    """The readings from `first` to `last`; of more than `most`, that many at even times."""
+    """The readings from `first` to `last`, thinned to `most` at evenly spaced times."""
     if store.time_after(series, first - 1, most + 1) > last or first > series.last:
         return store.scores(series, first, last)
     first, last = store.time_after(series, first - 1, 1), store.time_before(series, last, 1)
@@ -63,10 +63,10 @@ def epochs_of(judged: Judged, turbine: str, sensor: str) -> list[Series]:
     return [series for series in judged.watched.get(turbine, ()) if series.layout.sensor == sensor]
 
 
-def evidence_of(judged: Judged, series: Series, last: int, readings: int) -> Evidence:
+def evidence_of(judged: Judged, series: Series, last: int, most: int = MOST_READINGS) -> Evidence:
     """The last readings as the farm stage saw them, with the indicators that the fleet adds."""
     store = judged.neighborhoods.store
-    scores = store.latest_scores(series, readings, last)
+    scores = store.latest_scores(series, most, last)
     peers = judged.neighborhoods.departures(series, scores)
     return gather_evidence([(scores, peers)], judged.repairs.get(series.turbine, ()))[0]
 
@@ -90,50 +90,40 @@ class Case:
         return LATEST - 1 if closed is None else closed + (closed - opened) // 3
 
     def series(self, sensor: str, time: int) -> Series:
-        """The one that was in force at `time`."""
+        """The sensor's series that was in force at `time`."""
         epochs = epochs_of(self.judged, self.alarm.turbine, sensor)
         if not epochs:
             raise NoPlot(f"the sensor {sensor} is no longer in the farm file")
         return [epochs[0], *(series for series in epochs if series.layout.start <= time)][-1]
 
     def window(self, sensor: str) -> list[tuple[Series, Scores]]:
+        """The sensor's readings, from a while before the alarm opened."""
+        alarm = self.alarm
         if sensor not in self._windows:
-            opened = self.alarm.opened
-            first = self.store.time_before(self.series(sensor, opened), opened, _BEFORE)
-            first = min(first, opened - (self.alarm.updated - opened))
-            self._windows[sensor] = between(
-                self.judged, self.alarm.turbine, sensor, first, self.end
-            )
+            first = self.store.time_before(self.series(sensor, alarm.opened), alarm.opened, _BEFORE)
+            first = min(first, alarm.opened - (alarm.updated - alarm.opened))
+            self._windows[sensor] = between(self.judged, alarm.turbine, sensor, first, self.end)
         return self._windows[sensor]
 
     def trace(self, sensor: str, name: str) -> Trace:
         trace = Trace.of([scores for _, scores in self.window(sensor)], name)
-        if trace is None:
+        if trace is None:  # Comparisons with the fleet are not stored, but worked out.
             series = self.series(sensor, self.alarm.updated)
-            trace = Trace.of(
-                [evidence_of(self.judged, series, self.end, MOST_READINGS).scores], name
-            )
+            trace = Trace.of([evidence_of(self.judged, series, self.end).scores], name)
         if trace is None or not len(trace.time):
             raise NoPlot("the store holds no values of this indicator")
         return trace
 
     def indicators(self) -> list[tuple[str, str]]:
-        """(sensor, indicator) of those that speak for it, strongest first; then the first one."""
+        """Its evidence as (sensor, indicator): the strongest first, and what opened it last."""
         alarm = self.alarm
-        said = [
-            (
-                sensor == alarm.sensor,
-                family == "lines",
-                said.grade,
-                said.size,
-                sensor,
-                said.indicator,
-            )
+        ranked = [
+            (sensor == alarm.sensor, family == Family.LINES, grade, size, sensor, name)
             for sensor, witness in alarm.witnesses.items()
-            for family, said in witness.families.items()
-            if said.grade
+            for family, (grade, size, name, _) in witness.families.items()
+            if grade
         ]
-        named = [(sensor, name) for *_, sensor, name in sorted(said, reverse=True)]
+        named = [(sensor, name) for *_, sensor, name in sorted(ranked, reverse=True)]
         return list(dict.fromkeys([*named, (alarm.first_sensor, alarm.first_indicator)]))
 
 

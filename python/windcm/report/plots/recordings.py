@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -30,11 +30,13 @@ _DENSITY_POINTS = 400
 
 
 class Kind(Enum):
-    ENVELOPE = auto()
-    SQUARED_ENVELOPE = auto()  # With its tones kept; see `BandSpectra`.
-    AMPLITUDE = auto()
-    DENSITY = auto()
-    ANGULAR_SPEED = auto()
+    """Each kind of spectrum has a name for its heights, and a template for their unit."""
+
+    ENVELOPE = "Envelope amplitude", "{unit}"
+    SQUARED_ENVELOPE = "Squared envelope", "{squared}"  # With its tones kept; see `BandSpectra`.
+    AMPLITUDE = "Amplitude", "dB of {unit}"
+    DENSITY = "Density", "dB of {unit}/√Hz"
+    ANGULAR_SPEED = "Speed variation", "times the background"
 
 
 @dataclass(frozen=True)
@@ -74,10 +76,10 @@ class Shot:
 
 
 class Recordings:
-    """Whatever keeps a recording from being read raises `NoPlot`."""
+    """Reads recordings from their files. If one cannot be read, `NoPlot` says why."""
 
     def __init__(self, store: Store, farm: Farm | str) -> None:
-        """Without the farm file, `farm` says why it cannot be had."""
+        """If the farm file could not be loaded, `farm` is the reason."""
         self.store, self._farm = store, farm
         self._allowance = _MOST_READ
         self._sensors: dict[int, Sensor] = {}
@@ -124,7 +126,7 @@ class Recordings:
         return file
 
     def measurement(self, shot: Shot, refined: bool = True) -> Measurement:
-        """If `refined`, as the detectors had it."""
+        """The recording. If `refined`, it is cut and its speed refined, as for the detectors."""
         key = shot.series.id, shot.time
         if refined and key in self._kept:
             return self._kept[key]
@@ -157,19 +159,14 @@ def _spectrum(measurement: Measurement, sensor: Sensor, view: View) -> tuple[Flo
             samples, encoder.pulses_per_rev, clock_rate=encoder.clock_rate
         )
         return speed.orders / sensor.speed_ratio, speed.amplitudes
-    if measurement.axis:
-        turning = measurement.rotation if view.in_orders else None
-        if view.in_orders and turning is None:
-            raise NoPlot("the recording's speed is not known")
-        return np.arange(len(samples)) / (
-            turning.revolutions if turning else measurement.duration
-        ), samples
-    if view.kind == Kind.DENSITY:
+    if view.kind == Kind.DENSITY and not measurement.axis:
         return _density(samples, rate)
     # At one turn a second, orders are Hz.
     rotation = measurement.rotation if view.in_orders else Rotation.steady(60, measurement.duration)
     if rotation is None:
         raise NoPlot("the recording's speed is not known")
+    if measurement.axis:  # The file holds a spectrum already.
+        return np.arange(len(samples)) / rotation.revolutions, samples
     if view.kind == Kind.AMPLITUDE:
         return spectrum_by_angle(samples, rate, rotation, view.high, padding=2)
     band = view.band[0], min(view.band[1], rate / 2)

@@ -37,23 +37,17 @@ class Cursor:
 
 
 def _x_axis(view: View, spectra: Sequence[Spectrum]) -> Spec:
-    title = (
-        "Order (multiples of the reference shaft's speed)" if view.in_orders else "Frequency (Hz)"
-    )
-    return axis(title, range=[view.low, max(float(x[-1]) for x, _ in spectra)], showgrid=False)
+    title = "Order (multiples of the reference shaft's speed)"
+    limits = [view.low, max(float(x[-1]) for x, _ in spectra)]
+    return axis(title if view.in_orders else "Frequency (Hz)", range=limits, showgrid=False)
 
 
 def _quantity(view: View, unit: str | None) -> tuple[str, str]:
     """What the heights are, and their unit."""
+    name, template = view.kind.value
     unit = unit and figures.text(unit)
-    squared, unit = f"({unit})²" if unit else "signal units²", unit or "signal units"
-    return {
-        Kind.ENVELOPE: ("Envelope amplitude", unit),
-        Kind.SQUARED_ENVELOPE: ("Squared envelope", squared),
-        Kind.AMPLITUDE: ("Amplitude", f"dB of {unit}"),
-        Kind.DENSITY: ("Density", f"dB of {unit}/√Hz"),
-        Kind.ANGULAR_SPEED: ("Speed variation", "times the background"),
-    }[view.kind]
+    squared = f"({unit})²" if unit else "signal units²"
+    return name, template.format(unit=unit or "signal units", squared=squared)
 
 
 def _shown(spectrum: Spectrum, view: View, most: int) -> tuple[Floats, Floats]:
@@ -62,9 +56,9 @@ def _shown(spectrum: Spectrum, view: View, most: int) -> tuple[Floats, Floats]:
 
 
 def _add_cursors(plot: Spec, cursors: Sequence[Cursor], start: float = 0.0) -> Spec:
-    """Traces beneath the spectra, so that a click in the legend hides one.
+    """Draw the cursors behind the spectra, from the share `start` of the height upwards.
 
-    They rise from the share `start` of the height.
+    They are traces and not shapes, so that a click in the legend hides one.
     """
     layout, traces = plot["layout"], []
     (low, high), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
@@ -124,7 +118,7 @@ def spectrum_figure(
 
 
 def _over_ground(view: View, x: Floats, y: Floats, first: tuple[Floats, Floats]) -> Floats:
-    """Decibels have no zero for a row to stand on, so `GROUNDS` gives them one."""
+    """A waterfall row's heights. Decibels have no natural zero, so `GROUNDS` states one."""
     if view.kind == Kind.AMPLITUDE:
         y = y - np.median(y)
     elif view.kind == Kind.DENSITY:

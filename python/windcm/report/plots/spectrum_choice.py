@@ -8,7 +8,7 @@ import numpy as np
 
 from windcm._base.time import EARLIEST
 from windcm.alarms import settings
-from windcm.detectors.indicators import Family, Quantity, band_name
+from windcm.detectors.indicators import Family, Indicator, Quantity, band_name
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
 from windcm.report.plots.figures import NoPlot, Spec
@@ -20,7 +20,7 @@ from windcm.vibration.band_spectra import Band, default_bands
 from windcm.vibration.lines import line_families
 
 _WATERFALL_ROWS = 12
-# The healthy recording is the most alike of so many; so many are tried if files are gone.
+# The healthy recording is the most similar of 200. If its file is gone, the next best are tried.
 _HEALTHY_CANDIDATES, _HEALTHY_TRIES = 200, 5
 _HARMONICS, _BEARING_PAIRS, _GEAR_PAIRS = 4, 2, 8
 # Where no order is known, an envelope spectrum goes this far, in orders or in Hz.
@@ -37,7 +37,7 @@ class SpectrumChoice:
 
     @cached_property
     def shots(self) -> list[Shot]:
-        """Of a running machine, up to the last that spoke for the alarm."""
+        """The recordings of the running machine, up to the last one that supported the alarm."""
         alarm = self.case.alarm
         shots = [
             Shot(series, scores, row)
@@ -51,19 +51,18 @@ class SpectrumChoice:
 
     @cached_property
     def now(self) -> Shot:
-        """The last one that could show the fault's lines."""
+        """The last recording in which the fault's lines were measured, or else the very last."""
         able = (s for s in reversed(self.shots[-settings.LONG_WINDOW :]) if self._lines(s))
         return next(able, self.shots[-1])
 
-    def _lines(self, shot: Shot) -> dict[str, float]:
-        alarm = self.case.alarm
-        own = Family.LINES, alarm.component, alarm.fault
+    def _lines(self, shot: Shot) -> dict[Indicator, float]:
+        """The measured heights of the fault's lines."""
+        own = Family.LINES, self.case.alarm.component, self.case.alarm.fault
         return {
-            entry.name: float(value)
-            for entry, value in zip(
-                shot.scores.layout.indicators, shot.scores.value[shot.row], strict=True
-            )
-            if (entry.family, entry.component, entry.fault) == own and not math.isnan(value)
+            entry: shot.value(column)
+            for column, entry in enumerate(shot.scores.layout.indicators)
+            if (entry.family, entry.component, entry.fault) == own
+            and not math.isnan(shot.value(column))
         }
 
     @property
@@ -72,7 +71,7 @@ class SpectrumChoice:
 
     @cached_property
     def unit(self) -> str | None:
-        """Not the file's: accelerations are read in g, and velocities in mm/s."""
+        """The unit after conversion: g for accelerations, and mm/s for velocities."""
         return self.recordings.measurement(self.now).unit
 
     @property
@@ -81,7 +80,7 @@ class SpectrumChoice:
 
     @cached_property
     def before(self) -> tuple[str, list[Shot]]:
-        """Candidates for the comparison, the most alike first, and what they may be called."""
+        """The label "Healthy" or "Early", and recordings to compare with, most similar first."""
         alarm, store = self.case.alarm, self.case.store
         series = self.case.series(self.sensor_name, alarm.opened)
         first, last, *_ = series.summary.get("period", (EARLIEST, alarm.opened))
@@ -96,7 +95,7 @@ class SpectrumChoice:
             own, theirs = getattr(self.now.scores, name)[self.now.row], getattr(scores, name)[rows]
             if full := np.fmax.reduce(abs(theirs), initial=0):
                 unlike += weight * np.nan_to_num(abs(theirs - own) / full, nan=1)
-        # Of equals, one from the middle: the first may be of a machine that is running in.
+        # Break ties towards the middle of the baseline: at its start the machine may be running in.
         unlike += 1e-6 * abs(np.arange(len(rows)) - is_healthy * len(rows) / 2)
         best = np.argsort(unlike)[:_HEALTHY_TRIES]
         return "Healthy" if is_healthy else "Early", [Shot(series, scores, rows[i]) for i in best]
@@ -112,20 +111,19 @@ class SpectrumChoice:
 
     @cached_property
     def band(self) -> Band:
-        """The one whose line gave the evidence; without a line, the octave that has risen most."""
+        """The band of the line that gave the evidence, or else the octave that has risen most."""
         bands = {band_name(band): band for band in default_bands(self.now.series.summary["rate"])}
         lines = self._lines(self.now)
-        names = [name for _, name in self.case.indicators() if name in lines]
-        names += sorted(lines, key=lines.__getitem__, reverse=True)
+        ranked = [line for _, name in self.case.indicators() for line in lines if line.name == name]
+        ranked += sorted(lines, key=lines.__getitem__, reverse=True)
         scores, row = self.now.scores, self.now.row
         rises = np.nan_to_num(scores.value[row] - scores.expected[row], nan=-np.inf)
-        names += [scores.layout.indicators[column].name for column in np.argsort(-rises)]
-        own = (scores.layout.indicators[scores.layout.columns[name]].band for name in names)
-        return next(bands[band] for band in own if band in bands)
+        ranked += [scores.layout.indicators[column] for column in np.argsort(-rises)]
+        return next(bands[entry.band] for entry in ranked if entry.band in bands)
 
     @cached_property
     def cursors(self) -> list[Cursor]:
-        """Of the component's bearings. The alarm's own stands where its line was found."""
+        """A cursor for each bearing fault. The alarm's fault has it where its line was found."""
         alarm, component = self.case.alarm, self.component
         if not self.now.rpm > 0 and self.recordings.measurement(self.now).axis != "orders":
             return []
@@ -136,11 +134,10 @@ class SpectrumChoice:
             layout = self.now.scores.layout
             found = self.now.value(layout.find(Quantity.ORDER, alarm.component, alarm.fault))
             family = min(own, key=lambda family: abs(family.order - found))
-            order, pairs = (
-                found if found > 0 else family.order,
-                _BEARING_PAIRS * bool(family.sideband),
-            )
-            name = f"{family.fault} (nominal {family.order:.4g})" if found > 0 else family.fault
+            order, name = family.order, family.fault
+            if found > 0:
+                order, name = found, f"{name} (nominal {order:.4g})"
+            pairs = _BEARING_PAIRS if family.sideband else 0
             cursors.insert(0, Cursor(name, order, _HARMONICS, family.sideband, pairs, True))
         return cursors
 
@@ -166,7 +163,7 @@ class SpectrumChoice:
 
     @cached_property
     def spectrum(self) -> tuple[View, list[Cursor]]:
-        """Of the signal itself: for a gear, round the mesh harmonic with the highest sidebands."""
+        """The signal's own spectrum; for a gear, round the mesh harmonic with highest sidebands."""
         if self.sensor.source.encoder:
             high = max((3.4 * cursor.order for cursor in self.cursors), default=_USUAL_ORDERS)
             return View(Kind.ANGULAR_SPEED, True, 0, high), self.cursors
@@ -185,7 +182,7 @@ class SpectrumChoice:
         return view, [Cursor("mesh", wheel.mesh, 3, wheel.fault, _GEAR_PAIRS, True)]
 
     def compared(self, view: View, cursors: list[Cursor]) -> tuple[Spec, str]:
-        """The figure, and what is missing from it."""
+        """The latest spectrum over a healthy one, and a remark on what is missing."""
         latest = self.case.window(self.sensor_name)[-1][1]
         is_last = (
             self.case.alarm.closed is None and not latest.running[latest.time > self.now.time].any()
@@ -233,7 +230,7 @@ def _label(shot: Shot) -> str:
 
 
 def _height(spectrum: Spectrum, orders: np.ndarray) -> float:
-    """The middle one of the lines at `orders`, over the background of the whole spectrum."""
+    """The median height at `orders`, as a multiple of the whole spectrum's median."""
     return float(np.median(np.interp(orders, *spectrum)) / (np.median(spectrum.heights) or 1))
 
 

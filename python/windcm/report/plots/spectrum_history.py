@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from plotly.subplots import make_subplots
 from windcm.models.spectrum_history.classifier import SpectrumHistoryClassifier
 from windcm.models.spectrum_history.data import ONE_DAY, SpectrumHistory, as_times
 from windcm.models.spectrum_history.labels import faults_of
+from windcm.report.plots.figures import line
 
 # Okabe and Ito's colors, which stay apart under color blindness.
 _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -72,9 +74,22 @@ def plot_spectrum_history(
         len(specs), columns, specs=specs, subplot_titles=titles, vertical_spacing=0.24
     )
     figure.update_annotations(font_size=12)
-    _add_probability(figure, probability, model.window_days)
-    if failures is not None:
-        _add_faults(figure, probability, history.turbine, failures, model.assumed_warning_days)
+    colors = dict(zip(probability, cycle(_COLORS)))
+    times = probability.index.to_numpy()
+    after_gap = np.flatnonzero(np.diff(times) / ONE_DAY > _GAP_SHARE * model.window_days) + 1
+    for name, values in probability.items():
+        x, y = np.insert(times, after_gap, times[after_gap]), values.to_numpy()
+        trace = line(x, np.insert(y, after_gap, np.nan), escape(name), colors[name])
+        trace |= {"mode": "lines+markers", "hovertemplate": "%{x|%Y-%m-%d}: %{y:.2f}"}
+        figure.add_trace(trace | {"marker": {"size": 3}}, row=1, col=1)
+    figure.update_yaxes(title="Probability", range=[-0.03, 1.03], row=1, col=1)
+    for fault in () if failures is None else faults_of(failures, model.assumed_warning_days):
+        first, last = max(fault.change_point, times[0]), min(fault.exchange, times[-1])
+        if fault.turbine == history.turbine and fault.component in colors and first <= last:
+            shade = {"fillcolor": colors[fault.component], "opacity": 0.15, "line_width": 0}
+            legend = {"name": f"logged {escape(fault.component)} fault", "showlegend": True}
+            span = pd.Timestamp(first), pd.Timestamp(last)
+            figure.add_vrect(*span, layer="below", row=1, col=1, **shade, **legend)
     title = f"{escape(history.turbine)}: probability of damage"
     if activations:
         _add_activations(figure, model, activations, orders or {})
@@ -89,48 +104,6 @@ def plot_spectrum_history(
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         showlegend=True,
     )
-
-
-def _add_probability(figure: go.Figure, probability: pd.DataFrame, window_days: float) -> None:
-    times = probability.index.to_numpy()
-    after_gap = np.flatnonzero(np.diff(times) / ONE_DAY > _GAP_SHARE * window_days) + 1
-    for index, (name, values) in enumerate(probability.items()):
-        line = go.Scatter(
-            x=np.insert(times, after_gap, times[after_gap]),
-            y=np.insert(values.to_numpy(), after_gap, np.nan),
-            name=escape(name),
-            mode="lines+markers",
-            marker_size=3,
-            line={"color": _COLORS[index % len(_COLORS)], "width": 1.5},
-            hovertemplate="%{x|%Y-%m-%d}: %{y:.2f}",
-        )
-        figure.add_trace(line, row=1, col=1)
-    figure.update_yaxes(title="Probability", range=[-0.03, 1.03], row=1, col=1)
-
-
-def _add_faults(
-    figure: go.Figure,
-    probability: pd.DataFrame,
-    turbine: str,
-    failures: Any,
-    assumed_warning_days: float | None,
-) -> None:
-    names, times = list(probability), probability.index.to_numpy()
-    for fault in faults_of(failures, assumed_warning_days):
-        start, stop = max(fault.change_point, times[0]), min(fault.exchange, times[-1])
-        if fault.turbine == turbine and fault.component in names and start <= stop:
-            figure.add_vrect(
-                pd.Timestamp(start),
-                pd.Timestamp(stop),
-                name=f"logged {escape(fault.component)} fault",
-                showlegend=True,
-                fillcolor=_COLORS[names.index(fault.component) % len(_COLORS)],
-                opacity=0.15,
-                line_width=0,
-                layer="below",
-                row=1,
-                col=1,
-            )
 
 
 def _add_activations(

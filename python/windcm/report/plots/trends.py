@@ -9,24 +9,11 @@ from windcm._base.checks import Floats
 from windcm._base.time import DAY
 from windcm.alarms import settings
 from windcm.alarms.alarm import SEVERITIES
-from windcm.alarms.fleet_evidence import FLEET_INDICATORS
 from windcm.alarms.fleet_statistics import known_median, latest_rows
 from windcm.detectors.indicators import Family, Indicator
 from windcm.detectors.vibration.classifier import JOINS
 from windcm.report.plots import figures
-from windcm.report.plots.figures import (
-    BLUE,
-    GRAY,
-    INK,
-    PALE,
-    RED,
-    TIME,
-    Spec,
-    axis,
-    dates,
-    line,
-    points,
-)
+from windcm.report.plots.figures import BLUE, GRAY, INK, PALE, RED, Spec, dates, line, points
 from windcm.report.plots.history import Trace
 
 _BAND_SIGMAS = 3
@@ -37,10 +24,10 @@ _MEDIAN_POINTS = 150
 
 
 def _reference(indicator: Indicator) -> str:
-    return "the fleet" if indicator in FLEET_INDICATORS else "healthy"
+    return "the fleet" if indicator.against else "healthy"
 
 
-def _title(indicator: Indicator, over_healthy: bool) -> str:
+def _title(indicator: Indicator, over_healthy: bool = False) -> str:
     unit = figures.text(indicator.unit)
     if indicator.family == Family.CLASSIFIER:
         return "Probability of damage"
@@ -51,19 +38,11 @@ def _title(indicator: Indicator, over_healthy: bool) -> str:
     return f"{'Level' if indicator.family == Family.LEVEL else 'Value'} ({unit or 'ratio'})"
 
 
-def _broken(time: np.ndarray, *columns: Floats) -> list[Any]:
-    """With a gap at each long pause, so that no line crosses it."""
+def _broken(time: np.ndarray, *ys: Floats) -> tuple[Any, ...]:
+    """The dates and values, with a NaN put into each long pause so that no line crosses it."""
     steps = np.diff(time)
     gaps = np.flatnonzero(steps > _GAP * np.median(steps)) + 1 if len(steps) else steps
-    return [
-        dates(np.insert(time, gaps, time[gaps])),
-        *(np.insert(c, gaps, np.nan) for c in columns),
-    ]
-
-
-def _broken_line(time: np.ndarray, values: Floats, name: str, *look: Any, **more: Any) -> Spec:
-    x, y = _broken(time, values)
-    return line(x, y, figures.text(name), *look, **more)
+    return dates(np.insert(time, gaps, time[gaps])), *(np.insert(y, gaps, np.nan) for y in ys)
 
 
 def _band(name: str, time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
@@ -71,8 +50,7 @@ def _band(name: str, time: np.ndarray, center: Floats, sigma: Floats) -> Spec:
         time, center, sigma = time[[0, -1]], center[:2], sigma[:2]
     reach = _BAND_SIGMAS * sigma
     x, y = np.append(time, time[::-1]), np.append(center + reach, (center - reach)[::-1])
-    fill = {"fill": "toself", "fillcolor": _HEALTHY_FILL, "hoverinfo": "skip"}
-    return line(dates(x), y, f"{name.capitalize()} (± {_BAND_SIGMAS} σ)", BLUE, 0, **fill)
+    return figures.area(dates(x), y, f"{name.capitalize()} (± {_BAND_SIGMAS} σ)", _HEALTHY_FILL)
 
 
 def _judged(trace: Trace, since: int | None) -> bool:
@@ -99,7 +77,7 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
         traces.append(points(dates(time[~scored]), value[~scored], name, GRAY, "circle-open"))
     if scored.any():
         traces.append(points(dates(time[scored]), value[scored], "Measured", BLUE))
-    plot = figures.figure(traces, axis(TIME), axis(_title(indicator, jumps)))
+    plot = figures.over_time(traces, _title(indicator, jumps))
     if indicator.absolute:
         _mark_steps(plot, indicator, 0.0, value, 0.0)
     elif scored.any():
@@ -112,7 +90,7 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
 def _mark_steps(
     plot: Spec, indicator: Indicator, healthy: float, excess: Floats, band: float
 ) -> None:
-    """The sizes that it has passed, and the next. One within the healthy band raises nothing."""
+    """Mark the sizes passed and the next one. A size inside the healthy band raises no alarm."""
     side = -1 if indicator.two_sided and -excess.min() > excess.max() else 1
     for step, severity in dict(zip(indicator.steps, SEVERITIES, strict=False)).items():
         if step > band:
@@ -122,23 +100,20 @@ def _mark_steps(
 
 
 def _probability_figure(trace: Trace) -> Spec:
-    y = axis(_title(trace.indicator, False), range=[-0.05, 1.05], tickformat=".0%")
-    plot = figures.figure([points(dates(trace.time), trace.value, "Model", BLUE)], axis(TIME), y)
+    traces = [points(dates(trace.time), trace.value, "Model", BLUE)]
+    plot = figures.over_time(traces, _title(trace.indicator), range=[-0.05, 1.05], tickformat=".0%")
     figures.mark_level(plot, JOINS, "joins an alarm")
     return figures.mark_level(plot, settings.MODEL_OPENS, "may open an alarm")
 
 
 def temperature_figure(trace: Trace) -> Spec:
     x, measured, predicted = _broken(trace.time, trace.value, trace.expected)
-    traces = [
-        line(x, predicted, "Predicted", GRAY, dash="dot"),
-        line(x, measured, "Measured", BLUE),
-    ]
-    return figures.figure(traces, axis(TIME), axis("Five-day mean (°C)"))
+    dotted = line(x, predicted, "Predicted", GRAY, dash="dot")
+    return figures.over_time([dotted, line(x, measured, "Measured", BLUE)], "Five-day mean (°C)")
 
 
 def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: int) -> Spec:
-    """Each turbine against its own baseline, where this one has a baseline."""
+    """One indicator on a turbine and its peers, less their healthy values if those are known."""
     relative = _judged(own, opened) and own.indicator.family != Family.CLASSIFIER
     curves = {}
     for name, trace in {**peers, turbine: own}.items():
@@ -148,38 +123,37 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
     time, values = curves.pop(turbine)
     if not curves:
         raise figures.NoPlot("no other turbine has values of this indicator for that time")
-    traces = [
-        _broken_line(*curve, name, PALE, 1, showlegend=False, legendgroup="peers")
-        for name, curve in curves.items()
-    ]
+    traces = []
+    for name, curve in curves.items():
+        (x, y), label = _broken(*curve), figures.text(name)
+        traces.append(line(x, y, label, PALE, 1, showlegend=False, legendgroup="peers"))
     count = f"{len(curves)} other turbines" if len(curves) > 1 else traces[0]["name"]
     traces.append(line([None], [None], count, PALE, 1, legendgroup="peers"))
     if len(curves) >= settings.FEWEST_PEERS:
         grid = np.linspace(time[0], time[-1], _MEDIAN_POINTS).astype(np.int64)
-        fleet = np.full((len(curves), len(grid)), np.nan)
-        for row, (their_time, theirs) in zip(fleet, curves.values(), strict=True):
-            latest = latest_rows(their_time / DAY, grid / DAY, settings.FRESH / DAY)
-            row[latest >= 0] = theirs[latest[latest >= 0]]
+        # Row -1, for no recent reading, picks the NaN at the end.
+        fleet = np.array(
+            [np.append(y, np.nan)[latest_rows(x, grid, settings.FRESH)] for x, y in curves.values()]
+        )
         median = known_median(fleet, settings.FEWEST_PEERS)
         traces.append(line(dates(grid), median, "Their median", INK, dash="dot"))
-    own_line = _broken_line(time, values, turbine, BLUE)
-    traces.append(own_line | {"mode": "lines+markers", "marker": {"size": 3}})
-    return figures.figure(traces, axis(TIME), axis(_title(own.indicator, relative)))
+    x, y = _broken(time, values)
+    traces.append(line(x, y, figures.text(turbine), BLUE, mode="lines+markers", marker={"size": 3}))
+    return figures.over_time(traces, _title(own.indicator, relative))
 
 
 def days_left_figure(
     indicator: Indicator, time: np.ndarray, excess: Floats, days_left: tuple[float, float]
 ) -> Spec:
-    """The rise so far, and from its present height to the limit at either end of the range."""
+    """The rise so far, and a wedge from there to the first and last date of reaching the limit."""
     assert indicator.limit is not None
     now, level = int(time[-1]), float(np.median(excess[-3:]))
     x = dates([now, *(now + round(days * DAY) for days in days_left)])
     y = np.array([level, indicator.limit, indicator.limit])
-    fill = {"fill": "toself", "fillcolor": _PROJECTED_FILL, "hoverinfo": "skip"}
     traces = [
         points(dates(time), excess, "Measured", BLUE),
-        line(x, y, "Projected", RED, 0, **fill),
+        figures.area(x, y, "Projected", _PROJECTED_FILL),
         line(x[1:], y[1:], "Limit reached", RED, 3) | {"mode": "lines+markers"},
     ]
-    plot = figures.figure(traces, axis(TIME), axis(_title(indicator, True)))
+    plot = figures.over_time(traces, _title(indicator, True))
     return figures.mark_level(plot, indicator.limit, "limit")
