@@ -1,21 +1,18 @@
 """windcm evaluate"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from windcm.cli import failure_log
-from windcm.cli.output import JsonFlag, records, say, say_json, warn
-
-if TYPE_CHECKING:
-    from windcm.commands.evaluate.run import Evaluation
+from windcm.cli.failure_log import ColumnFlag, ComponentFlag, DayFirstFlag, TurbineFlag, log_options
+from windcm.cli.output import JsonFlag, ResultsFolder, records, say, say_json, warn
 
 _MOST_ROWS = 30
 
 
 def evaluate(
-    results: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run.")],
+    results: ResultsFolder,
     failures: Annotated[
         list[Path],
         typer.Option(
@@ -26,15 +23,15 @@ def evaluate(
         float, typer.Option(help="An alarm that opened longer before a failure is false.")
     ] = 180,
     margin_days: Annotated[
-        float, typer.Option(min=0, help="With a first_sign, the limit is this long before that.")
+        float, typer.Option(min=0, help="How long before a first_sign an alarm may open.")
     ] = 30,
     leave_out: Annotated[
         bool, typer.Option(help="Also judge without each detector in turn.")
     ] = True,
-    column: failure_log.ColumnFlag = None,
-    turbine: failure_log.TurbineFlag = None,
-    component: failure_log.ComponentFlag = None,
-    dayfirst: failure_log.DayFirstFlag = None,
+    column: ColumnFlag = None,
+    turbine: TurbineFlag = None,
+    component: ComponentFlag = None,
+    dayfirst: DayFirstFlag = None,
     timezone: Annotated[
         str | None,
         typer.Option(help="For times in the log that carry none; by default the farm's."),
@@ -42,24 +39,16 @@ def evaluate(
     jobs: Annotated[int, typer.Option(min=1, help="Turbines to work on at once.")] = 1,
     as_json: JsonFlag = False,
 ) -> None:
-    """Hold a run's alarms against a failure log, beside plain limits."""
+    """Compare a run's alarms with a failure log, and with plain limits."""
     import pandas as pd
 
     from windcm.commands.evaluate import run
     from windcm.readers.tables.failures import read_failures
+    from windcm.report.pages import evaluation_tables as rows
 
-    with failure_log.errors_naming_flags():
-        logs = [
-            read_failures(
-                path,
-                timezone or run.farm_timezone(results.absolute()),
-                columns=failure_log.pairs(column, "--column"),
-                turbines=failure_log.pairs(turbine, "--turbine"),
-                components=failure_log.pairs(component, "--component"),
-                dayfirst=dayfirst,
-            )
-            for path in failures
-        ]
+    with log_options(dayfirst, column=column, turbine=turbine, component=component) as options:
+        timezone = timezone or run.farm_timezone(results.absolute())
+        logs = [read_failures(path, timezone, **options) for path in failures]
     log = pd.concat(logs, ignore_index=True)
     log.attrs = {"notes": [note for each in logs for note in each.attrs["notes"]]}
     result = run.evaluate(
@@ -75,25 +64,7 @@ def evaluate(
     if as_json:
         tables = {name: records(getattr(result, name)) for name in run.TABLES}
         say_json({"report": str(result.out / "evaluation.html"), **tables, "notes": result.notes})
-    else:
-        _say_result(result)
-
-
-def _say_table(rows: list[list[str]]) -> None:
-    if len(rows) < 2:
         return
-    shown = rows[: _MOST_ROWS + 1]
-    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
-    say()
-    for row in shown:
-        say("  ".join(map(str.ljust, row, widths)).rstrip())
-    if len(rows) > len(shown):
-        say(f"... and {len(rows) - len(shown)} more")
-
-
-def _say_result(result: "Evaluation") -> None:
-    from windcm.report.pages import evaluation_tables as rows
-
     alarms = result.alarms[result.alarms["method"] == "fused"]
     counted = result.failures["outcome"].isin(["caught", "missed"])
     say(f"Turbine-years watched: {result.summary['turbine_years'].iloc[0]:.2f}")
@@ -109,3 +80,15 @@ def _say_result(result: "Evaluation") -> None:
     _say_table(rows.alarm_rows(alarms[alarms["outcome"] == "false"]))
     _say_table(rows.auc_rows(result.auc, bands=False))
     say(f"\nReport: {result.out / 'evaluation.html'}")
+
+
+def _say_table(rows: list[list[str]]) -> None:
+    if len(rows) < 2:
+        return
+    shown = rows[: _MOST_ROWS + 1]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    say()
+    for row in shown:
+        say("  ".join(map(str.ljust, row, widths)).rstrip())
+    if len(rows) > len(shown):
+        say(f"... and {len(rows) - len(shown)} more")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,7 +19,7 @@ DayFirstFlag = Annotated[
 ]
 
 
-def pairs(given: list[str] | None, flag: str) -> dict[str, str]:
+def _pairs(given: list[str] | None, flag: str) -> dict[str, str]:
     renamed = {}
     for text in given or ():
         theirs, _, ours = (part.strip() for part in text.rpartition("="))
@@ -30,10 +30,11 @@ def pairs(given: list[str] | None, flag: str) -> dict[str, str]:
 
 
 @contextmanager
-def errors_naming_flags() -> Iterator[None]:
-    """The log's reader speaks of its own arguments."""
+def log_options(dayfirst: bool | None, **renamings: list[str] | None) -> Iterator[dict[str, Any]]:
+    """Give the flags as arguments of `read_failures`, and reword its errors to name the flags."""
+    options = {f"{flag}s": _pairs(given, f"--{flag}") for flag, given in renamings.items()}
     try:
-        yield
+        yield {"dayfirst": dayfirst, **options}
     except ValueError as error:
         message = str(error).replace('set "columns"', "use --column THEIRS=OURS")
         raise ValueError(message.replace('"dayfirst"', "--dayfirst or --monthfirst")) from None

@@ -2,16 +2,11 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from windcm.cli.output import JsonFlag, say, say_json
-
-if TYPE_CHECKING:
-    from windcm.commands.init.draft import Draft
-
-_MOST_LISTED = 10
+from windcm.cli.output import JsonFlag, say, say_json, shortened
 
 
 def init(
@@ -47,16 +42,12 @@ def init(
         left_out = [{"files": name, "reason": reason} for name, reason in draft.left_out.items()]
         content = {name: getattr(draft, name) for name in shown}
         say_json({"farm_file": str(out), **content, "left_out": left_out})
-    else:
-        _say_draft(draft, out)
-
-
-def _say_draft(draft: "Draft", out: Path) -> None:
+        return
     say(f"Wrote {out}")
     found = {"Turbines": draft.turbines, "Sensors": draft.sensors, "SCADA columns": draft.scada}
     for title, names in found.items():
         if names:
-            say(f"{title}: {', '.join(_shortened(names))}")
+            say(f"{title}: {', '.join(shortened(names))}")
     lists = {
         "Left out": [f"{name}: {reason}" for name, reason in draft.left_out.items()],
         'To do: replace "FILL IN" at': draft.fill_in,
@@ -64,10 +55,5 @@ def _say_draft(draft: "Draft", out: Path) -> None:
     }
     for title, entries in lists.items():
         if entries:
-            say(f"\n{title}:\n" + "\n".join(f"  {entry}" for entry in _shortened(entries)))
+            say(f"\n{title}:\n" + "\n".join(f"  {entry}" for entry in shortened(entries)))
     say(f"\nThen run: windcm monitor {shlex.quote(out.as_posix())}")
-
-
-def _shortened(entries: list[str]) -> list[str]:
-    more = len(entries) - _MOST_LISTED
-    return [*entries[:_MOST_LISTED], f"and {more} more"] if more > 0 else entries

@@ -6,21 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windcm.cli.output import (
-    ALARMED,
-    INTERRUPTED,
-    UNFINISHED,
-    JsonFlag,
-    records,
-    say,
-    say_json,
-    warn,
-)
+from windcm.cli import output
+from windcm.cli.output import JsonFlag, records, say, say_json, shortened, warn
 
 if TYPE_CHECKING:
     from windcm.commands.monitor import MonitorResult
-
-_MOST_LISTED = 10
 
 
 class Severity(StrEnum):
@@ -54,20 +44,20 @@ def monitor(
         result = job.monitor(farm, out, jobs=jobs, client=scheduler, progress=True, rebuild=rebuild)
     except KeyboardInterrupt:
         warn("Interrupted. What was finished is kept, and the next run goes on from there.")
-        raise typer.Exit(INTERRUPTED) from None
+        raise typer.Exit(output.INTERRUPTED) from None
     warn_of_problems(result)
     if as_json:
         say_json(as_content(result))
     else:
         say_alarms(result)
     if len(result.unfinished):
-        raise typer.Exit(UNFINISHED)
+        raise typer.Exit(output.UNFINISHED)
     ranks = {severity.value: rank for rank, severity in enumerate(Severity, 1)}
     if fail_on and any(
         ranks[row.severity] >= max(ranks[fail_on], ranks.get(row.acknowledged_severity, 0) + 1)
         for row in result.alarms[result.alarms["closed"].isna()].itertuples()
     ):
-        raise typer.Exit(ALARMED)
+        raise typer.Exit(output.ALARMED)
 
 
 def as_content(result: "MonitorResult") -> dict[str, Any]:
@@ -84,10 +74,9 @@ def warn_of_problems(result: "MonitorResult") -> None:
     for warning in result.warnings:
         warn(f"warning: {warning}")
     skipped = result.skipped.drop_duplicates(["file", "reason"])
-    for row in skipped.head(_MOST_LISTED).itertuples():
-        warn(f"skipped {row.file}: {row.reason}")
-    if len(skipped) > _MOST_LISTED:
-        warn(f"skipped {len(skipped) - _MOST_LISTED} more files; see the report")
+    lines = [f"{row.file}: {row.reason}" for row in skipped.itertuples()]
+    for line in shortened(lines, "{} more files; see the report"):
+        warn(f"skipped {line}")
     for row in result.unfinished.itertuples():
         warn(f"error: {row.turbine} was not finished: {row.reason}")
 
@@ -112,6 +101,5 @@ def say_alarms(result: "MonitorResult") -> None:
     unjudged = result.components[~result.components["status"].isin([HEALTHY, *SEVERITIES])]
     for status, rows in unjudged.groupby("status"):
         names = (rows["turbine"] + " " + rows["component"]).tolist()
-        more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-        say(f"{status.capitalize()}: {', '.join(names[:_MOST_LISTED])}{more}")
+        say(f"{status.capitalize()}: {', '.join(shortened(names))}")
     say(f"Report: {result.out / 'report.html'}")

@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNFINISHED, BAD_INPUT, ALARMED, INTERRUPTED = 1, 2, 3, 130
+_MOST_LISTED = 10
 
 ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
 def _printable(text: str) -> str:
-    """Names from users' files must not steer the terminal."""
+    """Replace control characters, so that a name from a user's file cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
@@ -27,6 +28,11 @@ def say(text: str = "") -> None:
 
 def warn(text: str) -> None:
     typer.echo(_printable(text), err=True)
+
+
+def shortened(entries: list[str], rest: str = "and {} more") -> list[str]:
+    more = len(entries) - _MOST_LISTED
+    return [*entries[:_MOST_LISTED], rest.format(more)] if more > 0 else entries
 
 
 def say_json(content: object) -> None:

@@ -3,22 +3,12 @@
 import math
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from windcm.cli.failure_log import (
-    ColumnFlag,
-    ComponentFlag,
-    DayFirstFlag,
-    TurbineFlag,
-    errors_naming_flags,
-    pairs,
-)
+from windcm.cli.failure_log import ColumnFlag, ComponentFlag, DayFirstFlag, TurbineFlag, log_options
 from windcm.cli.output import JsonFlag, records, say, say_json, warn
-
-if TYPE_CHECKING:
-    from windcm.commands.train.run import TrainingResult
 
 
 class Kind(StrEnum):
@@ -68,7 +58,7 @@ def train(
     """Learn a model from a farm's own recordings and its failure log."""
     from windcm.commands.train import run as training
 
-    with errors_naming_flags():
+    with log_options(dayfirst, column=column, turbine=turbine, component=component) as options:
         result = training.train(
             farm,
             failures,
@@ -82,30 +72,19 @@ def train(
             refit=refit,
             epochs=epochs,
             random_state=seed,
-            columns=pairs(column, "--column"),
-            turbines=pairs(turbine, "--turbine"),
-            components=pairs(component, "--component"),
-            dayfirst=dayfirst,
             ignore_unknown=ignore_unknown,
             progress=True,
+            **options,
         )
     for note in result.notes:
         warn(f"note: {note}")
     if as_json:
         plain = ("kind", "sensor", "line", "trained_on", "tested_on", "notes")
-        say_json(
-            {
-                "model": str(result.path),
-                **{name: getattr(result, name) for name in plain},
-                "trained_until": f"{result.trained_until:%Y-%m-%dT%H:%M:%SZ}",
-                "scores": records(result.scores),
-            }
-        )
-    else:
-        _say_result(result)
+        content = {"model": str(result.path), **{name: getattr(result, name) for name in plain}}
+        until = f"{result.trained_until:%Y-%m-%dT%H:%M:%SZ}"
+        say_json(content | {"trained_until": until, "scores": records(result.scores)})
+        return
 
-
-def _say_result(result: "TrainingResult") -> None:
     def shown(value: float, form: str) -> str:
         return "unknown" if math.isnan(value) else format(value, form)
 

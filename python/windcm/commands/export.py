@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from datetime import date, datetime
 from itertools import chain
 from pathlib import Path
@@ -18,19 +18,10 @@ from windcm.report import tables
 from windcm.store.store import Store
 
 FORMATS = ("parquet", "csv")
-# Readings that are held at once, and the rows from which a Parquet row group is written.
+# The readings that are held in memory at once, and the least rows in a Parquet row group.
 _BATCH, _GROUP = 1000, 100_000
-_TIME = pa.timestamp("us", "UTC")
-_INDICATORS = pa.schema(
-    [
-        *((name, pa.string()) for name in ("turbine", "sensor", "component")),
-        ("time", _TIME),
-        *((name, pa.string()) for name in ("indicator", "unit")),
-        *((name, pa.float32()) for name in ("value", "expected", "z")),
-        ("status", pa.string()),
-        *((name, pa.float32()) for name in ("rpm", "load")),
-    ]
-)
+# For times and text, by the dtype's kind. Numbers keep their own type.
+_ARROW_TYPES = {"M": pa.timestamp("us", "UTC"), "O": pa.string()}
 
 
 def export(
@@ -65,9 +56,8 @@ def export(
             known, alarms, placed = store.turbines(), store.alarms(), store.placed_acknowledgments()
         asked = {turbines} if isinstance(turbines, str) else set(turbines or ())
         for name in sorted(asked.difference(known)):
-            raise ValueError(
-                f"{folder}: no turbine is called {name!r}; {did_you_mean(name, known)}"
-            )
+            hint = did_you_mean(name, known)
+            raise ValueError(f"{folder}: no turbine is called {name!r}; {hint}")
         alarms = [
             alarm
             for alarm in alarms
@@ -76,15 +66,15 @@ def export(
             and (alarm.closed is None or alarm.closed >= first)
         ]
         said = [(now, entry) for now, entry in placed if not asked or entry.turbine in asked]
-        contents = {
-            "indicators": _indicators(store, sorted(asked) or known, first, last),
-            "alarms": [tables.alarm_table(alarms, placed)],
-            "acknowledgments": [tables.acknowledgment_table(said)],
-        }
         target.mkdir(parents=True, exist_ok=True)
-        paths = {target / f"{name}.{format}": parts for name, parts in contents.items()}
-        _write_all(paths)
-    return list(paths)
+        with closing(_indicators(store, sorted(asked) or known, first, last)) as indicators:
+            contents: dict[Path, Iterable[pd.DataFrame]] = {
+                target / f"indicators.{format}": indicators,
+                target / f"alarms.{format}": [tables.alarm_table(alarms, placed)],
+                target / f"acknowledgments.{format}": [tables.acknowledgment_table(said)],
+            }
+            _write_all(contents)
+    return list(contents)
 
 
 def _bound(moment: str | date | None, name: str, default: int) -> int:
@@ -100,10 +90,12 @@ def _bound(moment: str | date | None, name: str, default: int) -> int:
     return int(stamp.asm8.view("i8")) + (DAY - 1) * whole_day
 
 
-def _indicators(store: Store, turbines: list[str], first: int, last: int) -> Iterator[pd.DataFrame]:
-    yield _INDICATORS.empty_table().to_pandas()
+def _indicators(
+    store: Store, turbines: list[str], first: int, last: int
+) -> Generator[pd.DataFrame]:
+    yield tables.joined([])  # It gives the header and the columns' types.
     for turbine in turbines:
-        # A run that works this turbine out again must not cut it short halfway.
+        # Read from one snapshot, since a run may be deleting this turbine's readings to redo them.
         with store.snapshot():
             for series in store.series(turbine):
                 after = first - 1
@@ -119,8 +111,6 @@ def _write_all(contents: dict[Path, Iterable[pd.DataFrame]]) -> None:
     with ExitStack() as stack:
         for path, parts in contents.items():
             stack.callback(partials[path].unlink, missing_ok=True)
-            if isinstance(parts, Generator):
-                stack.callback(parts.close)
             try:
                 with partials[path].open("wb") as file:
                     (_write_csv if path.suffix == ".csv" else _write_parquet)(file, iter(parts))
@@ -138,15 +128,8 @@ def _write_csv(file: BinaryIO, parts: Iterator[pd.DataFrame]) -> None:
 def _write_parquet(file: BinaryIO, parts: Iterator[pd.DataFrame]) -> None:
     head = next(parts)
     schema = pa.schema(
-        (
-            name,
-            pa.from_numpy_dtype(kind)
-            if kind.kind == "f"
-            else _TIME
-            if kind.kind == "M"
-            else pa.string(),
-        )
-        for name, kind in head.dtypes.items()
+        (name, _ARROW_TYPES.get(dtype.kind) or pa.from_numpy_dtype(dtype))
+        for name, dtype in head.dtypes.items()
     )
     with pq.ParquetWriter(file, schema, compression="zstd") as writer:
         group: list[pa.Table] = []

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from windcm._base.time import DAY
-from windcm.commands.evaluate.counts import Method, alarm_row, poisson_interval, tally
+from windcm.commands.evaluate.counts import alarm_row, poisson_interval, tally
 from windcm.commands.evaluate.matching import Episode, failures_in, match
 from windcm.commands.evaluate.replay import Watch, watched_spans
 from windcm.farm.watched import Repair
@@ -65,7 +65,7 @@ def test_counts_are_those_worked_out_on_paper():
         "T1": Watch([[0, 1461 * DAY]], episodes=episodes),
         "T2": Watch([[0, 1461 * DAY]], episodes=[alarm(880)]),
     }
-    found = tally(Method("fused", watches), {"T1": logged}, logged[:3])
+    found = tally("fused", watches, {"T1": logged}, logged[:3])
     outcomes = ["false", "caught", "repeat", "caught", "uncounted failure", "false"]
     assert [row["outcome"] for row in found.alarms] == outcomes
     assert "still open" in found.alarms[-1]["remark"]

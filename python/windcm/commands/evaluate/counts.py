@@ -1,7 +1,7 @@
 """What an operator counts: failures caught, days of warning, false alarms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,6 @@ from scipy.special import gammaincinv
 
 from windcm._base.time import DAY
 from windcm.commands.evaluate.matching import Episode, Failure, Outcome, match
-from windcm.commands.evaluate.plain_limits import Limit
 from windcm.commands.evaluate.replay import Watch
 
 # The step, in dB or °C, of the search for a plain limit's setting.
@@ -19,43 +18,41 @@ _HIGHEST_SETTING = 200.0
 
 
 @dataclass(frozen=True)
-class Method:
-    name: str
-    watches: Mapping[str, Watch]  # By turbine.
-    setting: str = ""
-
-    @property
-    def years(self) -> float:
-        return sum(watch.years for watch in self.watches.values())
-
-
-@dataclass(frozen=True)
 class Tally:
+    """One method's row of the summary, its days of warning, and a row for each of its alarms."""
+
     summary: dict[str, Any]
     warnings: dict[Failure, float]  # Days, for each failure that was caught.
     alarms: list[dict[str, Any]]
 
 
 def tally(
-    method: Method, logged: Mapping[str, Sequence[Failure]], counted: Sequence[Failure]
+    method: str,
+    watches: Mapping[str, Watch],
+    logged: Mapping[str, Sequence[Failure]],
+    counted: Sequence[Failure],
+    setting: str = "",
 ) -> Tally:
-    """`logged` holds all failures by turbine: an alarm for one that is not counted is not false."""
+    """Match a method's alarms with the failures. `watches` and `logged` are by turbine.
+
+    `logged` also has the failures that are not `counted`, since an alarm for one is not false.
+    """
     warnings: dict[Failure, float] = {}
     alarms, counts = [], set(counted)
-    for turbine, watch in method.watches.items():
+    for turbine, watch in watches.items():
         outcomes = match(watch.episodes, logged.get(turbine, ()))
         for episode, (outcome, failures) in zip(watch.episodes, outcomes, strict=True):
             if outcome == Outcome.CAUGHT:
                 caught = [failure for failure in failures if failure in counts]
                 warnings |= {failure: (failure.failed - episode.opened) / DAY for failure in caught}
                 outcome, failures = (outcome, caught) if caught else (Outcome.UNCOUNTED, failures)
-            alarms.append(alarm_row(method.name, turbine, episode, outcome, failures))
+            alarms.append(alarm_row(method, turbine, episode, outcome, failures))
     false = [alarm for alarm in alarms if alarm["outcome"] == Outcome.FALSE]
-    days, years = list(warnings.values()), method.years
+    days, years = list(warnings.values()), sum(watch.years for watch in watches.values())
     low, high = (bound / years if years else np.nan for bound in poisson_interval(len(false)))
     summary = {
-        "method": method.name,
-        "setting": method.setting,
+        "method": method,
+        "setting": setting,
         "failures": len(counted),
         "caught": len(days),
         "median_warning_days": float(np.median(days)) if days else np.nan,
@@ -80,13 +77,10 @@ def alarm_row(
         elif failures:
             remarks.append("too early for its failure")
         remarks += ["still open at the end of the data"] * (episode.closed is None)
-    return {
+    return vars(episode) | {
         "method": method,
-        "id": episode.id,
         "turbine": turbine,
         "component": "+".join(episode.components),
-        "opened": episode.opened,
-        "closed": episode.closed,
         "outcome": str(outcome),
         "failed": failures[0].failed if failures else None,
         "remark": "; ".join(remarks),
@@ -97,16 +91,6 @@ def poisson_interval(events: int) -> tuple[float, float]:
     """The exact 95 % interval for the expected number of events (Garwood 1936)."""
     low = gammaincinv(events, 0.025) if events else 0.0
     return float(low), float(gammaincinv(events + 1, 0.975))
-
-
-def _episodes(watch: Watch, margin: float) -> list[Episode]:
-    found = (episode for latch in watch.latches for episode in latch.episodes(margin))
-    return sorted(found, key=lambda episode: episode.opened)
-
-
-def set_at(limit: Limit, watches: Mapping[str, Watch], margin: float, how: str) -> Method:
-    tripped = {name: replace(w, episodes=_episodes(w, margin)) for name, w in watches.items()}
-    return Method(f"{limit.name}, {how}", tripped, f"{margin:+.1f} {limit.unit}")
 
 
 def matched_margin(
@@ -121,7 +105,7 @@ def matched_margin(
     def too_many(margin: float) -> bool:
         false = 0
         for turbine, watch in watches.items():
-            outcomes = match(_episodes(watch, margin), logged.get(turbine, ()))
+            outcomes = match(watch.set_at(margin).episodes, logged.get(turbine, ()))
             false += sum(outcome == Outcome.FALSE for outcome, _ in outcomes)
             if false > allowed:
                 return True

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from windcm._base.checks import Floats, count, positive
 from windcm._base.time import DAY
 from windcm.alarms import settings
+from windcm.alarms.fleet_statistics import latest_rows
 from windcm.commands.evaluate.matching import Failure, failures_in, microseconds, require_columns
+from windcm.report.tables import grouped
 
 HORIZON_DAYS, MARGIN_DAYS = 180.0, 30.0
 NEGATIVES = 4
-# The healthy ones are sought among this many times as many neighbors by name.
+# Healthy turbines are sought among the nearest by name: this many for each negative wanted.
 _SOUGHT = 4
 _LEADS = 19
 _RESAMPLES = 1000
@@ -103,15 +105,12 @@ def latest(
 ) -> Floats:
     """The last known value up to each moment; NaN if there is none, or it is too old."""
     known = ~np.isnan(values)
-    times, values = times[known], values[known]
-    if not len(times):
-        return np.full(moments.shape, np.nan)
-    rows = np.searchsorted(times, moments, side="right") - 1
-    return np.where((rows >= 0) & (moments - times[rows] <= max_age), values[rows], np.nan)
+    # Row -1, for no value, picks the NaN at the end.
+    return np.append(values[known], np.nan)[latest_rows(times[known], moments, max_age)]
 
 
 class Trial:
-    """Says beforehand which scores it needs, so that no turbine's history has to be kept."""
+    """The ROC by lead time. It lists the moments it needs first, so no history has to be kept."""
 
     def __init__(
         self,
@@ -125,9 +124,7 @@ class Trial:
         self.failures, self.lead_days, self.negatives = failures, lead_days, negatives
         failed = np.array([failure.failed for failure in failures], np.int64)
         self._moments = failed[:, None] - (lead_days * DAY).round().astype(np.int64)
-        owners: dict[str, list[str]] = {}
-        for turbine, component in sorted(watched):
-            owners.setdefault(component, []).append(turbine)
+        owners = grouped((component, turbine) for turbine, component in sorted(watched))
         self._neighbors = [
             _nearest(f.turbine, owners.get(f.component, []), _SOUGHT * negatives) for f in failures
         ]
@@ -135,9 +132,7 @@ class Trial:
         for index, failure in enumerate(failures):
             for turbine in (failure.turbine, *self._neighbors[index]):
                 self._asked.setdefault(turbine, {}).setdefault(failure.component, []).append(index)
-        self._spoiling: dict[str, list[Failure]] = {}
-        for failure in spoiling:
-            self._spoiling.setdefault(failure.turbine, []).append(failure)
+        self._spoiling = grouped((failure.turbine, failure) for failure in spoiling)
 
     def moments(self, turbine: str) -> dict[str, NDArray[np.int64]]:
         """For each of its components, the times at which its score is needed."""

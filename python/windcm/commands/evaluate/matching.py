@@ -13,7 +13,7 @@ from windcm.farm.watched import Repair
 
 # An alarm that closed this shortly before a failure still counts: logs and repairs lag by days.
 NEAR = 7 * DAY
-# Until its repair, and for this long at most, a failed part is known to be broken.
+# A failed part counts as broken until its repair, but for no longer than this.
 AFTERMATH = 30 * DAY
 
 
@@ -24,7 +24,7 @@ class Failure:
     failed: int
     fitted: int  # The part's previous failure or repair.
     earliest: int  # From here on, an alarm may be about this failure.
-    mended: int
+    mended: int  # When the part no longer counts as broken.
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def match(
 ) -> list[tuple[Outcome, list[Failure]]]:
     """For each of one turbine's alarms, in order of opening: its outcome, and for which failures.
 
-    A false alarm comes with the failures that it stood through but opened too early for.
+    A false alarm is listed with any failures at which it was open, but for which it came too early.
     """
     outcomes, taken = [], set[Failure]()
     for episode in episodes:

@@ -50,7 +50,7 @@ class Gauge:
 
 @dataclass(frozen=True)
 class Latch:
-    """From each time on, the highest limit whose alarm is open. It serves for every setting."""
+    """A plain limit's alarms at every setting: one is open while `height` reaches the setting."""
 
     components: tuple[str, ...]
     time: NDArray[np.int64]
@@ -63,7 +63,7 @@ class Latch:
 
 
 def gauges(store: Store, own: Sequence[Series]) -> list[Gauge]:
-    """Of one turbine's series. While a baseline is learned anew, the old level stays in force."""
+    """A gauge for each of a turbine's series. The old level holds while a new one is learned."""
     found, levels = [], dict[str, float]()
     for series in sorted(own, key=lambda series: series.layout.start):
         layout, scores = series.layout, store.scores(series)
@@ -91,16 +91,9 @@ def gauges(store: Store, own: Sequence[Series]) -> list[Gauge]:
             levels[layout.sensor] = float(np.quantile(healthy, _LEVEL_QUANTILE))
             level[scores.time > last] = levels[layout.sensor]
             peak = np.fmax.reduce(lasting(healthy)) - levels[layout.sensor]
+        excess, learning = values - level, np.isnan(level)
         found.append(
-            Gauge(
-                limit,
-                layout.sensor,
-                layout.components,
-                scores.time,
-                values - level,
-                np.isnan(level),
-                peak,
-            )
+            Gauge(limit, layout.sensor, layout.components, scores.time, excess, learning, peak)
         )
     return found
 
@@ -129,7 +122,7 @@ def _ranked(values: Floats, window: int, rank: int) -> Floats:
 
 
 def lasting(values: Floats) -> Floats:
-    """The level that has lasted, by the monitor's own two rules of persistence."""
+    """At each reading, the level reached in 4 of the last 5 or 10 of the last 20, as in alarms."""
     level = np.maximum(
         _ranked(values, settings.SHORT_WINDOW, settings.SHORT_COUNT),
         _ranked(values, settings.LONG_WINDOW, settings.LONG_COUNT),

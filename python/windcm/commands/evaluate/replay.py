@@ -1,7 +1,7 @@
 """One turbine's history, judged again by each method. Only what the counts need is kept."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,11 @@ from windcm.commands.evaluate.matching import Episode
 from windcm.commands.evaluate.plain_limits import Gauge, Latch, latch, stretches
 from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Repair
+from windcm.report.tables import grouped
 
 FUSED = "fused"
 YEAR = 365.25 * DAY
-# A reading watches over the time up to the next, unless that is further off than this.
+# The time between two readings counts as watched, unless it is longer than this.
 LONGEST_GAP = 30 * DAY
 
 
@@ -34,7 +35,7 @@ def without(detector: str) -> str:
 
 @dataclass
 class Watch:
-    """What one method saw of one turbine."""
+    """One method's record on one turbine: the time it watched, its scores and its alarms."""
 
     spans: list[list[int]] = field(default_factory=list)  # Of watched time, joined and in order.
     samples: dict[str, Floats] = field(default_factory=dict)  # Each component's score, for the ROC.
@@ -45,6 +46,11 @@ class Watch:
     @property
     def years(self) -> float:
         return sum(last - first for first, last in self.spans) / YEAR
+
+    def set_at(self, margin: float) -> "Watch":
+        """A plain limit's record, with the alarms that it raises `margin` above the baseline."""
+        found = (episode for latch in self.latches for episode in latch.episodes(margin))
+        return replace(self, episodes=sorted(found, key=lambda episode: episode.opened))
 
     def add_time(
         self, times: NDArray[np.int64], judged: NDArray[np.bool_], learning: NDArray[np.bool_]
@@ -61,7 +67,7 @@ class Watch:
 def watched_spans(
     times: NDArray[np.int64], judged: NDArray[np.bool_], learning: NDArray[np.bool_]
 ) -> list[list[int]]:
-    """From judged reading to judged reading, but for long gaps and times of learning."""
+    """The spans that judged readings cover. A long gap or a time of learning ends a span."""
     times, lessons = times[judged], np.cumsum(learning)[judged]
     breaks = np.flatnonzero((np.diff(times) > LONGEST_GAP) | (np.diff(lessons) > 0)) + 1
     return [[int(run[0]), int(run[-1])] for run in np.split(times, breaks) if len(run)]
@@ -93,7 +99,7 @@ def replay(
     moments: Mapping[str, NDArray[np.int64]],
     leave_out: bool,
 ) -> tuple[list[str], dict[str, Watch]]:
-    """The detectors that have a say here, and each method's watch."""
+    """The detectors that can raise an alarm on this turbine, and each method's watch."""
     watches = {FUSED: Watch()}
     named: set[str] = set()
     for evidence in gather_evidence(sensors, repairs):
@@ -106,11 +112,10 @@ def replay(
         if leave_out:
             alarms = judge(turbine, sensors, repairs, detectors=named - {name})
             watches[without(name)] = Watch(watches[FUSED].spans, episodes=episodes_of(alarms))
-    for limit, components in dict.fromkeys((gauge.limit, gauge.components) for gauge in gauges):
-        group = [g for g in gauges if (g.limit, g.components) == (limit, components)]
-        watch, parts = watches.setdefault(limit.name, Watch()), []
-        for sensor in dict.fromkeys(gauge.sensor for gauge in group):
-            parts += stretches([gauge for gauge in group if gauge.sensor == sensor], repairs)
+    for (limit, components), group in grouped(((g.limit, g.components), g) for g in gauges).items():
+        watch = watches.setdefault(limit.name, Watch())
+        by_sensor = grouped((gauge.sensor, gauge) for gauge in group)
+        parts = [part for own in by_sensor.values() for part in stretches(own, repairs)]
         for gauge in group:
             watch.add_time(gauge.time, ~np.isnan(gauge.excess), gauge.learning)
             watch.baseline_peaks.append(gauge.baseline_peak)
@@ -125,16 +130,15 @@ def replay(
 def _follow(
     evidence: Evidence, moments: Mapping[str, NDArray[np.int64]], watches: dict[str, Watch]
 ) -> None:
+    """Add one sensor's watched time and scores to the fused watch, and to each detector's."""
     scores, indicators = evidence.scores, evidence.layout.indicators
     scored, learning = scores.status == Status.SCORED, scores.status == Status.LEARNING
     watches[FUSED].add_time(scores.time, scored, learning)
-    voices: dict[str, list[int]] = {}
-    for column, entry in enumerate(indicators):
-        for method in (FUSED, alone(entry.detector)) if entry.steps else ():
-            voices.setdefault(method, []).append(column)
+    counting = [column for column, entry in enumerate(indicators) if entry.steps]
+    by_method = grouped((m, c) for c in counting for m in (FUSED, alone(indicators[c].detector)))
     asked = moments.keys() & evidence.layout.components
     strengths = evidence.strengths() if asked else np.empty(0)
-    for method, columns in voices.items():
+    for method, columns in by_method.items():
         watch = watches.setdefault(method, Watch())
         measured = ~np.isnan(evidence.excess[:, columns]).all(axis=1)
         watch.add_time(scores.time, scored & measured, learning)

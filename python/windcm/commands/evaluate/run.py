@@ -1,11 +1,10 @@
-"""Hold a store's alarms and scores against a failure log."""
+"""Compare a store's alarms and scores with a failure log."""
 
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,36 +13,26 @@ from windcm._base.checks import count, positive
 from windcm._base.names import listed
 from windcm._base.time import DAY, EARLIEST
 from windcm.alarms.alarm import Alarm
-from windcm.commands.evaluate.counts import Method, Tally, alarm_row, matched_margin, set_at, tally
+from windcm.commands.evaluate import replay
+from windcm.commands.evaluate.counts import Tally, alarm_row, matched_margin, tally
 from windcm.commands.evaluate.lead_time import HORIZON_DAYS, MARGIN_DAYS, Trial, leads_up_to
 from windcm.commands.evaluate.matching import NEAR, Episode, Failure, Outcome, failures_in
 from windcm.commands.evaluate.plain_limits import LIMITS, gauges
-from windcm.commands.evaluate.replay import (
-    FUSED,
-    LONGEST_GAP,
-    Watch,
-    alone,
-    episodes_of,
-    replay,
-    without,
-)
+from windcm.commands.evaluate.replay import FUSED, LONGEST_GAP, Watch, alone, episodes_of, without
 from windcm.detectors.scores import Status
 from windcm.pipeline.farm_stage import Judged
 from windcm.pipeline.workers.processes import processes
 from windcm.pipeline.workers.tasks import Chain, Workers, call
 from windcm.readers.tables.failures import read_failures
-from windcm.report import tables
 from windcm.report.pages.evaluation import write_evaluation
+from windcm.report.tables import grouped, typed_table, write_csv
 from windcm.store.store import Store
 
 _NO_TURBINE, _NO_COMPONENT = "turbine not watched", "component not watched"
 _COUNTED, _LEARNING, _NO_DATA = "counted", "still learning", "outside the data"
 # With fewer failures than this, resampling them says little.
 _FEW_FAILURES = 10
-_ALARM_COLUMNS = (
-    *("method", "id", "turbine", "component", "opened", "closed"),
-    *("outcome", "failed", "remark"),
-)
+_FAILURE = ("turbine", "component", "failed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +76,7 @@ def evaluate(
     horizon_days
         An alarm that opened longer before a failure than this is false.
     margin_days
-        Where the log gives a `first_sign`, the limit is this long before that instead.
+        If the log gives a `first_sign`, an alarm that opened longer before that is false instead.
     leave_out
         Also judge without each detector in turn, which shows what it adds.
     jobs
@@ -97,52 +86,47 @@ def evaluate(
     horizon_days = positive(horizon_days, "horizon_days")
     if not 0 <= margin_days < 1e5 or horizon_days >= 1e5:
         raise ValueError("the horizon and the margin must lie between 0 and 100,000 days")
-    log = (
-        failures
-        if isinstance(failures, pd.DataFrame)
-        else read_failures(failures, farm_timezone(folder))
-    )
+    if not isinstance(failures, pd.DataFrame):
+        failures = read_failures(failures, farm_timezone(folder))
     sharing = processes(jobs) if jobs > 1 else nullcontext(Workers())
     with Store(folder) as store, sharing as pool:
         judged = Judged.of(store)
         if not any(judged.watched.values()):
             raise ValueError(f"{folder}: nothing has been judged yet; run windcm monitor first")
-        logged = failures_in(log, horizon_days, margin_days, judged.repairs)
+        logged = failures_in(failures, horizon_days, margin_days, judged.repairs)
         statuses = _statuses(store, judged, logged)
+        components = {
+            (turbine, name)
+            for turbine, own in judged.watched.items()
+            for series in own
+            for name in series.layout.components
+        }
         trial = Trial(
             [failure for failure in logged if statuses[failure] == _COUNTED],
             [failure for failure in logged if statuses[failure] != _NO_COMPONENT],
-            [(name, part) for name in judged.watched for part in _components(judged, name)],
+            components,
             leads_up_to(horizon_days),
         )
         stored = store.alarms()
         detectors, watches = _replay_farm(store, judged, trial, stored, leave_out, pool)
-        notes = [*log.attrs.get("notes", ()), *_notes(store, judged, statuses)]
+        notes = (*failures.attrs.get("notes", ()), *_notes(store, judged, components, statuses))
     tallies = _tallies(detectors, watches, logged, trial.failures)
     scored = [FUSED, *map(alone, detectors), *(limit.name for limit in LIMITS)]
-    result = Evaluation(
-        folder,
-        pd.DataFrame([each.summary for each in tallies]),
-        _failure_table(statuses, tallies[0]),
-        _warning_table(trial.failures, tallies),
-        _alarm_table(tallies, stored),
-        *_roc_tables(trial, {name: watches[name] for name in scored if name in watches}),
-        tuple(notes),
-    )
-    found = {name: getattr(result, name) for name in TABLES}
+    found = {
+        "summary": pd.DataFrame([each.summary for each in tallies]),
+        **_failure_tables(statuses, tallies),
+        "alarms": _alarm_table(tallies, stored),
+        **_roc_tables(trial, {name: watches[name] for name in scored if name in watches}),
+    }
     for name, table in found.items():
-        tables.write_csv(table, folder / f"evaluation-{name.replace('_', '-')}.csv")
+        write_csv(table, folder / f"evaluation-{name.replace('_', '-')}.csv")
     write_evaluation(folder / "evaluation.html", found, notes, horizon_days, margin_days)
-    return result
+    return Evaluation(folder, **found, notes=notes)
 
 
 def farm_timezone(folder: Path) -> str:
     with Store(folder) as store:
         return store.timezone()
-
-
-def _components(judged: Judged, turbine: str) -> set[str]:
-    return {name for series in judged.watched[turbine] for name in series.layout.components}
 
 
 def _statuses(store: Store, judged: Judged, logged: Sequence[Failure]) -> dict[Failure, str]:
@@ -167,7 +151,7 @@ def _statuses(store: Store, judged: Judged, logged: Sequence[Failure]) -> dict[F
         elif Status.LEARNING in seen:
             statuses[failure] = _LEARNING
         else:
-            # Damage that the monitor took for a bad sensor is a miss, and no excuse.
+            # If the monitor took the damage for a bad sensor, that counts as a miss.
             statuses[failure] = _COUNTED if Status.DEFECT in seen else _NO_DATA
     return statuses
 
@@ -184,21 +168,13 @@ def _replay_farm(
     replays: dict[str, tuple[list[str], dict[str, Watch]]] = {}
 
     def chain(turbine: str) -> Chain:
-        replays[turbine] = yield call(
-            replay,
-            turbine,
-            judged.sensors(turbine),
-            judged.repairs[turbine],
-            gauges(store, judged.watched[turbine]),
-            trial.moments(turbine),
-            leave_out,
-        )
+        inputs = judged.sensors(turbine), judged.repairs[turbine]
+        limits, moments = gauges(store, judged.watched[turbine]), trial.moments(turbine)
+        replays[turbine] = yield call(replay.replay, turbine, *inputs, limits, moments, leave_out)
 
     pool.run(map(chain, judged.watched))
     detectors = sorted({name for names, _ in replays.values() for name in names})
-    alarms: dict[str, list[Alarm]] = {}
-    for alarm in stored:
-        alarms.setdefault(alarm.turbine, []).append(alarm)
+    alarms = grouped((alarm.turbine, alarm) for alarm in stored)
     watches: dict[str, dict[str, Watch]] = {}
     for turbine, (_, own) in sorted(replays.items()):
         own[FUSED].episodes = episodes_of(alarms.get(turbine, ()), with_ids=True)
@@ -215,51 +191,40 @@ def _tallies(
     logged: Sequence[Failure],
     counted: Sequence[Failure],
 ) -> list[Tally]:
-    by_turbine: dict[str, list[Failure]] = {}
-    for failure in logged:
-        by_turbine.setdefault(failure.turbine, []).append(failure)
+    """The fused alarm's first, then each detector's, then each plain limit's at two settings."""
+    by_turbine = grouped((failure.turbine, failure) for failure in logged)
     names = [FUSED, *map(alone, detectors), *map(without, detectors if len(detectors) > 1 else ())]
-    methods = [Method(name, watches[name]) for name in names if name in watches]
-    tallies = [tally(method, by_turbine, counted) for method in methods]
+    tallies = [tally(name, watches[name], by_turbine, counted) for name in names if name in watches]
     rate = np.nan_to_num(tallies[0].summary["false_per_year"])
     for limit in LIMITS:
         own = watches.get(limit.name, {})
-        if years := Method(limit.name, own).years:
+        if years := sum(watch.years for watch in own.values()):
             matched = matched_margin(own, by_turbine, round(rate * years))
             for margin, how in ((limit.customary, "customary"), (matched, "matched")):
-                tallies.append(tally(set_at(limit, own, margin, how), by_turbine, counted))
+                tripped = {turbine: watch.set_at(margin) for turbine, watch in own.items()}
+                method, setting = f"{limit.name}, {how}", f"{margin:+.1f} {limit.unit}"
+                tallies.append(tally(method, tripped, by_turbine, counted, setting))
     return tallies
 
 
-def _named(failures: Sequence[Failure]) -> dict[str, Any]:
+def _failure_tables(
+    statuses: Mapping[Failure, str], tallies: Sequence[Tally]
+) -> dict[str, pd.DataFrame]:
+    """The fused alarm's outcome for every failure, and each method's warning of those counted."""
+
+    def row(own: Tally, failure: Failure) -> dict[str, object]:
+        days, outcome = own.warnings.get(failure), statuses[failure]
+        if outcome == _COUNTED:
+            outcome = "missed" if days is None else "caught"
+        method = own.summary["method"]
+        return vars(failure) | {"method": method, "outcome": outcome, "warning_days": days}
+
+    fused = [row(tallies[0], failure) for failure in statuses]
+    counted = [row(own, f) for own in tallies for f in statuses if statuses[f] == _COUNTED]
     return {
-        "turbine": pd.Series([failure.turbine for failure in failures], dtype=str),
-        "component": pd.Series([failure.component for failure in failures], dtype=str),
-        "failed": tables.timestamps([failure.failed for failure in failures]),
+        "failures": typed_table(fused, (*_FAILURE, "outcome", "warning_days")),
+        "warning_days": typed_table(counted, ("method", *_FAILURE, "warning_days")),
     }
-
-
-def _failure_table(statuses: Mapping[Failure, str], fused: Tally) -> pd.DataFrame:
-    outcomes = [
-        status if status != _COUNTED else "caught" if failure in fused.warnings else "missed"
-        for failure, status in statuses.items()
-    ]
-    return pd.DataFrame(_named(list(statuses))).assign(
-        outcome=pd.Series(outcomes, dtype=str),
-        warning_days=np.array([fused.warnings.get(failure, np.nan) for failure in statuses]),
-    )
-
-
-def _warning_table(counted: Sequence[Failure], tallies: Sequence[Tally]) -> pd.DataFrame:
-    names = [each.summary["method"] for each in tallies for _ in counted]
-    days = [each.warnings.get(failure, np.nan) for each in tallies for failure in counted]
-    return pd.DataFrame(
-        {
-            "method": pd.Series(names, dtype=str),
-            **_named(list(counted) * len(tallies)),
-            "warning_days": np.array(days),
-        }
-    )
 
 
 def _alarm_table(tallies: Sequence[Tally], stored: Sequence[Alarm]) -> pd.DataFrame:
@@ -270,62 +235,47 @@ def _alarm_table(tallies: Sequence[Tally], stored: Sequence[Alarm]) -> pd.DataFr
             row = alarm_row(FUSED, alarm.turbine, episode, Outcome.SENSOR, ())
             rows.append(row | {"remark": alarm.sensor})
     rows += [row for each in tallies[1:] for row in each.alarms]
-    return pd.DataFrame(
-        {
-            name: tables.timestamps([row[name] for row in rows])
-            if name in ("opened", "closed", "failed")
-            else pd.Series([row[name] for row in rows], dtype=str)
-            for name in _ALARM_COLUMNS
-        }
-    )
+    columns = ("method", "id", "turbine", "component", "opened", "closed")
+    return typed_table(rows, (*columns, "outcome", "failed", "remark"))
 
 
 def _roc_tables(
     trial: Trial, watches: Mapping[str, Mapping[str, Watch]]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    found = {
-        method: trial.roc(
-            {
-                (turbine, component): values
-                for turbine, watch in own.items()
-                for component, values in watch.samples.items()
-            }
-        )
-        for method, own in watches.items()
-    }
-    auc, curves = (
-        pd.concat({method: roc[part] for method, roc in found.items()}, names=["method"])
-        .reset_index(level="method")
-        .reset_index(drop=True)
-        for part in (0, 1)
-    )
-    return auc, curves
+) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {"auc": [], "curves": []}
+    for method, own in watches.items():
+        samples = {(t, part): own[t].samples[part] for t in own for part in own[t].samples}
+        for name, table in trial.roc(samples)._asdict().items():
+            table.insert(0, "method", pd.Series(method, table.index, str))
+            parts[name].append(table)
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
 
 
-def _notes(store: Store, judged: Judged, statuses: Mapping[Failure, str]) -> list[str]:
+def _notes(
+    store: Store, judged: Judged, watched: set[tuple[str, str]], statuses: Mapping[Failure, str]
+) -> list[str]:
     notes = []
     if store.pending():
         notes.append("The last run did not finish. Run windcm monitor again, then evaluate.")
-    components = {name for turbine in judged.watched for name in _components(judged, turbine)}
+    components = {name for _, name in watched}
     for key, known in (("turbine", judged.watched.keys()), ("component", components)):
         if unknown := sorted({getattr(failure, key) for failure in statuses} - known):
             notes.append(
                 f"The log names {key}s that are not watched: {listed(unknown)}. "
                 f"If they are among {listed(sorted(known))}, rename them."
             )
+    failed = grouped(((f.turbine, f.component), f.failed) for f in statuses)
     unexplained = {
-        (turbine, repair.component, repair.time)
+        f"{turbine} {repair.component}"
         for turbine, repairs in judged.repairs.items()
         for repair in repairs
+        if not any(
+            -DAY < repair.time - time <= 3 * LONGEST_GAP
+            for time in failed.get((turbine, repair.component), ())
+        )
     }
-    for failure in statuses:
-        unexplained -= {
-            (failure.turbine, failure.component, repair.time)
-            for repair in judged.repairs.get(failure.turbine, ())
-            if -DAY < repair.time - failure.failed <= 3 * LONGEST_GAP
-        }
     if unexplained:
-        names = listed(sorted({f"{turbine} {component}" for turbine, component, _ in unexplained}))
+        names = listed(sorted(unexplained))
         notes.append(f"The log has no failure for a repair of {names}: alarms before it are false.")
     counted = list(statuses.values()).count(_COUNTED)
     if not counted:

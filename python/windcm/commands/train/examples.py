@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,7 @@ class Example:
 class Sample:
     """One turbine's examples: about `most` healthy ones and as many others, drawn at random.
 
-    `inputs_for` chooses what to read of each recording, from the turbine's first.
+    `inputs_for` is given the turbine's first recording, and chooses what to read of each one.
     """
 
     turbine: str
@@ -54,19 +55,20 @@ class Sample:
     seed: int
     rate: float = math.nan
     inputs: Segments | Spectra | None = None
-    last: int = 0  # The time of the last that had a label.
+    last: int = 0  # The time of the last recording that had a label.
     _stretches: dict[bool, dict[int, list[Example]]] = field(default_factory=dict)
     _cutoffs: dict[bool, int] = field(default_factory=dict)
     _early: dict[int, list[tuple[float, float, float]]] = field(default_factory=dict)
     _previous: int | None = None
 
     def offer(self, sensor: Sensor, measurement: Measurement, level: float) -> None:
+        """Keep the recording if its stretch of time is among those with the lowest random rank."""
         time = measurement.time
         early = self._early.setdefault(sensor.start, [])
         if len(early) < sensor.baseline.recordings:
             early.append((level, measurement.rpm, measurement.load))
         stage = self.labeler.stage(time)
-        # A doubtful recording has no label, but the windows that follow it hold it.
+        # A doubtful recording has no label, but later history windows need it as input.
         if stage == Stage.UNKNOWN or (stage == Stage.DOUBTFUL and not self.window):
             return
         self.last = time
@@ -96,7 +98,7 @@ class Sample:
 
     @property
     def examples(self) -> list[Example]:
-        """In time order. A history that begins with a standstill shows as one only afterwards."""
+        """In time order, without standstills, which show only once the usual level is known."""
         usual = {epoch: self.usual(epoch) for epoch in self._early}
         kept = [e for group in self._stretches.values() for own in group.values() for e in own]
         return [
@@ -104,6 +106,10 @@ class Sample:
             for e in sorted(kept, key=lambda example: example.time)
             if usual[e.epoch].runs(e.level, e.rpm)
         ]
+
+    def by_epoch(self) -> Iterator[tuple[int, list[Example]]]:
+        """The examples from each repair to the next."""
+        return ((epoch, list(own)) for epoch, own in groupby(self.examples, lambda e: e.epoch))
 
 
 @contextmanager

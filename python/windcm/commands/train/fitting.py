@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ _SEGMENT_LENGTH, _STEP = 2000, 100
 # Segments of each class. More cost time and teach little: they come from the same few failures.
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 192, 1500
 _BINS = 96
-# Envelope spectra span three harmonics of the highest fault order; this one where none is known.
+# Envelope spectra span three harmonics of the highest fault order, or of this one if none is known.
 _HARMONICS, _USUAL_FAULT_ORDER = 3.3, 10.0
 # The order spectrum spans two harmonics of the highest mesh.
 _MESH_HARMONICS = 2.2
@@ -88,9 +87,8 @@ def fit_history(
     histories, log = [], []
     for sample in samples:
         assert isinstance(sample.inputs, Spectra)
-        for epoch, group in groupby(sample.examples, lambda example: example.epoch):
-            own, name = list(group), f"{sample.turbine} from {epoch}"
-            times = [example.time for example in own]
+        for epoch, own in sample.by_epoch():
+            name, times = f"{sample.turbine} from {epoch}", [example.time for example in own]
             histories.append(as_history(name, times, [e.inputs for e in own], sample.inputs))
             log += [
                 (name, f.component, *np.array([f.first_sign, f.failed], "datetime64[us]"))

@@ -46,7 +46,7 @@ def failures_of(log: pd.DataFrame, farm: Farm, warning_days: float) -> list[Fail
 
 
 class Labeler:
-    """For one turbine's sensor. `failures` are those of all its components, on any turbine."""
+    """Labels one sensor's recordings on one turbine. Other turbines' `failures` are ignored."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Labeler:
         self.failures = [failure for failure in failures if failure.turbine == turbine]
         self.excluded = round(excluded_days * DAY)
         self.down = [(min(f.failed + 1, f.repaired), f.repaired) for f in self.failures]
-        # Something led to a repair that the log does not explain, so the time before is not health.
+        # A repair without a logged failure had some cause, so the time before it is not healthy.
         repairs = [repair for repair in farm.repairs(turbine) if repair.component in components]
         explained = {(failure.component, failure.repaired) for failure in self.failures}
         self.not_healthy = [
@@ -73,7 +73,7 @@ class Labeler:
         self.not_healthy += farm.baseline(turbine).excluded
 
     def stage(self, time: int) -> Stage:
-        """Of the sensor's components together."""
+        """The stage of all the sensor's components together: damaged if any one of them is."""
         if any(first <= time < last for first, last in self.down):
             return Stage.UNKNOWN
         if any(failure.shows_at(time) for failure in self.failures):

@@ -26,11 +26,12 @@ from windcm.models.torch_loop import require_torch
 from windcm.models.trained.inputs import Segments, Spectra
 from windcm.models.trained.model import KIND, TrainedModel
 from windcm.readers.tables.failures import read_failures
+from windcm.report.tables import grouped
 from windcm.sources.measurement import Measurement
 
 _FITS: dict[str, Callable[..., Any]] = {"lstm": fit_lstm, "spectrum-history": fit_history}
-# The fleet's recordings that are kept of each stage, healthy or not: at most 64 kB each for the
-# LSTM and 2 kB for a history. No turbine keeps fewer than the second figure.
+# How many healthy recordings (and as many others) are kept of the whole fleet, and the least share
+# of one turbine. Each takes at most 64 kB for the LSTM, and 2 kB for a history.
 _MOST_KEPT = {"lstm": (1500, 10), "spectrum-history": (40_000, 200)}
 # A failure counts if it shows in this many recordings: the fewest that a history is judged by.
 _FEWEST_RECORDINGS = 3
@@ -96,8 +97,13 @@ def train(
     """
     if kind not in _FITS:
         raise ValueError(f"unknown kind {kind!r}; {did_you_mean(kind, _FITS)}")
-    _check_days(warning_days=warning_days, window_days=window_days)
-    _check_days(excluded_days=excluded_days or 1)
+    for name, days in (
+        ("warning_days", warning_days),
+        ("window_days", window_days),
+        ("excluded_days", excluded_days or 1),
+    ):
+        if positive(days, name) > 36_525:
+            raise ValueError(f"{name} is in days and must be under a century, got {days}")
     epochs = None if epochs is None else count(epochs, "epochs")
     seed = count(random_state, "random_state", minimum=0)
     settings = Farm(Path(farm).absolute(), with_models=False)
@@ -121,13 +127,11 @@ def train(
     notes += _assumptions(events, warning_days)
     window = 0 if kind == "lstm" else max(1, round(window_days * DAY))
     most = max(_MOST_KEPT[kind][0] // len(subject.sources), _MOST_KEPT[kind][1])
-
-    def sample_of(turbine: str, inputs_for: Callable[[Measurement], Segments | Spectra]) -> Sample:
-        own = subject.sources[turbine].components
-        labeler = Labeler(settings, turbine, own, events, warning_days, excluded_days)
-        return Sample(turbine, labeler, inputs_for, window, most, seed)
-
-    samples = _read(settings, subject, kind, sample_of, notes, progress)
+    inputs_for, samples = _input_chooser(settings, subject, kind), []
+    for turbine, source in sorted(subject.sources.items()):
+        labeler = Labeler(settings, turbine, source.components, events, warning_days, excluded_days)
+        samples.append(Sample(turbine, labeler, inputs_for, window, most, seed))
+    samples = _read(settings, subject.sensor, samples, notes, progress)
     failing = _failing(samples, events, notes)
     held = set(test_turbines) or hold_out([sample.turbine for sample in samples], failing, seed)
     learning = [sample for sample in samples if sample.turbine not in held]
@@ -170,14 +174,8 @@ def train(
     )
 
 
-def _check_days(**values: float) -> None:
-    for name, value in values.items():
-        if positive(value, name) > 36_525:
-            raise ValueError(f"{name} is in days and must be under a century, got {value}")
-
-
 def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: str) -> Path:
-    """Checked before the long work. Only a model of this job's own making is ever replaced."""
+    """The model's path, checked before the long work. Only a trained model is ever overwritten."""
     stem = re.sub(r"[^\w+-]+", "-", sensor).strip("-")
     path = farm.root / f"{stem}-{kind}.model" if out is None else Path(out).absolute()
     if path.is_dir() or (path.exists() and archive.kind_of(path.read_bytes()) != KIND):
@@ -209,15 +207,10 @@ def _assumptions(failures: Sequence[Failure], warning_days: float) -> list[str]:
     return notes
 
 
-def _read(
-    farm: Farm,
-    subject: Subject,
-    kind: str,
-    sample_of: Callable[[str, Callable[[Measurement], Segments | Spectra]], Sample],
-    notes: list[str],
-    progress: bool,
-) -> list[Sample]:
-    """The turbines that have examples, at the sample rate that most of them share."""
+def _input_chooser(
+    farm: Farm, subject: Subject, kind: str
+) -> Callable[[Measurement], Segments | Spectra]:
+    """Chooses what the model reads of a recording. Turbines of one sample rate share one choice."""
     parts = [
         component
         for turbine, source in subject.sources.items()
@@ -231,29 +224,32 @@ def _read(
         alike = (rate for rate in by_rate if same_rate(rate, measurement.rate))
         return by_rate.setdefault(next(alike, measurement.rate), choose(measurement))
 
-    samples = []
+    return inputs_for
+
+
+def _read(
+    farm: Farm, sensor: str, samples: list[Sample], notes: list[str], progress: bool
+) -> list[Sample]:
+    """Fill the samples. Return those that got examples at the sample rate most of them share."""
     with scratch_store(farm) as store:
-        for number, turbine in enumerate(sorted(subject.sources), 1):
+        for number, sample in enumerate(samples, 1):
             if progress:
-                print(f"Reading {turbine!r} ({number} of {len(subject.sources)})", file=sys.stderr)
-            epochs = farm.epochs(turbine, subject.sensor, store.scada_tables(turbine))
-            if epochs and kind != "lstm" and not epochs[0].has_speed:
-                raise ValueError(
-                    f"{farm.label}: order spectra need a speed, and {subject.sensor!r} has none on "
-                    f'{turbine}; set "tacho" or "rpm", or use --kind lstm'
-                )
-            samples.append(sample_of(turbine, inputs_for))
-            if epochs:
-                fill(samples[-1], farm, store, epochs)
+                print(f"Reading {sample.turbine!r} ({number} of {len(samples)})", file=sys.stderr)
+            if epochs := farm.epochs(sample.turbine, sensor, store.scada_tables(sample.turbine)):
+                if sample.window and not epochs[0].has_speed:
+                    raise ValueError(
+                        f"{farm.label}: order spectra need a speed, and {sensor!r} has none on "
+                        f'{sample.turbine}; set "tacho" or "rpm", or use --kind lstm'
+                    )
+                fill(sample, farm, store, epochs)
         problems = [f"{file}: {reason}" for *_, file, reason in store.problems()]
     if problems:
         notes.append(f"skipped {len(problems)} files, such as {problems[0]}")
-    usable = [sample for sample in samples if sample.examples]
-    groups = [[s for s in usable if s.inputs is inputs] for inputs in by_rate.values()]
-    kept = max(groups, key=len, default=[])
+    by_rate = grouped((id(sample.inputs), sample) for sample in samples if sample.examples)
+    kept = max(by_rate.values(), key=len, default=[])
     names = [sample.turbine for sample in kept]
     require_turbines(names, "there are usable recordings of one sample rate", problems)
-    if left := sorted(subject.sources.keys() - set(names)):
+    if left := [sample.turbine for sample in samples if sample.turbine not in names]:
         notes.append(f"left out {listed(left)}: no usable recordings at {kept[0].rate:g} Hz")
     return kept
 

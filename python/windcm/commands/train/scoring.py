@@ -1,7 +1,6 @@
 """Turbines to hold out, and a model's scores on them beside those of plain RMS."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -35,8 +34,8 @@ def score(
     """A row for each component. A score that the held-out recordings cannot give is NaN."""
     rows: dict[str, list[tuple[bool, float, float]]] = {name: [] for name in components}
     for sample in samples:
-        for epoch, group in groupby(sample.examples, lambda example: example.epoch):
-            own, usual = list(group), sample.usual(epoch).level
+        for epoch, own in sample.by_epoch():
+            usual = sample.usual(epoch).level
             times, inputs = [e.time for e in own], [e.inputs for e in own]
             for last, example in enumerate(own):
                 first = min(last, int(np.searchsorted(times, example.time - model.window, "right")))

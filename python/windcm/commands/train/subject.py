@@ -10,7 +10,7 @@ from windcm.farm.farm import SINGLE_TURBINE, Farm
 from windcm.farm.farm_file import Vibration
 from windcm.sources.patterns import turbines_with_files
 
-# One to learn a failure from, one to test on, and one more to show that turbines differ in health.
+# One to learn a failure from, one to test on, and one more to show how healthy turbines differ.
 FEWEST_TURBINES = 3
 
 
@@ -29,7 +29,7 @@ def find_subject(
     ignore_unknown: bool,
     notes: list[str],
 ) -> Subject:
-    """Without `sensor`, the one whose components failed most often."""
+    """Check the log's names, and choose the sensor: by default, the one with most failures."""
     sensors = _waveform_sensors(farm)
     if sensor is not None and sensor not in sensors:
         raise ValueError(
