@@ -46,8 +46,12 @@ def demo(
 
 def _clear(out: Path) -> None:
     """Make way for the demo. Only an earlier demo's own files are ever removed."""
+    from windcm.simulation.demo import is_demo_file
+
     taken = [out / name for name in _WRITTEN if (out / name).exists()]
-    if taken and not _holds_only_a_demo(out):
+    data = [path for name in ("cms", "scada") for path in (out / name).rglob("*") if path.is_file()]
+    data += [path for path in taken if path.name == "farm.toml"]
+    if taken and not ((out / _MARK).is_file() and all(map(is_demo_file, data))):
         raise ValueError(f"{taken[0]} is not from a demo; give --out an empty folder")
     for path in taken:
         if path.is_dir():
@@ -55,14 +59,3 @@ def _clear(out: Path) -> None:
         else:
             path.unlink()
     out.mkdir(parents=True, exist_ok=True)
-
-
-def _holds_only_a_demo(out: Path) -> bool:
-    from windcm.simulation.demo import is_demo_file
-
-    files = [
-        path for name in ("cms", "scada") for path in (out / name).rglob("*") if path.is_file()
-    ]
-    farm = out / "farm.toml"
-    files += [farm] if farm.exists() else []
-    return (out / _MARK).is_file() and all(is_demo_file(path) for path in files)

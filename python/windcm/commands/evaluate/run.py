@@ -33,6 +33,7 @@ _COUNTED, _LEARNING, _NO_DATA = "counted", "still learning", "outside the data"
 # With fewer failures than this, resampling them says little.
 _FEW_FAILURES = 10
 _FAILURE = ("turbine", "component", "failed")
+_Watches = dict[str, Watch]  # One method's, by turbine.
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,9 +109,9 @@ def evaluate(
             leads_up_to(horizon_days),
         )
         stored = store.alarms()
-        detectors, watches = _replay_farm(store, judged, trial, stored, leave_out, pool)
+        detectors, watches = _replay_farm(judged, trial, stored, leave_out, pool)
         notes = (*failures.attrs.get("notes", ()), *_notes(store, judged, components, statuses))
-    tallies = _tallies(detectors, watches, logged, trial.failures)
+    tallies = _tallies(detectors, watches, logged, trial)
     scored = [FUSED, *map(alone, detectors), *(limit.name for limit in LIMITS)]
     found = {
         "summary": pd.DataFrame([each.summary for each in tallies]),
@@ -157,14 +158,10 @@ def _statuses(store: Store, judged: Judged, logged: Sequence[Failure]) -> dict[F
 
 
 def _replay_farm(
-    store: Store,
-    judged: Judged,
-    trial: Trial,
-    stored: Sequence[Alarm],
-    leave_out: bool,
-    pool: Workers,
-) -> tuple[list[str], dict[str, dict[str, Watch]]]:
-    """The detectors, and the watches by method and turbine."""
+    judged: Judged, trial: Trial, stored: Sequence[Alarm], leave_out: bool, pool: Workers
+) -> tuple[list[str], dict[str, _Watches]]:
+    """Judge each turbine's history again. Return the detectors, and each method's watches."""
+    store = judged.neighborhoods.store
     replays: dict[str, tuple[list[str], dict[str, Watch]]] = {}
 
     def chain(turbine: str) -> Chain:
@@ -175,7 +172,7 @@ def _replay_farm(
     pool.run(map(chain, judged.watched))
     detectors = sorted({name for names, _ in replays.values() for name in names})
     alarms = grouped((alarm.turbine, alarm) for alarm in stored)
-    watches: dict[str, dict[str, Watch]] = {}
+    watches: dict[str, _Watches] = {}
     for turbine, (_, own) in sorted(replays.items()):
         own[FUSED].episodes = episodes_of(alarms.get(turbine, ()), with_ids=True)
         for name in detectors if leave_out else ():
@@ -186,13 +183,11 @@ def _replay_farm(
 
 
 def _tallies(
-    detectors: Sequence[str],
-    watches: Mapping[str, Mapping[str, Watch]],
-    logged: Sequence[Failure],
-    counted: Sequence[Failure],
+    detectors: list[str], watches: dict[str, _Watches], logged: list[Failure], trial: Trial
 ) -> list[Tally]:
     """The fused alarm's first, then each detector's, then each plain limit's at two settings."""
     by_turbine = grouped((failure.turbine, failure) for failure in logged)
+    counted = trial.failures
     names = [FUSED, *map(alone, detectors), *map(without, detectors if len(detectors) > 1 else ())]
     tallies = [tally(name, watches[name], by_turbine, counted) for name in names if name in watches]
     rate = np.nan_to_num(tallies[0].summary["false_per_year"])
@@ -239,9 +234,7 @@ def _alarm_table(tallies: Sequence[Tally], stored: Sequence[Alarm]) -> pd.DataFr
     return typed_table(rows, (*columns, "outcome", "failed", "remark"))
 
 
-def _roc_tables(
-    trial: Trial, watches: Mapping[str, Mapping[str, Watch]]
-) -> dict[str, pd.DataFrame]:
+def _roc_tables(trial: Trial, watches: Mapping[str, _Watches]) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {"auc": [], "curves": []}
     for method, own in watches.items():
         samples = {(t, part): own[t].samples[part] for t in own for part in own[t].samples}

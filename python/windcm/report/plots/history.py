@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windcm._base.checks import Floats
-from windcm._base.time import EARLIEST, LATEST
+from windcm._base.time import LATEST
 from windcm.alarms.alarm import Alarm
 from windcm.alarms.evidence import Evidence
 from windcm.alarms.fusion import gather_evidence
@@ -34,6 +34,7 @@ class Trace:
 
     @classmethod
     def of(cls, epochs: Sequence[Scores], name: str) -> "Trace | None":
+        """None if no epoch has the indicator that an alarm or a user has named."""
         found = [(s, column) for s in epochs if (column := s.layout.columns.get(name)) is not None]
         if not found:
             return None
@@ -128,14 +129,9 @@ class Case:
 
 
 def between(
-    judged: Judged,
-    turbine: str,
-    sensor: str,
-    first: int = EARLIEST,
-    last: int = LATEST - 1,
-    most: int = MOST_READINGS,
+    judged: Judged, turbine: str, sensor: str, first: int, last: int, most: int = MOST_READINGS
 ) -> list[tuple[Series, Scores]]:
-    """A sensor's readings, `most` at most from each repair to the next."""
+    """A sensor's readings from `first` to `last`, thinned to `most` in each of its series."""
     epochs = [
         (series, sampled(judged.neighborhoods.store, series, first, last, most))
         for series in epochs_of(judged, turbine, sensor)

@@ -7,8 +7,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from windcm._base.names import did_you_mean
-from windcm._base.time import LATEST
-from windcm.farm.farm import Farm
+from windcm._base.time import EARLIEST, LATEST
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.plots import figures
 from windcm.report.plots.alarm import alarm_plots
@@ -32,8 +31,11 @@ def plot_alarm(out: str | os.PathLike[str], alarm_id: str) -> dict[str, go.Figur
         alarms = {alarm.id: alarm for alarm in store.alarms()}
         if alarm_id not in alarms:
             raise ValueError(f'{out}: no alarm has the id {alarm_id!r}; see "id" in alarms.csv')
-        case = Case(Judged.of(store), alarms[alarm_id])
-        plots = alarm_plots(case, Recordings(store, _farm(store)))
+        try:
+            recordings = Recordings(store, store.farm())
+        except (ValueError, OSError) as error:
+            recordings = Recordings(store, str(error))
+        plots = alarm_plots(Case(Judged.of(store), alarms[alarm_id]), recordings)
     for plot in plots:
         if plot.figure is None:
             warnings.warn(f"no plot {plot.name!r}: {plot.remark}", stacklevel=2)
@@ -52,8 +54,8 @@ def plot_indicator(
         judged = Judged.of(store)
         _require(out, "turbine", turbine, list(judged.watched))
         _require(out, "sensor", sensor, [s.layout.sensor for s in judged.watched[turbine]])
-        epochs = [scores for _, scores in between(judged, turbine, sensor, most=_MOST_READINGS)]
-        trace = Trace.of(epochs, indicator)
+        epochs = between(judged, turbine, sensor, EARLIEST, LATEST - 1, _MOST_READINGS)
+        trace = Trace.of([scores for _, scores in epochs], indicator)
         if trace is None:
             latest = epochs_of(judged, turbine, sensor)[-1]
             scores = evidence_of(judged, latest, LATEST, _MOST_READINGS).scores
@@ -68,13 +70,6 @@ def _require(out: object, what: str, name: str, known: list[str]) -> None:
     if name not in known:
         hint = did_you_mean(str(name), sorted(set(known)))
         raise ValueError(f"{out}: there is no {what} {name!r}; {hint}")
-
-
-def _farm(store: Store) -> Farm | str:
-    try:
-        return store.farm()
-    except (ValueError, OSError) as error:
-        return str(error)
 
 
 def _titled(figure: figures.Spec, title: str, remark: str) -> go.Figure:

@@ -32,27 +32,18 @@ def atoms_figure(then: Dictionary, now: Dictionary) -> Spec:
             x = 1000 * (first + np.arange(len(atom))) / then.rate
             place: Spec = {"xaxis": f"x{own}", "yaxis": f"y{own}", "showlegend": not index}
             traces.append(line(x, atom, name, *look, legendgroup=name, **place))
-        left, top = column / _ATOMS_IN_A_ROW, 1 - row / rows
-        axes[f"xaxis{own}"] = axis(
-            "Time (ms)" if row == rows - 1 else "",
-            domain=[left + 0.01, left + 1 / _ATOMS_IN_A_ROW - 0.01],
-            anchor=f"y{own}",
-            showgrid=False,
-            **({"matches": "x"} if index else {}),
-        )
-        axes[f"yaxis{own}"] = axis(
-            "" if column else "Unit norm",
-            domain=[top - 0.86 / rows, top - 0.16 / rows],
-            anchor=f"x{own}",
-            showticklabels=not column,
-            **({"matches": "y"} if index else {}),
-        )
+        x_title, y_title = "Time (ms)" if row == rows - 1 else "", "" if column else "Unit norm"
+        same_x, same_y = ("x", "y") if index else (None, None)
+        axes[f"xaxis{own}"] = axis(x_title, showgrid=False, matches=same_x)
+        axes[f"yaxis{own}"] = axis(y_title, showticklabels=not column, matches=same_y)
         words = f"{centers[0][pair.first]:.0f} → {centers[1][pair.second]:.0f} Hz"
-        middle = left + 0.5 / _ATOMS_IN_A_ROW
-        placing = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
         words += f", {pair.degrees:.{1 if pair.degrees < 10 else 0}f}°"
-        titles.append(figures.label(middle, top - 0.16 / rows, words, figures.INK, **placing))
-    return figures.figure(traces, {}, {}, 80 + 125 * rows, annotations=titles, **axes)
+        placing = {"xref": f"x{own} domain", "yref": f"y{own} domain", "yanchor": "bottom"}
+        titles.append(figures.label(0.5, 1, words, figures.INK, xanchor="center", **placing))
+    grid: Spec = {"rows": rows, "columns": _ATOMS_IN_A_ROW, "pattern": "independent"}
+    # Each row keeps 30 % of its height free, for its titles and its ticks.
+    grid |= {"xgap": 0.08, "ygap": 0.3, "domain": {"y": [0.14 / rows, 1 - 0.16 / rows]}}
+    return figures.figure(traces, {}, {}, 80 + 125 * rows, annotations=titles, grid=grid, **axes)
 
 
 def stacked_figure(panels: Sequence[tuple[str, str, np.ndarray, Floats]], x_title: str) -> Spec:

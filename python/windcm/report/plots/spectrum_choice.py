@@ -101,6 +101,7 @@ class SpectrumChoice:
         return "Healthy" if is_healthy else "Early", [Shot(series, scores, rows[i]) for i in best]
 
     def _earlier(self, view: View) -> tuple[Shot, Spectrum]:
+        """The first of the recordings in `before` that can still be read."""
         reason = NoPlot("the sensor has no recording from before the alarm")
         for shot in self.before[1]:
             try:
@@ -184,16 +185,14 @@ class SpectrumChoice:
     def compared(self, view: View, cursors: list[Cursor]) -> tuple[Spec, str]:
         """The latest spectrum over a healthy one, and a remark on what is missing."""
         latest = self.case.window(self.sensor_name)[-1][1]
-        is_last = (
-            self.case.alarm.closed is None and not latest.running[latest.time > self.now.time].any()
-        )
-        name = f"{'Now' if is_last else 'Last seen'}, {_label(self.now)}"
-        spectra, remark = [(name, self.recordings.spectrum(self.now, view))], ""
+        ran_since = latest.running[latest.time > self.now.time].any()
+        word = "Last seen" if ran_since or self.case.alarm.closed is not None else "Now"
+        spectra = [(f"{word}, {_label(self.now)}", self.recordings.spectrum(self.now, view))]
         try:
             shot, spectrum = self._earlier(view)
             spectra.append((f"{self.before[0]}, {_label(shot)}", spectrum))
-            if abs(shot.rpm - self.now.rpm) > settings.ALIKE_SPEED * self.now.rpm:
-                remark = "No earlier recording was taken at a like speed."
+            unlike = abs(shot.rpm - self.now.rpm) > settings.ALIKE_SPEED * self.now.rpm
+            remark = "No earlier recording was taken at a like speed." if unlike else ""
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
         return spectrum_figure(view, spectra, cursors, self.unit), remark
