@@ -215,8 +215,7 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
     sensor, scores = evidence.layout.sensor, evidence.scores
     witness = alarm.witnesses.setdefault(sensor, Witness())
     witness.quiet = witness.quiet_alike = 0
-    # Within a grade, the cage comes last, since a damaged roller raises its lines too. Findings
-    # against a baseline come before those without one.
+    # Findings against a baseline come before those without one.
     found = sorted(
         found,
         key=lambda f: (f.grade, f.indicator.fault not in _LAST, not np.isnan(f.z), f.size),

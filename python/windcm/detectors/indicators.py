@@ -27,6 +27,10 @@ class Quantity(StrEnum):
 
     RMS = "rms"
     TEMPERATURE = "temperature"
+    # Of a shaft's synchronous average.
+    HARMONICS = "harmonics"
+    RESIDUAL = "residual"
+    SIDEBANDS = "sidebands"
     # Where a fault's line was found, and how loud it was.
     ORDER = "order"
     LOUDNESS = "loudness"
@@ -56,8 +60,9 @@ class Indicator:
     part: str = ""  # The wheel of a gear, or the wheels of one shaft, joined by `EITHER`.
     quantity: str = ""
     band: str = ""  # The frequency band in which it is measured, as in "400–800 Hz".
+    order: float | None = None  # That of the shaft, if it measures a shaft's low harmonics.
     against: str = ""  # What it is compared with, if that is not its own baseline.
-    # If so, it must rise too for the indicator with the same quantity, fault and part to count.
+    # If so, it must rise too for the indicator that otherwise has its fields to count.
     backs: bool = False
     two_sided: bool = False  # A fall counts as much as a rise.
     absolute: bool = False  # `steps` are limits on the value itself.
@@ -113,7 +118,7 @@ class Layout:
     @cached_property
     def backings(self) -> tuple[list[int], list[int]]:
         """The columns of the indicators that have a backing, and those of their backings."""
-        keys = [(e.quantity, e.component, e.fault, e.part) for e in self.indicators]
+        keys = [(e.quantity, e.component, e.fault, e.part, e.order) for e in self.indicators]
         backing = {keys[at]: at for at, entry in enumerate(self.indicators) if entry.backs}
         backed = [at for at, key in enumerate(keys) if backing.get(key, at) != at]
         return backed, [backing[keys[at]] for at in backed]

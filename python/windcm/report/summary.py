@@ -6,8 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from windcm.alarms.alarm import Alarm
+from windcm.detectors.indicators import SHAFT_FAULTS
 
 _NAMES = {"unspecified": "abnormal vibration", "overheating": "overheating"}
+_NAMES |= {fault: fault for fault in SHAFT_FAULTS}
 
 
 def by_urgency(alarms: Iterable[Alarm]) -> list[Alarm]:

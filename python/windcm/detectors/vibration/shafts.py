@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.detectors.indicators import EITHER, Family, Indicator, decibels, line_context
+from windcm.detectors.indicators import EITHER, Family, Indicator, Quantity, decibels, line_context
 from windcm.detectors.protocol import Detector
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
@@ -28,8 +28,8 @@ _SHAFT_STEPS = (10.0, 16.0)
 _SPEED_ERROR = 0.01
 
 
-def _backed(indicator: Indicator, quantity: str) -> list[Indicator]:
-    own = replace(indicator, quantity=quantity)
+def _backed(indicator: Indicator, quantity: Quantity, **fields: Any) -> list[Indicator]:
+    own = replace(indicator, quantity=quantity, **fields)
     name = f"{own.name}, over the background"
     return [own, replace(own, name=name, family=Family.CONTEXT, steps=(), backs=True)]
 
@@ -61,12 +61,12 @@ class GearShafts(Detector[Sensor, Measurement]):
 
         shaft = EITHER.join(wheel.name for wheel in wheels)
         indicators = [
-            *_backed(sign(shaft, "shaft harmonics"), "harmonics"),
-            *_backed(sign(shaft, "residual"), "residual"),
+            *_backed(sign(shaft, "shaft harmonics"), Quantity.HARMONICS, order=wheels[0].fault),
+            *_backed(sign(shaft, "residual"), Quantity.RESIDUAL),
             sign(shaft, "FM4", _FM4_STEPS),
         ]
         for wheel in wheels:
-            indicators += _backed(sign(wheel.name, "sideband amplitude"), "sidebands")
+            indicators += _backed(sign(wheel.name, "sideband amplitude"), Quantity.SIDEBANDS)
         return indicators
 
     def measure(self, recording: Measurement) -> Floats:
@@ -112,7 +112,7 @@ class ShaftFaults(Detector[Sensor, Measurement]):
                 name = f"{component.name} {shaft} {lines}"
                 line = Indicator(name, Family.LINES, "dB", _SHAFT_STEPS, component.name, fault)
                 # Ice on the blades unbalances every rotor of a farm.
-                self.indicators += _backed(replace(line, shared=True), f"order {order}")
+                self.indicators += _backed(line, Quantity.HARMONICS, order=order, shared=True)
         # The rules tell from these which of several sensors hears a shaft loudest.
         self.heard = {c.name: at for at, c in reversed(list(enumerate(owners.values())))}
         for name in self.heard:

@@ -11,7 +11,7 @@ from windcm._base.time import DAY, LATEST
 from windcm.alarms import settings
 from windcm.alarms.common_mode import peers_of
 from windcm.alarms.time_left import days_left
-from windcm.detectors.indicators import Quantity, band_name
+from windcm.detectors.indicators import EITHER, SHAFT_FAULTS, Quantity, band_name
 from windcm.detectors.scores import Status
 from windcm.detectors.vibration.dictionary import DictionaryFit
 from windcm.readers.recordings.recording import read_contents
@@ -116,14 +116,16 @@ class _Plotter:
     def _add_vibration(self, sensor: str) -> None:
         alarm, choice = self.alarm, SpectrumChoice(self.case, self.recordings, sensor)
         layout = self.case.series(sensor, alarm.updated).layout
-        has_envelope = layout.kind == "waveform" and alarm.fault != "gear"
+        has_envelope = layout.kind == "waveform" and alarm.fault not in ("gear", *SHAFT_FAULTS)
         has_spectrum = not has_envelope or alarm.fault in ("unspecified", "overheating")
         if has_spectrum:
             with self.adding("spectrum", f"{sensor}: spectrum", across=True) as plot:
                 view, cursors = choice.spectrum
                 plot.figure, plot.remark = choice.compared(view, cursors)
-                if view.kind == Kind.AMPLITUDE and alarm.part:
-                    plot.title += f" round the mesh of the {alarm.part}"
+                if choice.shaft:
+                    plot.title += " of the shaft's harmonics"
+                elif view.kind == Kind.AMPLITUDE and alarm.part:
+                    plot.title += f" round the mesh of the {alarm.part.split(EITHER)[0]}"
         if has_envelope:
             with self.adding("envelope spectrum", f"{sensor}: envelope spectrum", True) as plot:
                 view, cursors = choice.envelope

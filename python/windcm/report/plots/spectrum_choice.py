@@ -8,7 +8,7 @@ import numpy as np
 
 from windcm._base.time import EARLIEST
 from windcm.alarms import settings
-from windcm.detectors.indicators import Family, Indicator, Quantity, band_name
+from windcm.detectors.indicators import EITHER, Family, Indicator, Quantity, band_name
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
 from windcm.report.plots.figures import NoPlot, Spec
@@ -18,6 +18,7 @@ from windcm.report.plots.spectra import Cursor, spectrum_figure, waterfall_figur
 from windcm.report.summary import when
 from windcm.vibration.band_spectra import Band, default_bands
 from windcm.vibration.lines import line_families
+from windcm.vibration.shafts import LOW_HARMONICS
 
 _WATERFALL_ROWS = 12
 # The healthy recording is the most similar of 200. If its file is gone, the next best are tried.
@@ -163,12 +164,23 @@ class SpectrumChoice:
         return view, cursors
 
     @cached_property
+    def shaft(self) -> float | None:
+        """The shaft's order, if the alarm rests most on that shaft's low harmonics."""
+        layout, names = self.now.scores.layout, (name for _, name in self.case.indicators())
+        shown = [layout.indicators[layout.columns[n]] for n in names if n in layout.columns]
+        return shown[0].order if shown and shown[0].fault == self.case.alarm.fault else None
+
+    @cached_property
     def spectrum(self) -> tuple[View, list[Cursor]]:
         """The signal's own spectrum; for a gear, round the mesh harmonic with highest sidebands."""
         if self.sensor.source.encoder:
             high = max((3.4 * cursor.order for cursor in self.cursors), default=_USUAL_ORDERS)
             return View(Kind.ANGULAR_SPEED, True, 0, high), self.cursors
-        wheel = next((w for w in self.component.wheels if w.name == self.case.alarm.part), None)
+        alarm = self.case.alarm
+        wheel = next((w for w in self.component.wheels if w.name in alarm.part.split(EITHER)), None)
+        if shaft := self.shaft:
+            view = View(Kind.AMPLITUDE, True, 0, (LOW_HARMONICS + 0.5) * shaft)
+            return view, [Cursor("shaft", shaft, LOW_HARMONICS, 0, 0, True)]
         if self.sensor.source.spectrum and wheel is None:
             kind = Kind.ENVELOPE if self.sensor.source.spectrum == "envelope" else Kind.AMPLITUDE
             high = max((c.order * (c.harmonics + 0.4) for c in self.cursors), default=math.inf)
