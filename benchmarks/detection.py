@@ -1,6 +1,6 @@
 """What the monitor and diagnose find, on public data and simulated faults.
 
-    python benchmarks/detection.py DATA [farms] [diagnose] [heat] [days-left] [quiet]
+    python benchmarks/detection.py DATA [farms] [diagnose] [heat] [days-left] [quiet] [gearbox]
 
 DATA holds farms/make_farms.py and data/, as docs/results.md describes.
 """
@@ -8,6 +8,7 @@ DATA holds farms/make_farms.py and data/, as docs/results.md describes.
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -163,12 +164,30 @@ def quiet() -> None:
     print(f"{raised} of 300 healthy histories of 100 recordings raised an alarm")
 
 
+def gearbox() -> None:
+    """Real. Each damaged build after the healthy one; then the healthy one in 200 orders."""
+    for name in ("gearbox-spur", "gearbox-helical"):
+        result = monitored(name)
+        print(result.alarms[["turbine", "component", "fault", "part", "opened"]].to_string())
+        rms = result.indicators.query("indicator == 'rms'").groupby(["turbine", "sensor"]).value
+        for key, own in rms:
+            doubled = (own > own.iloc[:20].median() + 20 * np.log10(2)).rolling(5).sum() == 5
+            print(f"  RMS rule, {key}: {'an alarm' if doubled.any() else 'none'}")
+        # The first 20 recordings are the healthy build's, all read while the baseline is learned.
+        with Store(result.out) as store:
+            sensors = [store.scores(s).rows(slice(20)) for s in store.series(store.turbines()[0])]
+        orders = (np.random.default_rng(seed).permutation(20) for seed in range(200))
+        histories = ([(replace(s.rows(o), time=s.time), []) for s in sensors] for o in orders)
+        print(f"  {sum(bool(judge('T', own)) for own in histories)} of 200 healthy histories alarm")
+
+
 TABLES = {
     "farms": farms,
     "diagnose": diagnose,
     "heat": heat,
     "days-left": time_left,
     "quiet": quiet,
+    "gearbox": gearbox,
 }
 
 if __name__ == "__main__":

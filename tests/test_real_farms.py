@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ import pytest
 
 import real_data
 from windcm import Monitor, monitor
+from windcm.alarms.fusion import judge
+from windcm.store.store import Store
 
 
 def lay_out(folder, name):
@@ -92,6 +95,38 @@ def test_ims_with_four_sensors(tmp_path):
     (alarm,) = monitor(farm, tmp_path / "out").alarms.itertuples()
     assert (alarm.component, alarm.fault) == ("bearing-1", "outer race")
     assert alarm.opened >= record_times(farm.parent / "rig")[-(-500 // 8)]
+
+
+def test_gearbox_builds(tmp_path):
+    """The makers' labels: spur2 and spur4 have an eccentric stage 2 pinion, and so on."""
+    alarms = monitor(lay_out(tmp_path, "gearbox-spur"), tmp_path / "out").alarms
+    assert (alarms.opened >= utc("2009-01-21")).all()
+    gears = alarms.query("fault == 'gear'").set_index("turbine").part
+    assert sorted(gears.index) == ["spur2", "spur4"] and gears.str.contains("stage 2 pinion").all()
+    others = alarms.query("fault != 'gear'").set_index("turbine")
+    assert set(others.component) == {"input-bearing"} and "spur2" not in others.index
+    assert others.fault["spur7"] == "inner race"
+
+
+@pytest.mark.parametrize("kind", ["spur", "helical"])
+def test_a_healthy_gearbox_raises_nothing_in_whatever_order_its_conditions_come(tmp_path, kind):
+    data = np.load(real_data.require(f"data/vibration/phm09-gearbox/{kind}1.npz"))
+    farm = tomllib.loads(real_data.require(f"farms/gearbox-{kind}.toml").read_text())
+    del farm["baseline_recordings"]
+    with Monitor(
+        farm | {"vibration": [v | {"files": ""} for v in farm["vibration"]]}, tmp_path
+    ) as live:
+        for day, (pair, pulses) in enumerate(zip(data["milli_g"], data["pulses"], strict=True)):
+            for sensor, samples in zip(("input-side", "output-side"), pair, strict=True):
+                time, tacho = utc("2009") + pd.Timedelta(days=day), pulses[~np.isnan(pulses)]
+                live.add_recording("T", sensor, samples / np.float32(1000), time, pulse_times=tacho)
+        assert live.update(report=False).alarms.empty
+    # Without a baseline, a recording's values do not depend on its place in the history.
+    with Store(tmp_path) as store:
+        sensors = [store.scores(series) for series in store.series("T")]
+    for seed in range(16):
+        order = np.random.default_rng(seed).permutation(20)
+        assert judge("T", [(replace(own.rows(order), time=own.time), []) for own in sensors]) == []
 
 
 def test_wind_turbine(tmp_path):

@@ -278,7 +278,7 @@ class Watch:
                     values[:, columns[key]] = np.nan
                 for time, own in by_time.items():
                     values[rows[time], columns[key]] = own
-            values[:, [not (e.steps or e.backs) for e in self._indicators(baseline)]] = np.nan
+            values[:, [not entry.is_judged for entry in self._indicators(baseline)]] = np.nan
             baseline.healthy = HealthyValues.fit(conditions, values)
             baseline.added, baseline.signs = [], []
         if baseline.fitted is None:
@@ -320,14 +320,8 @@ class Watch:
             mean, sigma = np.full((2, len(readings), len(indicators)), np.nan)
             covered, otherwise, note = np.zeros(len(readings), bool), Status.LEARNING, ""
             if baseline.healthy and not baseline.learning:
-                sizes = np.array(
-                    [
-                        (*entry.steps, np.inf)[0] if not entry.absolute else np.inf
-                        for entry in indicators
-                    ]
-                )
                 mean, sigma, covered = new_conditions.predict(
-                    baseline, conditions, np.array(values), sizes
+                    baseline, conditions, np.array(values), indicators
                 )
                 otherwise = Status.OUTSIDE
             elif self.loan and (rows := [n for n, r in enumerate(readings) if self._may_borrow(r)]):

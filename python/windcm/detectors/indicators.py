@@ -73,6 +73,11 @@ class Indicator:
     lag_days: float = 0.0  # How far smoothing makes it trail the truth.
     detector: str = ""  # Its method's name in `evaluate`; by default, its detector's name.
 
+    @property
+    def is_judged(self) -> bool:
+        """Whether its healthy value is learned."""
+        return bool(self.steps) or self.backs
+
 
 @dataclass(frozen=True)
 class Layout:

@@ -1,11 +1,14 @@
 """Speeds and loads that a baseline did not see are learned when they come."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from windcm._base.checks import Floats
 from windcm.detectors.baseline import Baseline
 from windcm.detectors.healthy import FEWEST_STEADY, HealthyValues
+from windcm.detectors.indicators import Indicator
 
 # Readings belong to one condition if they lie within these shares of speed and of the top load.
 _ALIKE = np.array([0.05, 0.15])
@@ -16,17 +19,18 @@ _MOST_WAITING, _MOST_CONDITIONS = 200, 60
 
 
 def predict(
-    baseline: Baseline, conditions: Floats, values: Floats, sizes: Floats
+    baseline: Baseline, conditions: Floats, values: Floats, indicators: Sequence[Indicator]
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """As `HealthyValues.predict`, for readings in time order, learning as it goes.
 
-    `sizes` holds the excess at which each indicator counts as large. A new condition is learned
-    from its first ten readings, and judges only later ones. Nothing is learned while the sensor
-    shows signs of a fault. That is told from its own readings, and not from the alarms, so that the
-    result is the same whether the data comes in one run or in many.
+    A new condition is learned from its first ten readings, and judges only later ones. Nothing is
+    learned while the sensor shows signs of a fault. That is told from its own readings, and not
+    from the alarms, so that the result is the same whether the data comes in one run or in many.
     """
     assert baseline.healthy
     mean, sigma, covered = baseline.healthy.predict(conditions)
+    values = np.where([entry.is_judged for entry in indicators], values, np.nan)
+    sizes = np.array([e.steps[0] if e.steps and not e.absolute else np.inf for e in indicators])
 
     def apply(model: HealthyValues, first: int) -> None:
         rows = first + np.flatnonzero(~covered[first:])
@@ -70,6 +74,4 @@ def _collect(
     if (late - early >= sizes / 2).any():
         return None
     baseline.table = table[~alike]
-    # Indicators that the baseline does not judge stay unjudged.
-    judged = np.where(np.isnan(baseline.healthy.mean), np.nan, table[alike, 3:])
-    return HealthyValues.fit(table[alike, 1:3], judged)
+    return HealthyValues.fit(table[alike, 1:3], table[alike, 3:])
