@@ -92,6 +92,7 @@ def farm_keys(table=FarmFile, place="farm"):
 def columns():
     yield "alarms columns", list(tables.alarm_table([]))
     yield "changes columns", list(tables.change_table([], []))
+    yield "coverage columns", list(tables.coverage_table([]))
     yield "components columns", list(tables.condition_table([]))
     yield "indicators columns", list(tables.joined([]))
 

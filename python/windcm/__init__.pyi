@@ -1,6 +1,7 @@
 # The public names. `__init__.py` reads this list, and loads each on first use.
 from windcm.alarms.fleet import compare_with_fleet as compare_with_fleet
 from windcm.commands.acknowledge import acknowledge as acknowledge
+from windcm.commands.acknowledge import close as close
 from windcm.commands.evaluate.lead_time import roc_by_lead_time as roc_by_lead_time
 from windcm.commands.evaluate.run import Evaluation as Evaluation
 from windcm.commands.evaluate.run import evaluate as evaluate

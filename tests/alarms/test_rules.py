@@ -72,15 +72,23 @@ def test_a_peer_keeps_its_past_departures_when_a_repair_changes_its_indicators()
 def test_a_small_rise_in_level_must_last_longer_than_a_large_one():
     rise = steps((0, 30), (5, 30))
     assert alarms(sensor(rms=rise))[0].opened == 39 * STEP
-    assert alarms(sensor(rms=2 * rise))[0].opened == 33 * STEP
     assert not alarms(sensor(rms=steps((0, 30), (5, 8), (0, 30))))
+
+
+@pytest.mark.parametrize(("rise", "readings"), [(6.1, 4), (9, 3), (13, 2), (40, 2)])
+def test_the_larger_the_sooner(rise, readings):
+    assert alarms(sensor(rms=steps((0, 30), (rise, 30))))[0].opened == (29 + readings) * STEP
+
+
+def test_a_doubled_level_opens_an_alarm_although_running_in_has_widened_its_baseline():
+    assert alarms(sensor(rms=steps((0, 30), (6.1, 30)), sigma=2.2))[0].opened == 33 * STEP
 
 
 @pytest.mark.parametrize(
     "scores",
     [
         sensor(rms=steps((0, 30), (2, 60)), sigma=0.1),
-        sensor(rms=steps((0, 30), (20, 3), (0, 30))),
+        sensor(rms=steps((0, 30), (20, 1), (0, 30))),
         sensor(rms=steps((0, 30), (5, 60)), sigma=3),
         sensor(rms=steps((0, 30), (-9, 60))),
         sensor(rms=steps((0, 30), (20, 30)), status=np.full(60, Status.LEARNING)),
@@ -97,8 +105,9 @@ def test_a_wavering_fault_does_not_flap_and_keeps_its_highest_severity():
     assert (alarm.closed, alarm.severity, alarm.current_severity) == (None, 3, 1)
 
 
-def test_an_alarm_closes_after_long_quiet_but_not_through_a_standstill():
-    rms = steps((0, 20), (9, 8), (0, 80))
+def test_only_a_watch_closes_after_long_quiet_and_not_through_a_standstill():
+    assert alarms(sensor(rms=steps((0, 20), (9, 8), (0, 80))))[0].closed is None
+    rms = steps((0, 20), (7, 8), (0, 80))
     assert alarms(sensor(rms=rms))[0].closed is not None
     stopped = steps((Status.SCORED, 28), (Status.STANDSTILL, 80))
     assert alarms(sensor(rms=rms, status=stopped))[0].closed is None

@@ -16,16 +16,31 @@ def test_the_interval_holds_the_truth_nine_times_in_ten():
         if left := days_left(days[: now + 1][-200:], excess[: now + 1][-200:], 12):
             held.append(left[0] <= end - days[now] <= left[1])
     assert len(held) > 500
-    assert 0.86 < np.mean(held) < 0.94
+    assert 0.88 < np.mean(held) < 0.96
 
 
 @pytest.mark.parametrize(
     "excess",
-    [5 + NOISE, 6 * (DAYS > 70) + NOISE, np.minimum(DAYS, 40) / 6 + NOISE, 9 - DAYS / 20, DAYS / 5],
-    ids=["level", "step", "plateau", "falling", "past the limit"],
+    [
+        5 + NOISE,
+        6 * (DAYS > 70) + NOISE,
+        np.minimum(DAYS, 40) / 6 + NOISE,
+        9 - DAYS / 20,
+        DAYS / 5,
+        DAYS / 12 - 2 * (DAYS > 94),
+    ],
+    ids=["level", "step", "plateau", "falling", "past the limit", "fallen back"],
 )
 def test_no_estimate_without_a_trend(excess):
     assert days_left(DAYS, excess, 12) is None
+
+
+@pytest.mark.parametrize("now", [50, 70, 90])
+def test_a_crack_that_grows_ever_faster_is_not_given_too_long(now):
+    """By Paris's law with an exponent of 4, its size is 1 / (time left until it runs away)."""
+    excess = 120 / (110 - DAYS) + NOISE / 10  # It reaches 12 on day 100.
+    low, high = days_left(DAYS[: now + 1], excess[: now + 1], 12)
+    assert low < 100 - now < high
 
 
 def test_no_estimate_from_a_few_readings():

@@ -90,7 +90,7 @@ def test_a_new_version_learns_from_the_baselines_recordings_and_takes_over(live,
     result = live.run()
     assert versions(result) == [1] * 20 + [2] * 8
     assert_never_blind(result, 28)
-    assert result.alarms.opened.tolist() == [time_of(27)]
+    assert result.alarms.opened.tolist() == [time_of(26)]
 
 
 def test_without_the_recordings_the_old_version_watches_until_the_new_has_learned(live, release):
@@ -116,7 +116,7 @@ def test_a_fault_that_comes_while_the_new_version_learns_is_caught_and_not_learn
     opened = live.run().alarms
     write(live, range(40, 60), gain=3)
     result = live.run()
-    assert opened.opened.tolist() == [time_of(27)] and versions(result) == [1] * 60
+    assert opened.opened.tolist() == [time_of(26)] and versions(result) == [1] * 60
     assert result.alarms.id.tolist() == opened.id.tolist() and result.alarms.closed.isna().all()
     assert "once the alarm has closed" in result.components.detail[0]
 
@@ -206,6 +206,7 @@ def lenient(live, release, monkeypatch):
     (alarm,) = live.run().alarms.itertuples()
     windcm.acknowledge(live.out, alarm.id, "seen")
     release(Loudness, rules=settings.RULES_VERSION + 1)
+    monkeypatch.setattr(settings, "SOONER", [(7, 2.0)])
     monkeypatch.setattr(settings, "SHORT_WINDOW", 8)
     monkeypatch.setattr(settings, "SHORT_COUNT", 7)
     return alarm

@@ -47,8 +47,11 @@ def test_a_store_goes_on_as_the_release_did(name, tmp_path):
     result = windcm.monitor(farms.lay_out(name, tmp_path, 1), out)
     assert result.unfinished.empty and result.skipped.empty and not result.warnings
     alarms = pd.read_parquet(out / "after" / "alarms.parquet")
-    columns = ["id", "fault", "severity", "comment"]
+    columns = ["turbine", "fault", "comment"]
     assert result.alarms[columns].values.tolist() == alarms[columns].values.tolist()
+    # Today's rules may open a new alarm sooner. One that was open already keeps its id.
+    assert (result.alarms.opened <= alarms.opened).all()
+    assert set(pd.read_parquet(out / "before" / "alarms.parquet").id) <= set(result.alarms.id)
 
     keys = ["turbine", "sensor", "indicator", "time"]
     theirs = pd.read_parquet(out / "after" / "indicators.parquet").set_index(keys)

@@ -49,6 +49,9 @@ class Alarm:
     days_left: tuple[float, float] | None = None
     votes: dict[str, float] = field(default_factory=dict)  # By fault: its lines' summed sizes.
     part_votes: dict[str, float] = field(default_factory=dict)
+    finding: str = ""  # If a person closed it.
+    # After "no fault": the excess and the value that each indicator had reached, by sensor.
+    accepted: dict[str, dict[str, list[float]]] = field(default_factory=dict)
     witnesses: dict[str, Witness] = field(default_factory=dict)
 
     @property

@@ -43,6 +43,8 @@ class Evidence:
         self._absolute = np.array([entry.absolute for entry in indicators], bool)
         self._clear = np.array([entry.clear or np.inf for entry in indicators])
         self._lines = np.array([entry.family == Family.LINES for entry in indicators], bool)
+        self._levels = np.array([entry.family == Family.LEVEL for entry in indicators], bool)
+        self._spiky = np.array([e.spiky or e.family == Family.SHAPE for e in indicators], bool)
         two_sided = np.array([entry.two_sided for entry in indicators], bool)
 
         # A farm that cools or quietens must not make a steady turbine look worse than it is.
@@ -58,14 +60,17 @@ class Evidence:
         models = np.array([entry.family == Family.CLASSIFIER for entry in indicators], bool)
         misfit = scores.expected >= settings.MODEL_MISFIT
         self.excess[models & (misfit | (scores.status != Status.SCORED)[:, None])] = np.nan
-        self._size = np.nan_to_num(np.where(two_sided, abs(self.excess), self.excess), nan=-np.inf)
-        self._z = np.nan_to_num(self._size / scores.sigma.astype(np.float64), nan=-np.inf)
+        self.size = np.nan_to_num(np.where(two_sided, abs(self.excess), self.excess), nan=-np.inf)
+        self._z = np.nan_to_num(self.size / scores.sigma.astype(np.float64), nan=-np.inf)
         self._z[:, self._absolute] = np.inf
 
         watched = max(1, sum(bool(entry.steps) for entry in indicators))
         self._z_limit = NormalDist().inv_cdf(1 - settings.CHANCE_PER_READING / watched)
-        self._least_z = np.array([max(entry.least_z, settings.LONG_Z) for entry in indicators])
-        self._raised = (self._size >= self._steps[:, 0]) & (self._z >= self._least_z)
+        self._least_z = np.array([entry.least_z for entry in indicators])
+        is_significant = self._z >= self._needed_z(self.size, settings.LONG_Z)
+        self._raised = (self.size >= self._steps[:, 0]) & is_significant
+        gross = min(multiple for _, multiple in settings.SOONER) * self._steps[:, 0]
+        self._is_gross = (~self._spiky & (self.size >= gross)).any(axis=1)
         unscored = self.running & (scores.status != Status.SCORED)
         self._may_grow = unscored[:, None] & (scores.value >= self._clear)
         self.may_open = (self._raised | self._may_grow).any(axis=1)
@@ -121,15 +126,15 @@ class Evidence:
         The strength is the share that most of the last few readings reach. It is NaN for a reading
         without a baseline.
         """
-        strengths = np.full(self._size.shape, np.nan)
+        strengths = np.full(self.size.shape, np.nan)
         rows = np.flatnonzero(self.scores.status == Status.SCORED)
         watched = np.flatnonzero(np.isfinite(self._steps[:, 0]))
         if not len(rows) or not len(watched):
             return strengths
         chosen = np.ix_(rows, watched)
         shares = np.minimum(
-            self._size[chosen] / self._steps[watched, 0],
-            self._z[chosen] / np.maximum(self._z_limit, self._least_z[watched]),
+            self.size[chosen] / self._steps[watched, 0],
+            self._z[chosen] / self._needed_z(self.size[rows], self._z_limit)[:, watched],
         )
         padded = np.pad(shares, ((settings.SHORT_WINDOW - 1, 0), (0, 0)), constant_values=-np.inf)
         windows = sliding_window_view(padded, settings.SHORT_WINDOW, axis=0)
@@ -148,10 +153,12 @@ class Evidence:
         """Only a reading that shows the fault itself may raise an alarm."""
         column = self.layout.columns[finding.indicator.name]
         if finding.indicator.family == Family.CLASSIFIER:
-            sure = self._size[self.history(row)[-settings.MODEL_WINDOW :], column]
+            sure = self.size[self.history(row)[-settings.MODEL_WINDOW :], column]
             sure = sure >= settings.MODEL_OPENS
             return finding.grade > 0 and bool(sure[-1] and sure.sum() >= settings.MODEL_COUNT)
-        is_small_rise = finding.grade == 1 and finding.indicator.family == Family.LEVEL
+        is_small_rise = (
+            self._levels[column] and finding.grade == 1 and finding.size < settings.PLAIN_RISE
+        )
         if is_small_rise and not finding.indicator.absolute and self._may_be_ice(row, column):
             return False
         return finding.grade > 0 and bool(self._raised[row, column] or self._may_grow[row, column])
@@ -195,40 +202,56 @@ class Evidence:
         alike = self.alike(row)
         if scored:
             history, alike = (r[self.scores.status[r] == Status.SCORED] for r in (history, alike))
-        windows = (
-            (history[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit),
+        # Each window with the readings in it that must be large, their z, and their size.
+        windows = [
+            (history[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit, 0.0),
             # A fault may show at one speed only, and those readings may lie far apart.
-            (alike[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit),
-            (history[-settings.LONG_WINDOW :], settings.LONG_COUNT, 0.0),
-        )
+            (alike[-settings.SHORT_WINDOW :], settings.SHORT_COUNT, self._z_limit, 0.0),
+            (history[-settings.LONG_WINDOW :], settings.LONG_COUNT, 0.0, 0.0),
+        ]
+        if self._is_gross[row]:
+            windows += [
+                (history[-n:], n, self._z_limit, multiple) for n, multiple in settings.SOONER
+            ]
         best: dict[int, Finding] = {}
-        for rows, count, z_limit in windows:
+        for rows, count, z_limit, multiple in windows:
             if len(rows) < count:
                 continue
-            sizes, zs = (np.sort(table[rows], axis=0)[-count] for table in (self._size, self._z))
+            sizes, zs = (np.sort(table[rows], axis=0)[-count] for table in (self.size, self._z))
             held = (sizes >= settings.HOLD_SHARE * self._steps[:, 0]) & (zs >= settings.HOLD_Z)
             held &= ~self._absolute | (sizes >= 0.9 * self._steps[:, 0])
+            if multiple:
+                held &= ~self._spiky & (sizes >= multiple * self._steps[:, 0])
             if not scored:
                 held &= self._absolute
-            elif held.any() and self._running_in(rows):
-                held &= self._lines | self._absolute
+            elif held.any() and self._is_quieter(rows):
+                held &= (
+                    ~self._levels
+                    | self._absolute
+                    | (sizes >= settings.RESHAPED * self._steps[:, 0])
+                )
             for column in np.flatnonzero(held).tolist():
-                shown = rows[self._size[rows, column] >= sizes[column]]
+                shown = rows[self.size[rows, column] >= sizes[column]]
                 excess = float(np.copysign(sizes[column], self.excess[shown[-1], column]))
                 reference = float(np.median(self.scores.expected[shown, column]))
-                sure = zs[column] >= max(z_limit, self._least_z[column])
+                sure = zs[column] >= self._needed_z(sizes, max(z_limit, settings.LONG_Z))[column]
                 finding = self._finding(column, excess, zs[column], reference, sure)
                 rival = best.get(column)
                 if not rival or (finding.grade, finding.size) > (rival.grade, rival.size):
                     best[column] = finding
         return list(best.values())
 
-    def _running_in(self, rows: NDArray[np.intp]) -> bool:
+    def _is_quieter(self, rows: NDArray[np.intp]) -> bool:
         column = self.layout.find(Quantity.RMS)
         if column is None:
             return False
         own = self.scores.value[rows, column] - self.scores.expected[rows, column]
-        return bool(np.median(own) < -settings.RUNNING_IN_DB)
+        return bool(np.median(own) < -settings.QUIETER_DB)
+
+    def _needed_z(self, sizes: Floats, usual: float) -> Floats:
+        """The z that each indicator needs at these sizes, where one as a rule needs `usual`."""
+        is_plain = self._levels & (sizes >= settings.PLAIN_RISE * self._steps[:, 0])
+        return np.maximum(np.where(is_plain, usual / settings.PLAIN_RISE, usual), self._least_z)
 
     def _by_growth(self, row: int) -> list[Finding]:
         columns = np.flatnonzero(self._may_grow[row])

@@ -10,6 +10,7 @@ import numpy as np
 from windcm._base.time import DAY, EARLIEST, LATEST
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm, Testimony, Witness
+from windcm.alarms.closing import Closure, accepted_levels, close, is_accepted
 from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
 from windcm.alarms.fleet_evidence import with_fleet
@@ -34,6 +35,7 @@ def judge(
     after: int = EARLIEST,
     until: int = LATEST,
     detectors: Collection[str] | None = None,
+    closures: Sequence[Closure] = (),
 ) -> list[Alarm]:
     """The turbine's alarms at `until`, given those at `after` and the readings since.
 
@@ -45,11 +47,14 @@ def judge(
     state = _Turbine(turbine, evidence, copy.deepcopy(list(before)))
     # At one time, a repair comes before the readings.
     events = [(repair.time, -1, index) for index, repair in enumerate(repairs)]
+    events += [(closure.time, -2, index) for index, closure in enumerate(closures)]
     for index, sensor in enumerate(evidence):
         events += [(time, index, row) for row, time in enumerate(sensor.scores.time.tolist())]
     for time, group in groupby(sorted(e for e in events if after < e[0] <= until), lambda e: e[0]):
         for _, index, row in group:
-            if index < 0:
+            if index == -2:
+                state.close(closures[row])
+            elif index == -1:
                 state.repair(repairs[row])
             else:
                 state.read(evidence[index], row, time)
@@ -146,6 +151,16 @@ class _Turbine:
         if alarm := self.by_component.pop(repair.component, None):
             alarm.closed = repair.time
             alarm.evidence += " Closed by a repair."
+        for alarm in self.alarms:
+            if alarm.component == repair.component:
+                alarm.accepted = {}
+
+    def close(self, closure: Closure) -> None:
+        for still_open in (self.by_component, self.by_sensor):
+            for key in [
+                key for key, alarm in still_open.items() if alarm.subject == closure.subject
+            ]:
+                close(still_open.pop(key), closure, self.sensors)
 
     def read(self, evidence: Evidence, row: int, time: int) -> None:
         status = evidence.scores.status[row]
@@ -160,6 +175,7 @@ class _Turbine:
         scores, sensor = evidence.scores, evidence.layout.sensor
         culprit = scores.culprit[row] or sensor
         alarm = self.by_sensor.get(culprit)
+        said = f"On {culprit}: {scores.note[row]}. Check the sensor and its cable."
         if alarm is None:
             rows = np.arange(max(0, row + 1 - settings.LOOKBACK), row + 1)
             rows = rows[scores.status[rows] != Status.STANDSTILL][-settings.SHORT_WINDOW :]
@@ -168,12 +184,17 @@ class _Turbine:
             )
             if np.count_nonzero(bad) < settings.SHORT_COUNT:
                 return
+            if any(
+                (a.finding, a.sensor, a.evidence) == ("no-fault", culprit, said)
+                for a in self.alarms
+            ):
+                return
             component = evidence.layout.components[0]
             alarm = Alarm(self.name, component, culprit, "sensor", time, time, None, 2, 2)
             self.alarms.append(alarm)
             self.by_sensor[culprit] = alarm
         alarm.updated = time
-        alarm.evidence = f"On {culprit}: {scores.note[row]}. Check the sensor and its cable."
+        alarm.evidence = said
         alarm.first_evidence = alarm.first_evidence or alarm.evidence
         alarm.first_sensor = alarm.first_sensor or sensor
         alarm.witnesses[sensor] = Witness()
@@ -195,7 +216,8 @@ class _Turbine:
             found = placed.get(component, [])
             alarm = self.by_component.get(component)
             if alarm is None:
-                if not any(evidence.opens(row, finding) for finding in found):
+                accepted = accepted_levels(self.alarms, sensor) if found else {}
+                if not any(evidence.opens(row, f) and not is_accepted(f, accepted) for f in found):
                     continue
                 alarm = Alarm(self.name, component, sensor, "unspecified", time, time)
                 self.alarms.append(alarm)
@@ -267,7 +289,10 @@ def _fall_quiet(alarm: Alarm, evidence: Evidence, row: int) -> None:
     witness.families = {}
     witness.quiet += 1
     witness.quiet_alike += not abs(scores.rpm[row] / witness.rpm - 1) > settings.ALIKE_SPEED
-    if witness.quiet >= settings.QUIET_READINGS and witness.quiet_alike >= settings.QUIET_ALIKE:
+    is_over = (
+        witness.quiet >= settings.QUIET_READINGS and witness.quiet_alike >= settings.QUIET_ALIKE
+    )
+    if is_over and alarm.severity == 1:
         del alarm.witnesses[sensor]
     _rate(alarm)
 

@@ -12,6 +12,12 @@ LOOKBACK = 200
 SHORT_WINDOW, SHORT_COUNT = 5, 4
 # Or in half of the last twenty, at a lower z: this finds a fault that comes and goes.
 LONG_WINDOW, LONG_COUNT, LONG_Z = 20, 10, 3.0
+# The larger, the sooner: each pair is a number of readings in a row, and the multiple of the watch
+# size that is enough in those. One reading never is, since it may be a knock.
+SOONER = ((3, 2.0), (2, 3.0))
+# From this multiple of its watch size, which is nearly twice the RMS, a level is more than ice can
+# add. Its z then counts this much more, since running-in makes a level's baseline scatter widely.
+PLAIN_RISE = 1.4
 # The chance that any of a sensor's indicators passes the z limit in one healthy reading.
 CHANCE_PER_READING = 0.01
 
@@ -31,9 +37,10 @@ ALIKE_SPEED, ALIKE_LOAD, ALIKE_DURATION = 0.1, 0.2, 0.25
 # A reading this much quieter (dB) than the present one may have been a standstill.
 ALIKE_LEVEL_DB = 15.0
 
-# A machine this much quieter (dB) than its baseline is running in. Its spectrum then changes shape
-# without harm, so only fault lines count.
-RUNNING_IN_DB = 1.0
+# Running-in makes a machine quieter, and shifts its energy between bands without harm. So while the
+# RMS is this many dB below its baseline, a level needs this multiple of its watch size. Lines and
+# shapes do not depend on the level, and count as always.
+QUIETER_DB, RESHAPED = 1.0, 2.0
 
 # A classifier's errors persist, since they come from the turbine and not from chance. To open an
 # alarm alone, it must give MODEL_OPENS in MODEL_COUNT of the last MODEL_WINDOW readings.
@@ -43,9 +50,12 @@ MODEL_MISFIT = 0.5
 
 # An alarm stays open while an indicator keeps this share of its watch size, and this z.
 HOLD_SHARE, HOLD_Z = 0.5, 2.0
-# It closes after QUIET_READINGS quiet readings, QUIET_ALIKE of them at the speed where it showed.
-# Spalls wear smooth and go quiet for a while, so this is slow.
+# An alarm that never passed watch closes after QUIET_READINGS quiet readings, QUIET_ALIKE of them
+# at the speed where it showed. One that reached warning does not: a spall often goes quiet before
+# it fails.
 QUIET_READINGS, QUIET_ALIKE = 40, 10
+# After "no fault", an indicator must pass its recent highest by this share of its watch size.
+FURTHER_GROWTH = 0.5
 # A sensor alarm closes after this many sound readings in a row.
 SOUND_READINGS = 20
 

@@ -8,10 +8,12 @@ from windcm._base.checks import Floats
 _FEWEST_READINGS = 12
 # The rise over the readings must be this many times their scatter about the trend.
 _LEAST_RISE = 5.0
+# The share of its present height by which it may have fallen from its peak.
+_MOST_SETBACK = 0.15
 # No projection reaches further ahead than this multiple of the span that it rests on.
 _FURTHEST = 10.0
 # Damage seldom keeps its pace. These factors on the two projections widen them to an interval that
-# held the truth nine times in ten on simulated faults of many shapes.
+# held the truth at least nine times in ten on simulated faults of many shapes.
 _SOONER, _LATER = 0.7, 1.4
 _Z90 = 1.645
 
@@ -21,7 +23,7 @@ def days_left(
 ) -> tuple[float, float] | None:
     """A 90 % interval for the days from the last reading until `excess` reaches `limit`.
 
-    It covers both linear and exponential growth. None if the readings are too few, do not rise
+    It runs from growth that speeds up to steady growth. None if the readings are too few, do not rise
     steadily, or are past the limit. `lag` is the days by which a smoothed indicator trails.
     """
     time, values = np.asarray(days, np.float64), np.asarray(excess, np.float64)
@@ -44,10 +46,16 @@ def days_left(
     halves = [_trend(time[half], values[half]) for half in np.array_split(np.arange(len(time)), 2)]
     if any(own < slope / 4 for _, own, _, _ in halves):
         return None
+    # Nor is a rise that has fallen back: a spall wears smooth for a while, and then jumps.
+    if smooth[first:].max() - smooth[-1] > _MOST_SETBACK * smooth[-1]:
+        return None
     latest = (limit - level) / (slope - _Z90 * error)
-    log_level, rate, rate_error, _ = _trend(time, np.log(values.clip(min=smooth[-1] / 6)))
-    soonest = (np.log(limit) - log_level) / max(rate + _Z90 * rate_error, 1e-12)
-    soonest = min(max(soonest, 0), (limit - level) / (slope + _Z90 * error))
+    # A crack grows ever faster, with about the square of its size (Paris's law). The faster of the
+    # whole rise and its later half sets the pace.
+    logs, half = np.log(values.clip(min=smooth[-1] / 6)), len(time) // 2
+    trends = _trend(time, logs), _trend(time[half:], logs[half:])
+    rate = max(slope / level, *(own + _Z90 * doubt for _, own, doubt, _ in trends))
+    soonest = max(1 - max(level, halves[1][0]) / limit, 0) / rate
     if soonest > _FURTHEST * span:
         return None
     return _rounded(_SOONER * soonest - lag), _rounded(_LATER * latest - lag)

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from windcm.cli.acknowledge import acknowledge
+from windcm.cli.acknowledge import acknowledge, close
 from windcm.cli.demo import demo
 from windcm.cli.diagnose import diagnose
 from windcm.cli.evaluate import evaluate
@@ -21,7 +21,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, init, monitor, diagnose, evaluate, train, acknowledge, export, save_baseline):
+for command in (
+    demo,
+    init,
+    monitor,
+    diagnose,
+    evaluate,
+    train,
+    acknowledge,
+    close,
+    export,
+    save_baseline,
+):
     app.command()(command)
 
 

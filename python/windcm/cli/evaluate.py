@@ -69,6 +69,8 @@ def evaluate(
     counted = result.failures["outcome"].isin(["caught", "missed"])
     say(f"Turbine-years watched: {result.summary['turbine_years'].iloc[0]:.2f}")
     say(f"Sensor alarms, counted apart: {(alarms['outcome'] == 'sensor').sum()}")
+    if (found := alarms["finding"][alarms["finding"] != ""].value_counts()).any():
+        say("Findings: " + ", ".join(f"{count} {finding}" for finding, count in found.items()))
     if not counted.all():
         reasons = result.failures["outcome"][~counted].value_counts()
         say("Failures not counted: " + ", ".join(f"{n} {why}" for why, n in reasons.items()))

@@ -61,7 +61,7 @@ def monitor(
 
 
 def as_content(result: "MonitorResult") -> dict[str, Any]:
-    tables = ("alarms", "changes", "components", "skipped", "unfinished")
+    tables = ("alarms", "changes", "components", "coverage", "skipped", "unfinished")
     return {
         **{name: records(getattr(result, name)) for name in tables},
         "warnings": list(result.warnings),

@@ -1,4 +1,4 @@
-"""Mark an alarm as seen."""
+"""What people say about an alarm: that they have seen it, or what they found."""
 
 import os
 import time
@@ -8,6 +8,7 @@ import pandas as pd
 
 from windcm._base.names import did_you_mean
 from windcm._base.time import SECOND
+from windcm.alarms.closing import FINDINGS
 from windcm.report import tables
 from windcm.store.store import Store
 
@@ -17,6 +18,24 @@ def acknowledge(out: str | os.PathLike[str], alarm_id: str, comment: str = "") -
 
     The comment is added to any earlier ones, and later runs keep it. A run may be going meanwhile.
     """
+    return _record(out, alarm_id, comment, "")
+
+
+def close(
+    out: str | os.PathLike[str], alarm_id: str, finding: str = "confirmed", comment: str = ""
+) -> pd.Series:
+    """Close the alarm with this id, update alarms.csv, and return the alarm's row.
+
+    `finding` is "confirmed", "no-fault" or "sensor". After the last two, the same level does not
+    open a new alarm, but further growth does. After "confirmed", any sign of the fault does.
+    For an alarm that is closed already, the finding is recorded in place of an earlier one.
+    """
+    if finding not in FINDINGS:
+        raise ValueError(f"finding must be one of {FINDINGS}, got {finding!r}")
+    return _record(out, alarm_id, comment, finding)
+
+
+def _record(out: str | os.PathLike[str], alarm_id: str, comment: str, finding: str) -> pd.Series:
     folder = Path(out).absolute()
     comment = comment.encode(errors="replace").decode().strip()
     with Store(folder) as store:
@@ -27,7 +46,7 @@ def acknowledge(out: str | os.PathLike[str], alarm_id: str, comment: str = "") -
             if found is None:
                 hint = did_you_mean(alarm_id, list(alarms)) if alarms else "it has no alarms"
                 raise ValueError(f"{folder}: no alarm has the id {alarm_id!r}; {hint}")
-            store.acknowledge(found, time.time_ns() // 10**9 * SECOND, comment)
+            store.acknowledge(found, time.time_ns() // 10**9 * SECOND, comment, finding)
         table = write_alarms(store)
     return table.set_index("id", drop=False).reindex([found.id]).iloc[0]
 

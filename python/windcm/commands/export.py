@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from datetime import date, datetime
 from itertools import chain
 from pathlib import Path
@@ -14,6 +14,9 @@ import pyarrow.parquet as pq
 
 from windcm._base.names import did_you_mean
 from windcm._base.time import DAY, EARLIEST, LATEST
+from windcm.pipeline.condition import Latest
+from windcm.pipeline.coverage import coverage
+from windcm.pipeline.farm_stage import Judged
 from windcm.report import tables
 from windcm.store.store import Store
 
@@ -35,10 +38,10 @@ def export(
 ) -> list[Path]:
     """Write the indicators, alarms and acknowledgments of the results in `out`; return the paths.
 
-    They go to the folder `to`, by default `out/export`, as "parquet" or "csv". `turbines` keeps
-    only those. `since` and `until` bound the indicators' times, and keep the alarms that were open
-    in between. They are ISO 8601, in UTC unless they say otherwise; a date as `until` takes in that
-    whole day.
+    They go to the folder `to`, by default `out/export`, as "parquet" or "csv", and the coverage is
+    written beside them. `turbines` keeps only those. `since` and `until` bound the indicators'
+    times, and keep the alarms that were open in between. They are ISO 8601, in UTC unless they say
+    otherwise; a date as `until` takes in that whole day.
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {FORMATS}, got {format!r}")
@@ -65,6 +68,12 @@ def export(
             and alarm.opened <= last
             and (alarm.closed is None or alarm.closed >= first)
         ]
+        farm = None
+        with suppress(ValueError, OSError):  # The farm file may be gone.
+            farm = store.farm()
+        with store.snapshot():
+            rows = coverage(farm, Latest.of(store, Judged.of(store).watched, store.alarms()))
+        covered = [row for row in rows if not asked or row.turbine in asked]
         said = [(now, entry) for now, entry in placed if not asked or entry.turbine in asked]
         target.mkdir(parents=True, exist_ok=True)
         with closing(_indicators(store, sorted(asked) or known, first, last)) as indicators:
@@ -73,7 +82,8 @@ def export(
                 target / f"alarms.{format}": [tables.alarm_table(alarms, placed)],
                 target / f"acknowledgments.{format}": [tables.acknowledgment_table(said)],
             }
-            _write_all(contents)
+            # It is not among the returned paths, which programs unpack into three.
+            _write_all(contents | {target / f"coverage.{format}": [tables.coverage_table(covered)]})
     return list(contents)
 
 

@@ -15,7 +15,8 @@ from windcm._base.checks import count
 from windcm.alarms.changes import changes
 from windcm.commands.acknowledge import write_alarms
 from windcm.farm.farm import Farm
-from windcm.pipeline.condition import conditions
+from windcm.pipeline.condition import Latest, conditions
+from windcm.pipeline.coverage import coverage
 from windcm.pipeline.farm_stage import watched_series
 from windcm.pipeline.history import Job
 from windcm.pipeline.recordings import WAITS
@@ -40,6 +41,7 @@ class MonitorResult:
     warnings: tuple[str, ...]
     files_read: int
     changes: pd.DataFrame = field(repr=False)
+    coverage: pd.DataFrame = field(repr=False)
     _ends: dict[tuple[str, str, int], int] = field(repr=False)  # Of each series, after this run.
 
     @cached_property
@@ -151,7 +153,8 @@ def _is_unread(job: Job, turbine: str, source: str, item: Given) -> bool:
 def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
     farm, store, failures, folder = job.farm, job.store, job.failures, job.store.path.parent
     watched, alarms = watched_series(farm, store), store.alarms()
-    states = conditions(farm, store, watched, alarms)
+    latest = Latest.of(store, watched, alarms)
+    states = conditions(farm, latest)
     skipped = pd.DataFrame(store.problems(), columns=["turbine", "sensor", "file", "reason"])
     for turbine, own in skipped.groupby("turbine"):
         if not watched.get(turbine) and not store.has_used_files(turbine):
@@ -177,6 +180,7 @@ def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
         tuple(job.warnings),
         files_read,
         tables.change_table(changes(store.reported(), alarms), placed),
+        tables.coverage_table(coverage(farm, latest)),
         {_key(series): series.last for own in watched.values() for series in own},
     )
     if report:

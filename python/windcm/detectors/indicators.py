@@ -65,6 +65,8 @@ class Indicator:
     # If so, it must rise too for the indicator that otherwise has its fields to count.
     backs: bool = False
     two_sided: bool = False  # A fall counts as much as a rise.
+    spiky: bool = False  # One knock can make it very large, so size does not speed its alarm.
+    turns: float = 0.0  # Of the reference shaft, that a recording must hold for it.
     absolute: bool = False  # `steps` are limits on the value itself.
     shared: bool = False  # Weather can move it on the whole farm at once.
     clear: float | None = None  # From this value up, a line stands clear of the noise.

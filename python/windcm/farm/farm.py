@@ -280,6 +280,16 @@ class Farm:
         names = [name for name, source in self.vibration if self.applies(source, turbine)]
         return names + [column.name for column in self.columns(turbine)]
 
+    def sensors_by_component(self, turbine: str) -> dict[str, list[str]]:
+        pairs = [
+            (name, c)
+            for name, own in self.vibration
+            if self.applies(own, turbine)
+            for c in own.components
+        ]
+        pairs += [(column.name, column.component) for column in self.columns(turbine)]
+        return {own: [n for n, c in pairs if c == own] for own in self._entries(turbine, LATEST)}
+
     def columns(self, turbine: str) -> list[Column]:
         entries = self._entries(turbine, LATEST)
         return [

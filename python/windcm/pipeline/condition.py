@@ -8,7 +8,7 @@ from windcm._base.time import DAY, LATEST
 from windcm.alarms.alarm import SEVERITIES, Alarm
 from windcm.detectors.scores import Scores, Status
 from windcm.farm.farm import Farm
-from windcm.farm.watched import Lender
+from windcm.farm.watched import Repair
 from windcm.sources.misdated import present
 from windcm.store.store import Series, Store
 
@@ -38,32 +38,69 @@ class Condition:
     last_data: int | None
 
 
-def conditions(
-    farm: Farm, store: Store, watched: dict[str, list[Series]], alarms: list[Alarm]
-) -> list[Condition]:
-    """Each component's status at the time of the farm's latest data."""
-    times = [series.last for own in watched.values() for series in own]
-    waiting = store.latest_skipped()  # Such as recordings that wait for their speed.
-    now = present(times if waiting is None else [*times, waiting])
-    alarmed = {
-        (alarm.turbine, alarm.component): alarm
-        for alarm in alarms
-        if alarm.closed is None and alarm.fault != "sensor"
-    }
+@dataclass(frozen=True)
+class Latest:
+    """The farm at the time of its latest data. The dicts are by turbine."""
+
+    now: int
+    recent: dict[str, list[tuple[Series, Scores]]]  # Each sensor's last readings.
+    repairs: dict[str, list[Repair]]
+    alarms: dict[str, list[Alarm]]
+
+    @classmethod
+    def of(cls, store: Store, watched: dict[str, list[Series]], alarms: list[Alarm]) -> "Latest":
+        times = [series.last for own in watched.values() for series in own]
+        waiting = store.latest_skipped()  # Such as recordings that wait for their speed.
+        latest = cls(present(times if waiting is None else [*times, waiting]), {}, {}, {})
+        for turbine, own in watched.items():
+            last = {series.layout.sensor: series for series in own}.values()
+            recent = [(series, store.latest_scores(series, _RECENT)) for series in last]
+            latest.recent[turbine] = [(series, scores) for series, scores in recent if len(scores)]
+            grounds = store.note(f"judged {turbine}") or {"repairs": []}
+            latest.repairs[turbine] = [Repair(**repair) for repair in grounds["repairs"]]
+        for alarm in alarms:
+            latest.alarms.setdefault(alarm.turbine, []).append(alarm)
+        return latest
+
+    def status(self, series: Series, scores: Scores, component: str) -> tuple[str, str]:
+        """What a sensor's last readings say about a component, and a remark in brackets."""
+        interval = np.median(np.diff(scores.time)) if len(scores) > 1 else _LONGEST_SILENCE
+        patience = min(_MISSED_INTERVALS * interval, max(_LONGEST_SILENCE, 2 * interval))
+        if self.now - series.last > patience:
+            return NO_DATA, ""
+        if any(
+            r.component == component and r.time > series.last for r in self.repairs[series.turbine]
+        ):
+            return NO_DATA, " since the repair"
+        active = _active(scores)
+        if not len(active):
+            return Status.STANDSTILL.label, ""
+        # The most frequent status in the last few readings. The latest wins a tie.
+        status = Status(max(reversed(active.status.tolist()), key=active.status.tolist().count))
+        if status == Status.DEFECT:
+            return status.label, f" ({active.note[active.status == status][-1]})"
+        status = Status(active.status[-1]) if status == Status.LEARNING else status
+        if status == Status.LEARNING:
+            return status.label, f" ({series.summary.get('learning', 'again')})"
+        return HEALTHY if status == Status.SCORED else status.label, ""
+
+
+def _active(scores: Scores) -> Scores:
+    return scores.rows(scores.status != Status.STANDSTILL).rows(slice(-5, None))
+
+
+def conditions(farm: Farm, latest: Latest) -> list[Condition]:
     result = []
-    for turbine, own in watched.items():
-        latest = {series.layout.sensor: series for series in own}.values()
-        recent = [(s, store.latest_scores(s, _RECENT)) for s in latest]
-        repairs, lender = farm.repairs_made(turbine, now), farm.lender(turbine)
+    for turbine, recent in latest.recent.items():
+        alarmed = {a.subject: a for a in latest.alarms.get(turbine, ()) if a.closed is None}
         for component in farm.components(turbine, LATEST):
-            repaired = max((r.time for r in repairs if r.component == component), default=None)
             said = [
-                (*_sensor_state(series, scores, component, now, repaired, lender), series)
+                (*_sensor_state(farm, latest, series, scores, component), series)
                 for series, scores in recent
-                if component in series.layout.components and len(scores)
+                if component in series.layout.components
             ]
             status = min((state for state, _, _ in said), key=PRECEDENCE.index, default=NO_DATA)
-            if alarm := alarmed.get((turbine, component)):
+            if alarm := alarmed.get(f"component {component}"):
                 status = SEVERITIES[alarm.current_severity - 1]
             details = [
                 f"{series.layout.sensor}: {text}"
@@ -77,40 +114,18 @@ def conditions(
 
 
 def _sensor_state(
-    series: Series,
-    scores: Scores,
-    component: str,
-    now: int,
-    repaired: int | None,
-    lender: Lender | None,
+    farm: Farm, latest: Latest, series: Series, scores: Scores, component: str
 ) -> tuple[str, str]:
-    interval = np.median(np.diff(scores.time)) if len(scores) > 1 else _LONGEST_SILENCE
-    if now - series.last > min(_MISSED_INTERVALS * interval, max(_LONGEST_SILENCE, 2 * interval)):
-        return NO_DATA, ""
-    if repaired is not None and series.last < repaired:
-        return NO_DATA, " since the repair"
-    active = scores.rows(scores.status != Status.STANDSTILL).rows(slice(-5, None))
-    if not len(active):
-        return Status.STANDSTILL.label, ""
-    # The most frequent status in the last few readings. The latest wins a tie.
-    status = Status(max(reversed(active.status.tolist()), key=active.status.tolist().count))
-    if status == Status.DEFECT:
-        return status.label, f" ({active.note[active.status == status][-1]})"
-    layout = series.layout
-    if layout.revolutions_needed:
+    status, remark = latest.status(series, scores, component)
+    layout, active = series.layout, _active(scores)
+    if layout.revolutions_needed and status in PRECEDENCE[: PRECEDENCE.index(TOO_SHORT)]:
         needed = layout.revolutions_needed[layout.components.index(component)]
-        turns = active.rpm * active.duration / 60
-        if np.count_nonzero(turns < needed) > len(active) / 2:
+        if np.count_nonzero(active.rpm * active.duration / 60 < needed) > len(active) / 2:
             seconds = 60 * needed / np.nanmedian(active.rpm)
             return TOO_SHORT, f" (it needs {seconds:.2g} s; overall values are still watched)"
-    if status == Status.LEARNING and active.status[-1] == status:
-        return status.label, f" ({series.summary.get('learning', 'again')})"
-    if status == Status.LEARNING:
-        status = Status(active.status[-1])
-    if status != Status.SCORED:
-        return status.label, ""
-    blind = series.summary.get("no_speed") and component in series.summary["no_speed"]
-    remark = " (no speed is given, so its fault orders are not watched)" if blind else ""
-    if lender and layout.has_recordings and "period" not in series.summary:
+    if status == HEALTHY and component in series.summary.get("no_speed", ()):
+        remark = " (no speed is given, so its fault orders are not watched)"
+    is_borrowed = status == HEALTHY and layout.has_recordings and "period" not in series.summary
+    if is_borrowed and (lender := farm.lender(series.turbine)):
         remark = f" (by the baseline of {lender.name}, until its own is learned)"
-    return HEALTHY, remark
+    return status, remark

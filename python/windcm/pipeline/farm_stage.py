@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 from windcm._base.time import EARLIEST, LATEST, as_datetime
 from windcm.alarms import settings
+from windcm.alarms.closing import Closure
 from windcm.alarms.common_mode import Departures, peers_of
 from windcm.alarms.fusion import carried_over, judge
 from windcm.detectors.scores import Scores
@@ -100,15 +101,19 @@ def judge_farm(job: Job, workers: Workers) -> None:
     farm, store = job.farm, job.store
     watched = watched_series(farm, store)
     neighborhoods = Neighborhoods(store, watched)
-    pending = store.pending()
+    pending, closed = store.pending(), store.closures()
 
     def chain(turbine: str, own: Sequence[Series]) -> Chain:
         repairs = farm.repairs_made(turbine, max((s.last for s in own), default=EARLIEST))
         peers = {series.layout.sensor: neighborhoods.peers(series) for series in own}
         since = min(pending.get(name, LATEST) for name in {turbine}.union(*peers.values()))
-        grounds = {"sensors": peers, "repairs": list(map(asdict, repairs))}
-        if store.note(f"judged {turbine}") != grounds:
+        grounds: dict[str, object] = {"sensors": peers, "repairs": list(map(asdict, repairs))}
+        closures, noted = closed.get(turbine, []), store.note(f"judged {turbine}") or {}
+        applied = [Closure(**closure) for closure in noted.pop("closures", ())]
+        since = min([since, *(closure.time for closure in closures if closure not in applied)])
+        if noted != grounds:
             since = EARLIEST
+        grounds["closures"] = list(map(asdict, closures))
         if since == LATEST:
             return
         after, alarms = store.checkpoint_before(turbine, since)
@@ -120,7 +125,14 @@ def judge_farm(job: Job, workers: Workers) -> None:
                     f"{turbine} has new readings from before windcm was upgraded; its alarms up to "
                     f"{as_datetime(upgraded):%Y-%m-%d} stay as they were, unless you use --rebuild"
                 )
-        end = max([after, *(series.last for series in own), *(r.time for r in repairs)])
+        end = max(
+            [
+                after,
+                *(series.last for series in own),
+                *(r.time for r in repairs),
+                *(c.time for c in closures),
+            ]
+        )
         while True:
             until = min([end, *(store.time_after(series, after, _BATCH) for series in own)])
             sensors = []
@@ -128,7 +140,9 @@ def judge_farm(job: Job, workers: Workers) -> None:
                 first = store.time_before(series, after, settings.LOOKBACK + 1)
                 scores = store.scores(series, first, until)
                 sensors.append((scores, neighborhoods.departures(series, scores)))
-            alarms = yield call(judge, turbine, sensors, repairs, alarms, after, until)
+            alarms = yield call(
+                judge, turbine, sensors, repairs, alarms, after, until, None, closures
+            )
             with store.transaction():
                 store.put_alarms(turbine, alarms, after, until)
                 if until == end:

@@ -11,6 +11,7 @@ from windcm._base.archive import write_whole
 from windcm.alarms.alarm import SEVERITIES, Alarm
 from windcm.detectors.scores import Scores, Status
 from windcm.pipeline.condition import Condition
+from windcm.pipeline.coverage import Coverage
 from windcm.store.alarms import Acknowledgment
 
 Key = TypeVar("Key")
@@ -20,7 +21,7 @@ Placed = Sequence[tuple[str | None, Acknowledgment]]  # Each with its alarm's pr
 _ALARM_COLUMNS = (
     *("id", "turbine", "component", "sensor", "fault", "severity", "current_severity"),
     *("opened", "updated", "closed", "days_left_low", "days_left_high", "evidence", "part"),
-    *("acknowledged", "acknowledged_severity", "comment"),
+    *("acknowledged", "acknowledged_severity", "comment", "finding"),
 )
 _INDICATOR_COLUMNS = (
     *("turbine", "sensor", "component", "time", "indicator", "unit"),
@@ -28,7 +29,9 @@ _INDICATOR_COLUMNS = (
 )
 # A column's name gives its type, so that an empty table has it too. All other columns hold text.
 _TIMES = ("time", "opened", "updated", "closed", "failed", "acknowledged", "last_data")
-_NUMBERS = dict.fromkeys(("days_left_low", "days_left_high", "warning_days"), "float64")
+_NUMBERS = dict.fromkeys(
+    ("days_left_low", "days_left_high", "warning_days", "detectable"), "float64"
+)
 _NUMBERS |= dict.fromkeys(("value", "expected", "z", "rpm", "load"), "float32")
 
 
@@ -68,9 +71,14 @@ def alarm_table(alarms: Sequence[Alarm], acknowledgments: Placed = ()) -> pd.Dat
             "acknowledged": said[-1].time if said else None,
             "acknowledged_severity": SEVERITIES[said[-1].severity - 1] if said else "",
             "comment": " | ".join(entry.comment for entry in said if entry.comment),
+            "finding": next((entry.finding for entry in reversed(said) if entry.finding), ""),
         }
         rows.append(vars(alarm) | derived)
     return typed_table(rows, _ALARM_COLUMNS)
+
+
+def coverage_table(rows: Sequence[Coverage]) -> pd.DataFrame:
+    return typed_table([row._asdict() for row in rows], Coverage._fields)
 
 
 def change_table(changes: Sequence[tuple[Alarm, str]], placed: Placed) -> pd.DataFrame:
@@ -90,7 +98,9 @@ def acknowledgment_table(placed: Placed) -> pd.DataFrame:
         "comment": [entry.comment for entry in entries],
     }
     times = timestamps([entry.time for entry in entries])
-    return pd.DataFrame(texts, dtype=str).assign(acknowledged=times)
+    return pd.DataFrame(texts, dtype=str).assign(
+        acknowledged=times, finding=pd.Series([e.finding for e in entries], dtype=str)
+    )
 
 
 def condition_table(conditions: Sequence[Condition]) -> pd.DataFrame:

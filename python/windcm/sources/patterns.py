@@ -13,7 +13,7 @@ from pathlib import Path
 _NOT_DATA = re.compile(
     r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|(report|evaluation)\.html|[^/]*\.toml"
     r"|evaluation-(summary|failures|warning-days|alarms|auc|curves)\.csv"
-    r"|export/(indicators|alarms|acknowledgments)\.(csv|parquet))$"
+    r"|export/(indicators|alarms|acknowledgments|coverage)\.(csv|parquet))$"
 )
 
 

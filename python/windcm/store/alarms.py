@@ -5,8 +5,9 @@ import sqlite3
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass
 
-from windcm._base.time import EARLIEST
+from windcm._base.time import EARLIEST, LATEST
 from windcm.alarms.alarm import Alarm, heir
+from windcm.alarms.closing import Closure, close
 from windcm.store.file import StoreFile
 
 # Late data is judged again from the last checkpoint before it; older than these, from the start.
@@ -25,6 +26,9 @@ class Acknowledgment:
     severity: int
     time: int
     comment: str
+    # If the person also closed the alarm: what was found, and the time of that `Closure`.
+    finding: str = ""
+    closed: int | None = None
 
     def about(self, kind: str) -> str:
         """The name of its "component", or for a bad sensor of its "sensor"; else nothing."""
@@ -77,10 +81,31 @@ class AlarmTables(StoreFile):
         alarms = [Alarm.from_content(json.loads(text)) for (text,) in rows.fetchall()]
         return sorted(alarms, key=lambda a: (a.opened, a.turbine, a.component, a.id))
 
-    def acknowledge(self, alarm: Alarm, time: int, comment: str) -> None:
+    def acknowledge(self, alarm: Alarm, time: int, comment: str, finding: str = "") -> None:
+        """A `finding` closes the alarm at once. The next run works out what follows from it."""
         stood = alarm.id, alarm.turbine, alarm.subject, alarm.opened, alarm.updated
-        entry = Acknowledgment(*stood, alarm.severity, time, comment)
-        self._run("INSERT INTO acknowledgments VALUES (?, ?, ?, ?, ?, ?, ?, ?)", *astuple(entry))
+        closed = None
+        if finding:
+            # For an alarm that is closed already, only the finding is noted.
+            judged, _ = self.checkpoint_before(alarm.turbine, LATEST)
+            if alarm.closed is None:
+                closed = judged + 1
+                close(alarm, Closure(closed, alarm.subject, finding))
+                self._run(
+                    "UPDATE alarms SET alarm = ? WHERE id = ?", json.dumps(asdict(alarm)), alarm.id
+                )
+            query = "UPDATE acknowledgments SET finding = ? WHERE alarm = ? AND closed NOTNULL"
+            self._run(query, finding, alarm.id)
+        entry = Acknowledgment(*stood, alarm.severity, time, comment, finding, closed)
+        self._run(f"INSERT INTO acknowledgments VALUES ({', '.join('?' * 10)})", *astuple(entry))
+
+    def closures(self) -> dict[str, list[Closure]]:
+        """By turbine, in the order in which they were made."""
+        query = "SELECT turbine, closed, subject, finding FROM acknowledgments WHERE closed NOTNULL"
+        found: dict[str, list[Closure]] = {}
+        for turbine, *closure in self._run(f"{query} ORDER BY rowid"):
+            found.setdefault(turbine, []).append(Closure(*closure))
+        return found
 
     def placed_acknowledgments(self) -> list[tuple[str | None, Acknowledgment]]:
         """All of them in order, each with its alarm's present id; None if the alarm is gone."""

@@ -52,6 +52,8 @@ def migrate(connection: sqlite3.Connection) -> None:
     )
     settings = put_text(connection, _SETTINGS)
     run(f"ALTER TABLE series ADD COLUMN settings TEXT NOT NULL DEFAULT '{settings}'")
+    for column in ("finding TEXT NOT NULL DEFAULT ''", "closed INTEGER"):
+        run(f"ALTER TABLE acknowledgments ADD COLUMN {column}")
     query = "SELECT id, layouts.layout, summary FROM series JOIN layouts ON series.layout = key"
     for series, layout, summary in run(query).fetchall():
         _migrate_series(connection, series, _layout(json.loads(layout)), json.loads(summary))

@@ -58,7 +58,7 @@ TABLES = {
     "acknowledgments": """(
         alarm TEXT NOT NULL, turbine TEXT NOT NULL, subject TEXT NOT NULL, opened INTEGER NOT NULL,
         updated INTEGER NOT NULL, severity INTEGER NOT NULL, time INTEGER NOT NULL,
-        comment TEXT NOT NULL)""",
+        comment TEXT NOT NULL, finding TEXT NOT NULL, closed INTEGER)""",
     "notes": "(key TEXT PRIMARY KEY, value TEXT NOT NULL)",
 }
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from windcm._base.time import DAY
+from windcm.alarms.closing import FINDINGS
 from windcm.commands.evaluate.matching import Episode, Failure, Outcome, match
 from windcm.commands.evaluate.replay import Watch
 
@@ -63,6 +64,9 @@ def tally(
         "false_per_year": len(false) / years if years else np.nan,
         "false_per_year_low": low,
         "false_per_year_high": high,
+        **{
+            f"found_{f.replace('-', '_')}": sum(a["finding"] == f for a in alarms) for f in FINDINGS
+        },
     }
     return Tally(summary, warnings, alarms)
 

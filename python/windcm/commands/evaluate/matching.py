@@ -35,6 +35,7 @@ class Episode:
     opened: int
     closed: int | None
     id: str = ""
+    finding: str = ""  # What a person found, if one closed it.
 
 
 class Outcome(StrEnum):
@@ -42,6 +43,7 @@ class Outcome(StrEnum):
     REPEAT = "repeat"
     LATE = "after the failure"
     UNCOUNTED = "uncounted failure"
+    CONFIRMED = "confirmed"
     SENSOR = "sensor"
     FALSE = "false"
 
@@ -103,19 +105,26 @@ def match(
 
     A false alarm is listed with any failures at which it was open, but for which it came too early.
     """
-    outcomes, taken = [], set[Failure]()
+    outcomes: list[tuple[Outcome, list[Failure]]] = []
+    taken = set[Failure]()
     for episode in episodes:
         own = [failure for failure in failures if failure.component in episode.components]
         closed = LATEST if episode.closed is None else episode.closed
         standing = [f for f in own if episode.opened < f.failed <= closed + NEAR]
         warned = [f for f in standing if episode.opened >= f.earliest]
-        if first := [failure for failure in warned if failure not in taken]:
+        if episode.finding == "sensor":
+            outcomes.append((Outcome.SENSOR, []))
+        elif episode.finding == "no-fault" and not warned:
+            outcomes.append((Outcome.FALSE, standing))
+        elif first := [failure for failure in warned if failure not in taken]:
             taken.update(first)
             outcomes.append((Outcome.CAUGHT, first))
         elif warned:
             outcomes.append((Outcome.REPEAT, warned))
         elif late := [f for f in own if f.failed <= episode.opened < f.mended]:
             outcomes.append((Outcome.LATE, late))
+        elif episode.finding == "confirmed":
+            outcomes.append((Outcome.CONFIRMED, standing))
         else:
             outcomes.append((Outcome.FALSE, standing))
     return outcomes

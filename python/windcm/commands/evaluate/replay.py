@@ -83,9 +83,16 @@ def _joined(spans: Iterable[list[int]]) -> list[list[int]]:
     return joined[1:]
 
 
-def episodes_of(alarms: Iterable[Alarm], with_ids: bool = False) -> list[Episode]:
+def episodes_of(
+    alarms: Iterable[Alarm], findings: Mapping[str, str] | None = None
+) -> list[Episode]:
+    """Only the stored alarms have ids, and `findings` by id."""
     return [
-        Episode((alarm.component,), alarm.opened, alarm.closed, alarm.id if with_ids else "")
+        Episode((alarm.component,), alarm.opened, alarm.closed)
+        if findings is None
+        else Episode(
+            (alarm.component,), alarm.opened, alarm.closed, alarm.id, findings.get(alarm.id, "")
+        )
         for alarm in sorted(alarms, key=lambda alarm: alarm.opened)
         if alarm.fault != "sensor"
     ]

@@ -172,9 +172,10 @@ def _replay_farm(
     pool.run(map(chain, judged.watched))
     detectors = sorted({name for names, _ in replays.values() for name in names})
     alarms = grouped((alarm.turbine, alarm) for alarm in stored)
+    findings = {now: e.finding for now, e in store.placed_acknowledgments() if now and e.finding}
     watches: dict[str, _Watches] = {}
     for turbine, (_, own) in sorted(replays.items()):
-        own[FUSED].episodes = episodes_of(alarms.get(turbine, ()), with_ids=True)
+        own[FUSED].episodes = episodes_of(alarms.get(turbine, ()), findings)
         for name in detectors if leave_out else ():
             own.setdefault(without(name), own[FUSED])
         for method, watch in own.items():
@@ -226,12 +227,14 @@ def _alarm_table(tallies: Sequence[Tally], stored: Sequence[Alarm]) -> pd.DataFr
     rows = list(tallies[0].alarms)
     for alarm in stored:
         if alarm.fault == "sensor":
-            episode = Episode((alarm.component,), alarm.opened, alarm.closed, alarm.id)
+            episode = Episode(
+                (alarm.component,), alarm.opened, alarm.closed, alarm.id, alarm.finding
+            )
             row = alarm_row(FUSED, alarm.turbine, episode, Outcome.SENSOR, ())
             rows.append(row | {"remark": alarm.sensor})
     rows += [row for each in tallies[1:] for row in each.alarms]
     columns = ("method", "id", "turbine", "component", "opened", "closed")
-    return typed_table(rows, (*columns, "outcome", "failed", "remark"))
+    return typed_table(rows, (*columns, "outcome", "failed", "remark", "finding"))
 
 
 def _roc_tables(trial: Trial, watches: Mapping[str, _Watches]) -> dict[str, pd.DataFrame]:

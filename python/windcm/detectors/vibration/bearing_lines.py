@@ -46,6 +46,8 @@ class BearingLines(Detector[Sensor, Measurement]):
         self.width = len(places) + 2
         self.indicators: list[Indicator] = []
         for component, fault in self.faults:
+            own = (f for name, f in self.families if (name, f.fault) == (component, fault))
+            turns = min(family.revolutions_needed for family in own)
             self.indicators += [
                 Indicator(
                     f"{component} {fault} line in the {place}",
@@ -56,6 +58,7 @@ class BearingLines(Detector[Sensor, Measurement]):
                     fault,
                     band=band,
                     clear=CLEAR_DB,
+                    turns=turns,
                 )
                 for place, band in places.items()
             ]

@@ -9,7 +9,7 @@ from windcm.detectors.indicators import Family, Indicator, decibels, line_contex
 from windcm.detectors.protocol import Detector
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
-from windcm.vibration.mesh import MeshLevel, mesh_levels
+from windcm.vibration.mesh import FEWEST_STRIKES, MeshLevel, mesh_levels
 from windcm.vibration.rotation import Rotation
 
 # Sizes for watch and warning, in dB. A mesh line follows load and the casing's resonances closely,
@@ -43,6 +43,7 @@ class GearMesh(Detector[Sensor, Measurement]):
                     fault="gear",
                     part=wheel.name,
                     clear=_CLEAR_DB,
+                    turns=FEWEST_STRIKES / wheel.fault,
                     **own,
                 )
                 for wheel in component.wheels

@@ -55,7 +55,7 @@ class Overall(Detector[Sensor, Measurement]):
         self.bands = octaves(sensor.rate)
         self.indicators: list[Indicator] = [
             RMS,
-            Indicator("peak", Family.LEVEL, "dB", _PEAK_STEPS, shared=True),
+            Indicator("peak", Family.LEVEL, "dB", _PEAK_STEPS, shared=True, spiky=True),
             Indicator("crest factor", Family.SHAPE, "dB", _CREST_STEPS, shared=True),
             Indicator("kurtosis", Family.SHAPE, "dB", _KURTOSIS_STEPS, shared=True),
             *(band_level(band_name(band)) for band in self.bands),

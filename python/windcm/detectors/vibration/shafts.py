@@ -16,6 +16,7 @@ from windcm.detectors.protocol import Detector
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
 from windcm.sources.measurement import Measurement
+from windcm.vibration.mesh import FEWEST_STRIKES
 from windcm.vibration.shafts import LOW_HARMONICS, ShaftSpectrum, shaft_values
 
 # Sizes for watch and warning, in dB. Taking a gearbox apart and together again moves a sound
@@ -55,15 +56,17 @@ class GearShafts(Detector[Sensor, Measurement]):
                 self.indicators += self._describe(component.name, wheels)
 
     def _describe(self, component: str, wheels: list[Wheel]) -> list[Indicator]:
+        turns = FEWEST_STRIKES / wheels[0].fault
+
         def sign(part: str, what: str, steps: tuple[float, ...] = _GEAR_STEPS) -> Indicator:
             name = f"{component} {part} {what}"
-            return Indicator(name, Family.LINES, "dB", steps, component, "gear", part)
+            return Indicator(name, Family.LINES, "dB", steps, component, "gear", part, turns=turns)
 
         shaft = EITHER.join(wheel.name for wheel in wheels)
         indicators = [
             *_backed(sign(shaft, "shaft harmonics"), Quantity.HARMONICS, order=wheels[0].fault),
             *_backed(sign(shaft, "residual"), Quantity.RESIDUAL),
-            sign(shaft, "FM4", _FM4_STEPS),
+            replace(sign(shaft, "FM4", _FM4_STEPS), spiky=True),
         ]
         for wheel in wheels:
             indicators += _backed(sign(wheel.name, "sideband amplitude"), Quantity.SIDEBANDS)
@@ -110,7 +113,15 @@ class ShaftFaults(Detector[Sensor, Measurement]):
             )
             for fault, lines in (("imbalance", "1×"), ("misalignment", "2× and 3×")):
                 name = f"{component.name} {shaft} {lines}"
-                line = Indicator(name, Family.LINES, "dB", _SHAFT_STEPS, component.name, fault)
+                line = Indicator(
+                    name,
+                    Family.LINES,
+                    "dB",
+                    _SHAFT_STEPS,
+                    component.name,
+                    fault,
+                    turns=FEWEST_STRIKES / order,
+                )
                 # Ice on the blades unbalances every rotor of a farm.
                 self.indicators += _backed(line, Quantity.HARMONICS, order=order, shared=True)
         # The rules tell from these which of several sensors hears a shaft loudest.
