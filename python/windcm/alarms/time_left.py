@@ -14,7 +14,7 @@ _MOST_SETBACK = 0.15
 _FURTHEST = 10.0
 # Damage seldom keeps its pace. These factors on the two projections widen them to an interval that
 # held the truth at least nine times in ten on simulated faults of many shapes.
-_SOONER, _LATER = 0.7, 1.4
+_SOONER, _LATER = 0.6, 1.4
 _Z90 = 1.645
 
 
@@ -23,7 +23,7 @@ def days_left(
 ) -> tuple[float, float] | None:
     """A 90 % interval for the days from the last reading until `excess` reaches `limit`.
 
-    It runs from growth that speeds up to steady growth. None if the readings are too few, do not rise
+    It covers steady and ever faster growth. None if the readings are too few, do not rise
     steadily, or are past the limit. `lag` is the days by which a smoothed indicator trails.
     """
     time, values = np.asarray(days, np.float64), np.asarray(excess, np.float64)
