@@ -119,6 +119,40 @@ def test_a_recording_waits_in_the_store_for_its_speed(rig):
     assert result.skipped.empty and not result.warnings
 
 
+def test_a_sensor_goes_on_when_the_first_scada_rows_come_after_its_recordings(rig):
+    table = scada_table(20)
+    with windcm.Monitor(farm({"speed": "speed"}, rpm=None), rig.out) as live:
+        add(live, range(2))
+        live.update(report=False)
+        live.add_scada("T1", table.assign(speed=1800 + table.oil / 100))
+        add(live, range(2, 4))
+        assert "only later ones get their speed" in live.update(report=False).warnings[0]
+        add(live, range(4, 34))
+        result = live.update(report=False)
+    assert result.unfinished.empty and not result.warnings
+    assert result.alarms.fault.tolist() == ["outer race"]
+
+
+def test_a_repair_that_is_entered_too_late_names_a_date_that_works(rig):
+    for repaired, numbers in ((9, range(3)), (1, [3]), (2.5, [4])):
+        repair = {"turbine": "T1", "component": "bearing", "date": time_of(repaired)}
+        with windcm.Monitor(farm(top={"repairs": [repair]}), rig.out) as live:
+            add(live, numbers)
+            result = live.update(report=False)
+        told = result.unfinished.reason.str.endswith(f"last reading, {time_of(2).isoformat()}")
+        assert told.tolist() == [True] * (repaired == 1)
+    assert result.indicators.time.nunique() == 5
+
+
+@pytest.mark.parametrize("missing", [None, pd.NA, np.nan])
+def test_a_single_row_may_lack_a_value_and_bring_it_later(rig, missing):
+    row = scada_table(1)[:1]
+    with windcm.Monitor(farm(HEAT), rig.out) as live:
+        live.add_scada("T1", row.assign(bearing=missing))
+        live.add_scada("T1", row)
+        assert live.update(report=False).unfinished.empty
+
+
 @pytest.fixture
 def live(rig):
     with windcm.Monitor(farm(HEAT), rig.out) as live:

@@ -140,13 +140,13 @@ def test_an_open_alarm_lives_through_an_upgrade_and_can_rise(live, release, reco
 def test_the_other_detectors_watch_while_a_new_one_learns(live, release):
     archive(live)
     release(Loudness, Peak)
-    write(live, range(20, 32))
+    write(live, range(20, 33))
     result = live.run()
-    assert_never_blind(result, 32)
-    assert "the other detectors keep watching" in result.components.detail[0]
-    write(live, range(32, 34))
+    assert_never_blind(result, 33)
+    assert "12 of 12 recordings, and the other detectors keep" in result.components.detail[0]
+    write(live, range(33, 35))
     peaks = live.run().indicators.query("indicator == 'peak'")
-    assert peaks.time.tolist() == [time_of(32), time_of(33)] and peaks.z.abs().max() < 5
+    assert peaks.time.tolist() == [time_of(33), time_of(34)] and peaks.z.abs().max() < 5
 
 
 def test_an_upgrade_half_way_through_the_baseline_ends_like_a_fresh_start(rig, release):

@@ -73,6 +73,12 @@ def test_an_open_alarm_keeps_its_id_and_comment_and_still_rises(tmp_path):
     assert (change.id, change.comment) == (before.id, farms.COMMENT)
 
 
+def test_a_half_learned_baseline_keeps_its_goal_in_a_run_with_no_new_data(tmp_path):
+    (tmp_path / "farm.toml").write_text(farms.RECORDINGS)
+    result = windcm.monitor(tmp_path / "farm.toml", unpacked("half_learned", tmp_path))
+    assert "10 of 20 recordings" in result.components.detail[0]
+
+
 KILLED = """
 import os, signal, sys, windcm
 from windcm.store import format_1

@@ -74,7 +74,7 @@ class Watch:
         self.baselines = [Baseline.from_content(each) for each in own.get("baselines", ())]
         self.detectors: dict[str, Detector[Any, Any]] = {}
         self.readings: list[Reading] = []
-        # The time of the last sample before its first baseline, and the loan that judged it.
+        # While the sensor borrows: the time of its last sample, and the mark of the loan in use.
         self.borrowed: list[int | str] = own.get("borrowed", [])
         lender = sensor.lender
         self.loan = (
@@ -115,7 +115,7 @@ class Watch:
         return added
 
     def read(self, batch: Any) -> None:
-        """Measure up to the next repair or end of a baseline, deal with that, and go on."""
+        """Measure the batch's samples. Pause at each repair, and at each end of a baseline."""
         feed, repairs, after = self.feed, self.feed.sensor.repairs, self.feed.done
         times = feed.times(batch)
         for baseline in self.baselines:
@@ -147,7 +147,7 @@ class Watch:
         return any(detector.predicts for detector in self._members(baseline).values())
 
     def _indicators(self, baseline: Baseline) -> list[Indicator]:
-        """One for each of its columns. Those of a detector that has retired count for nothing."""
+        """One for each of the baseline's columns. A retired detector's are only placeholders."""
         return [
             entry
             for key, names in baseline.members.items()
@@ -159,7 +159,7 @@ class Watch:
         ]
 
     def _speakers(self) -> dict[str, Detector[Any, Any]]:
-        """The detectors whose values are stored: of two versions, the older until it retires."""
+        """The detectors whose values are stored. If two versions run, that is the older one."""
         by_age = sorted(self.detectors.values(), key=lambda detector: -detector.version)
         oldest = {detector.name: detector for detector in by_age}
         speakers = {key: own for key, own in self.detectors.items() if own is oldest[own.name]}
@@ -385,7 +385,8 @@ class Watch:
 
     def _progress(self, baseline: Baseline, detector: Detector[Any, Any]) -> str:
         """How far a detector has come that is learning while the sensor is already watched."""
-        done = f", {baseline.offered} of {baseline.needed} recordings" if baseline.needed else ""
+        have, needed = min(baseline.offered, baseline.needed), baseline.needed
+        done = f", {have} of {needed} recordings" if needed else ""
         if baseline.late and self.health.alarmed == LATEST:
             done = " once the alarm has closed"
         older = self._speakers().keys().isdisjoint([detector.key()])

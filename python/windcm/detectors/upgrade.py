@@ -24,6 +24,8 @@ def join(
     """
     watch, past = Watch(sensor, kinds, state, health), Watch(sensor, kinds, rehearsed, health)
     first = watch.baselines[0]
+    if first.start is None and not watch.feed.is_kept:  # Format 1 did not store the plan.
+        watch.feed.plan(first, None)
     watch.begin()
     watch.restore(rehearsed)
     watch.baselines += past.baselines
@@ -32,8 +34,8 @@ def join(
             continue
         watch.feed.plan(baseline, None)
         if first.fitted is None:
-            # The baseline is still under way. Those who missed a part of it need more recordings
-            # than it will bring, unless it ends on a date.
+            # The sensor is still learning. A newcomer can finish together with the others if it
+            # has seen the same recordings, or if the baseline ends on a date.
             is_complete = not baseline.needed or baseline.offered >= first.offered
         else:
             # Half of the old baseline's recordings are enough.

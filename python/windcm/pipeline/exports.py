@@ -36,7 +36,7 @@ class ScadaExports:
         self._source = f"[{name}]"  # The records' key, which no sensor's name can clash with.
         self._due: list[tuple[str, TableItem]] = []
         self._settings = fingerprint(reading_settings(table, self.farm.file.timezone))
-        # A file's record holds what was asked of the file, so that asking for more reads it again.
+        # A file's record names the settings and columns. If they change, the file is read again.
         self._asked = f"{self._settings}:{fingerprint(wanted_columns(table))}:"
         if table.turbine_column and table.turbines:
             types = {name: own.type for name, own in self.farm.file.turbines.items() if own.type}

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
-from windcm._base.time import EARLIEST, LATEST
+from windcm._base.time import EARLIEST, LATEST, as_datetime
 from windcm.detectors import upgrade
 from windcm.detectors.driver import Health, State, Step, step
 from windcm.detectors.listed import Kind, suiting
@@ -101,12 +101,21 @@ class History(ABC, Generic[Settings]):
                 yield from self.forget(cuts, "--rebuild was asked for")
             except CannotRecompute as error:
                 self.warn(f"keeps its stored readings: {error}")
-        yield from self._follow_settings()
+        try:
+            yield from self._follow_settings()
+        except CannotRecompute:
+            if not self.adopt_settings():
+                raise
+            yield from self._follow_settings()
         yield from self.take_in()
 
+    def adopt_settings(self) -> bool:
+        """Let stored series go on with new settings, where that is harmless. True if one does."""
+        return False
+
     def _follow_settings(self) -> Chain:
-        """Forget what the farm file no longer bears out. A default that changed is no reason."""
-        stored, cuts, reason = self.stored(), [], "a repair was entered afterwards"
+        """Forget readings that were made with other settings. A changed default does not count."""
+        stored, cuts = self.stored(), []
         for index, wanted in enumerate(self.epochs):
             if series := stored.get(wanted.start):
                 sensor = with_stored_defaults(wanted, series.settings)
@@ -116,12 +125,18 @@ class History(ABC, Generic[Settings]):
                     cuts += [(series, sensor.end)] if series.last >= sensor.end else []
         if stored:
             cuts += [(series, EARLIEST) for series in stored.values()]
-            reason = "its settings have changed"
-        if cuts:
-            yield from self.forget(cuts, reason)
-            if not self.store.series(self.turbine):
-                with self.store.transaction():
-                    self.store.thaw(self.turbine)
+            yield from self.forget(cuts, "its settings have changed")
+        elif cuts:
+            try:
+                yield from self.forget(cuts, "a repair was entered afterwards")
+            except CannotRecompute as error:
+                last = as_datetime(cuts[-1][0].last).isoformat()
+                raise CannotRecompute(
+                    f"{error}. Or date the repair after the sensor's last reading, {last}"
+                ) from None
+        if cuts and not self.store.series(self.turbine):
+            with self.store.transaction():
+                self.store.thaw(self.turbine)
 
     def resume(self, sensor: Settings, series: Series | None) -> Generator[Call, Any, State]:
         """The state to go on from. Detectors that are new since it was stored learn first."""

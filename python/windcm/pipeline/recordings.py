@@ -11,7 +11,7 @@ from windcm._base.names import listed
 from windcm._base.time import DAY, EARLIEST, HOUR
 from windcm.detectors.driver import State, Step
 from windcm.detectors.vibration.feed import OTHER_RATE, NewRecording
-from windcm.farm.watched import Sensor
+from windcm.farm.watched import Sensor, with_stored_defaults
 from windcm.pipeline.borrowing import misjudged, with_loan
 from windcm.pipeline.history import CannotRecompute, History, Job
 from windcm.pipeline.intake import Intake
@@ -54,6 +54,24 @@ class RecordingHistory(History[Sensor]):
                     f"{other_rate[-1].problem}. If it is {min(used, default='the first')} that is "
                     'wrong, correct it; or take it away, and give the sensor a new "name"'
                 )
+
+    def adopt_settings(self) -> bool:
+        """If a turbine's first SCADA rows come after its recordings, they serve from now on."""
+        stored, adopted = self.stored(), False
+        without_scada = self.job.farm.epochs(self.turbine, self.name, ())
+        for before, now in zip(without_scada, self.epochs, strict=True):
+            if now.scada and (series := stored.get(now.start)):
+                old, new = (with_stored_defaults(s, series.settings) for s in (before, now))
+                if old.fingerprint == series.fingerprint:
+                    with self.store.transaction():
+                        self.store.set_fingerprint(series, new.fingerprint)
+                    adopted = True
+        if adopted:
+            self.warn(
+                f"has its first SCADA rows; the earlier recordings of {self.name!r} are gone, so "
+                "only later ones get their speed and load from SCADA"
+            )
+        return adopted
 
     def _follow_scada(self) -> Chain:
         """Go back to before any speed or load that SCADA rows have changed since."""
@@ -160,7 +178,7 @@ class RecordingHistory(History[Sensor]):
     def _make_room(
         self, late: list[Record], stored: dict[int, Series]
     ) -> Generator[Call, Any, bool]:
-        """Go back to before the first of these that can be used. True if there is one."""
+        """Go back to before the first late recording that can be used. True if there is one."""
         store, refused, barred = self.store, [], {}
         for record in late:
             sensor, before = self._epoch(record.time), self.intake.known.get(record.name)
@@ -176,7 +194,7 @@ class RecordingHistory(History[Sensor]):
                 # Only a recording that can be read is worth working the history out again.
                 series = stored.get(sensor.start)
                 if series and before and before.time == store.time_after(series, EARLIEST, 1):
-                    series = None  # Its earlier content set the rate that it would be held to.
+                    series = None  # The first recording sets the rate, so it may also change it.
                 batch = self._recordings(sensor, [record], self.intake.items)
                 trial: Step = yield self.step(sensor, store.state(series), batch)
                 if not trial.records[0].used:
@@ -210,7 +228,7 @@ class RecordingHistory(History[Sensor]):
         present = yield from self.intake.present()
         missing = sorted(times.keys() - present)
         missing += yield from self.intake.spoiled([present[n] for n in times if n in present])
-        # A file that was taken away while its date is still to come was wrong, and not archived.
+        # A missing file that is dated in the future was removed as a mistake, so it is not needed.
         if gone := [name for name in missing if not is_future(times[name])]:
             raise CannotRecompute(
                 f"{reason}, but the history of sensor {self.name!r} cannot be worked out again "

@@ -130,7 +130,7 @@ def _read(
 
 def numbers_in(frame: pd.DataFrame, name: str) -> Floats:
     column = frame[resolve_name(name, frame.columns, "column")]
-    if column.dtype.kind not in "fiub":
+    if column.dtype.kind not in "fiub" and column.notna().any():
         raise ValueError(f"column {name!r} holds text, not numbers")
     return column.to_numpy(np.float64, na_value=np.nan).clip(-3e38, 3e38).astype(np.float32)
 

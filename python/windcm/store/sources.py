@@ -128,7 +128,7 @@ class SourceTables(StoreFile):
         return self._distinct("source", "turbine = ?1", turbine)
 
     def _distinct(self, column: str, condition: str = "true", *values: object) -> list[str]:
-        """Leaps from one value to the next, so as not to pass through all pieces of SCADA rows."""
+        """Like SELECT DISTINCT on the SCADA table, but quicker: it skips from value to value."""
         least = f"SELECT min({column}) FROM scada WHERE {condition}"
         query = (
             f"WITH RECURSIVE names(it) AS ({least} UNION ALL SELECT ({least} AND {column} > it) "

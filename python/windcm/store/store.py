@@ -130,7 +130,8 @@ class Store(SourceTables, AlarmTables):
     def _thin_states(self, series: int, now: int) -> None:
         """Make room for the state at `now`.
 
-        Three older ones stay: the newest that is `_REWIND` old, the next one, and the last.
+        Three older ones stay: the newest that is at least `_REWIND` old, the one after it, and
+        the most recent.
         """
         query = "SELECT DISTINCT time FROM states WHERE series = ? AND time < ? ORDER BY time"
         times = [time for (time,) in self._run(query, series, now)]
@@ -156,6 +157,9 @@ class Store(SourceTables, AlarmTables):
             last,
             series.id,
         )
+
+    def set_fingerprint(self, series: Series, fingerprint: str) -> None:
+        self._run("UPDATE series SET fingerprint = ? WHERE id = ?", fingerprint, series.id)
 
     def set_stale(self, series: Series, since: int | None) -> None:
         self._run("UPDATE series SET stale = ? WHERE id = ?", since, series.id)
