@@ -126,7 +126,8 @@ def test_a_sensor_goes_on_when_the_first_scada_rows_come_after_its_recordings(ri
         live.update(report=False)
         live.add_scada("T1", table.assign(speed=1800 + table.oil / 100))
         add(live, range(2, 4))
-        assert "only later ones get their speed" in live.update(report=False).warnings[0]
+        (warning,) = live.update(report=False).warnings
+        assert "only later ones get their speed" in warning
         add(live, range(4, 34))
         result = live.update(report=False)
     assert result.unfinished.empty and not result.warnings

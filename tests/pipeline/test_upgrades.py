@@ -258,6 +258,23 @@ def test_a_rebuild_keeps_the_readings_of_a_sensor_that_has_lost_a_recording(live
     assert result.indicators.equals(before.indicators) and result.alarms.equals(before.alarms)
 
 
+def test_a_borrower_stays_watched_when_its_sister_is_rebuilt_with_a_new_version(live, release):
+    def write_borrower(numbers):
+        for number in numbers:
+            live.write(number, np.random.default_rng(number).normal(size=2048), "T2")
+
+    borrows = "[turbines.T2]\nbaseline_from = 'T1'"
+    live.describe(top=f"baseline_recordings = {BASELINE}", component="", rest=borrows)
+    write_borrower(range(20, 23))
+    live.run()
+    live.path(20, "T2").unlink()
+    release(Loudness, Loudness2)
+    live.run(rebuild=True)
+    write_borrower(range(23, 40))
+    result = live.run()
+    assert result.indicators.query("turbine == 'T2'").z.count() == 20 and result.alarms.empty
+
+
 def test_a_rebuild_reads_scada_exports_again_and_keeps_the_rows_of_those_that_are_gone(rig):
     table = scada_table(40, hot_from=30)
     (rig.folder / "T1").mkdir()

@@ -159,10 +159,14 @@ class Watch:
         ]
 
     def _speakers(self) -> dict[str, Detector[Any, Any]]:
-        """The detectors whose values are stored. If two versions run, that is the older one."""
-        by_age = sorted(self.detectors.values(), key=lambda detector: -detector.version)
-        oldest = {detector.name: detector for detector in by_age}
-        speakers = {key: own for key, own in self.detectors.items() if own is oldest[own.name]}
+        """The detectors whose values are stored. If two versions run, that is the older one.
+
+        While the sensor borrows, a version that the borrowed baseline knows comes first.
+        """
+        lent = self.loan.keys if self.loan and not self.fitted else ()
+        ranked = sorted(self.detectors.values(), key=lambda own: (own.key() in lent, -own.version))
+        best = {detector.name: detector for detector in ranked}
+        speakers = {key: own for key, own in self.detectors.items() if own is best[own.name]}
         self._shown |= speakers
         return speakers
 
@@ -178,19 +182,23 @@ class Watch:
             if feed.sensor.lender and not self.fitted:
                 in_force = self.loan and reading.time > self.loan.since
                 self.borrowed = [reading.time, self.loan.mark if self.loan and in_force else ""]
-            for baseline in active:
-                if reading.status.is_running:
-                    self._take(baseline, sample, reading)
+            # All detectors measure first, since a fit can change whose values are stored.
+            grown = [
+                b for b in active if reading.status.is_running and self._take(b, sample, reading)
+            ]
+            for baseline in grown:
+                if not baseline.late and baseline.offered >= baseline.needed > 0:
+                    self.fit(baseline, baseline.needed, reading.time)
 
-    def _take(self, baseline: Baseline, sample: Any, reading: Reading) -> None:
-        """Measure one sample of the running machine with one baseline's detectors."""
+    def _take(self, baseline: Baseline, sample: Any, reading: Reading) -> bool:
+        """Measure a sample with one baseline's detectors. True if the baseline learned from it."""
         members = self._members(baseline)
         if self._predicts(baseline):
             for key, detector in members.items():
                 verdict = detector.measure(sample)
                 assert isinstance(verdict, Verdict)
                 reading.add(verdict, key)
-            return
+            return False
         if baseline.learning and self.loan and self._may_borrow(reading):
             for key, detector in members.items():
                 detector.borrow(self.loan.states.get(key, {}))
@@ -198,10 +206,8 @@ class Watch:
         self._waiting.setdefault(id(baseline), []).append(
             (reading, sample.rpm, sample.load, values)
         )
-        if baseline.learning and (not baseline.late or reading.time > self.health.alarmed):
-            is_admitted = self._learn(baseline, sample, reading, values)
-            if is_admitted and not baseline.late and baseline.offered >= baseline.needed > 0:
-                self.fit(baseline, baseline.needed, reading.time)
+        may_learn = baseline.learning and (not baseline.late or reading.time > self.health.alarmed)
+        return may_learn and self._learn(baseline, sample, reading, values)
 
     def _values(self, baseline: Baseline, sample: Any) -> Floats:
         parts: list[Any] = []

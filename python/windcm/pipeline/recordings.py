@@ -64,12 +64,13 @@ class RecordingHistory(History[Sensor]):
                 old, new = (with_stored_defaults(s, series.settings) for s in (before, now))
                 if old.fingerprint == series.fingerprint:
                     with self.store.transaction():
-                        self.store.set_fingerprint(series, new.fingerprint)
+                        self.store.adopt(series, new)
                     adopted = True
         if adopted:
             self.warn(
                 f"has its first SCADA rows; the earlier recordings of {self.name!r} are gone, so "
-                "only later ones get their speed and load from SCADA"
+                "only later ones get their speed and load from SCADA. If its whole baseline had no "
+                'speed, give the sensor a new "name" to have its fault orders watched'
             )
         return adopted
 

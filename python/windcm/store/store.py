@@ -158,8 +158,10 @@ class Store(SourceTables, AlarmTables):
             series.id,
         )
 
-    def set_fingerprint(self, series: Series, fingerprint: str) -> None:
-        self._run("UPDATE series SET fingerprint = ? WHERE id = ?", fingerprint, series.id)
+    def adopt(self, series: Series, sensor: Watched) -> None:
+        """Let the series go on with other settings. Its readings stay as they are."""
+        query = "UPDATE series SET fingerprint = ?, stale = NULL WHERE id = ?"
+        self._run(query, sensor.fingerprint, series.id)
 
     def set_stale(self, series: Series, since: int | None) -> None:
         self._run("UPDATE series SET stale = ? WHERE id = ?", since, series.id)
