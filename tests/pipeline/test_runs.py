@@ -189,7 +189,7 @@ def test_rates_that_differ_by_rounding_and_a_tacho_called_t(rig):
     sensor = 'channel = "x"\nrate = "fs"\ntacho = { channel = "t" }'
     result = rig.describe(sensor, component="teeth = 23", suffix="mat").run()
     assert result.skipped.empty
-    assert result.indicators.indicator.str.contains("sideband").sum() == 3
+    assert result.indicators.indicator.str.contains("sideband level").sum() == 3
 
 
 def test_a_recording_that_one_detector_cannot_use_still_feeds_the_others(rig, monkeypatch):
