@@ -81,7 +81,7 @@ def test_bad_input_gets_one_line(windcm, rig, arguments, message):
 
 
 def test_a_failed_export_leaves_the_one_before(rig, monkeypatch):
-    before = {path: path.read_bytes() for path in export(rig.out, turbines="T1")}
+    before = {p: p.read_bytes() for p in export(rig.out, turbines="T1")[0].parent.iterdir()}
     monkeypatch.setattr(Store, "time_after", lambda _, s, *r: 2**61 // (s.turbine != "T1"))
     with pytest.raises(ZeroDivisionError):
         export(rig.out)

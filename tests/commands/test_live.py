@@ -134,17 +134,6 @@ def test_a_sensor_goes_on_when_the_first_scada_rows_come_after_its_recordings(ri
     assert result.alarms.fault.tolist() == ["outer race"]
 
 
-def test_a_repair_that_is_entered_too_late_names_a_date_that_works(rig):
-    for repaired, numbers in ((9, range(3)), (1, [3]), (2.5, [4])):
-        repair = {"turbine": "T1", "component": "bearing", "date": time_of(repaired)}
-        with windcm.Monitor(farm(top={"repairs": [repair]}), rig.out) as live:
-            add(live, numbers)
-            result = live.update(report=False)
-        told = result.unfinished.reason.str.endswith(f"last reading, {time_of(2).isoformat()}")
-        assert told.tolist() == [True] * (repaired == 1)
-    assert result.indicators.time.nunique() == 5
-
-
 @pytest.mark.parametrize("missing", [None, pd.NA, np.nan])
 def test_a_single_row_may_lack_a_value_and_bring_it_later(rig, missing):
     row = scada_table(1)[:1]
@@ -238,3 +227,19 @@ def test_workers_get_the_arrays(rig):
     with windcm.Monitor(farm(), rig.out, jobs=2) as live:
         add(live, range(3))
         assert live.update().indicators.time.nunique() == 3
+
+
+def test_a_repair_that_is_entered_after_its_recordings_are_gone_stops_nothing(rig):
+    with windcm.Monitor(farm(), rig.out) as live:
+        add(live, range(33))
+        live.update(report=False)
+    repair = {"turbine": "T1", "component": "bearing", "date": time_of(32)}
+    for numbers, warnings in ((range(33, 43), 1), (range(43, 56), 0)):
+        with windcm.Monitor(farm(top={"repairs": repair}), rig.out) as live:
+            for number in numbers:
+                live.add_recording("T1", "probe", signal(number), time_of(number))
+            result = live.update(report=False)
+        assert result.unfinished.empty and len(result.warnings) == warnings
+    assert result.alarms.closed.tolist() == [time_of(32)]
+    statuses = result.indicators.query("indicator == 'rms'").status.tolist()
+    assert statuses[33:] == ["learning"] * 20 + ["scored"] * 3

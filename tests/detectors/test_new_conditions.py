@@ -48,3 +48,17 @@ def test_it_is_not_learned_from_a_damaged_machine(tmp_path, history):
     result = run(tmp_path, [(1000, 0)] * 12 + history)
     assert statuses(result).endswith("s" + "o" * 14)
     assert result.alarms.fault.tolist() == ["outer race"]
+
+
+@pytest.mark.parametrize(("key", "alarms"), [('regime = "yawing"', 1), ("", 0)])
+def test_each_regime_has_its_own_healthy_values(rig, key, alarms):
+    """The yaw motor adds 12 dB. A fault that adds 7 dB, with the motor off, lies in between."""
+    for number in range(40):
+        yawing = number % 2 if number < 34 else 0
+        gain = 4 if yawing else 2.2 if number >= 34 else 1
+        rig.write(number, gain * signal(number, size=2048), yawing=yawing)
+    result = rig.describe(
+        f'channel = "x"\n{key}', "baseline_recordings = 24", "", suffix="mat"
+    ).run()
+    assert statuses(result) == "l" * 24 + "s" * 16
+    assert [number_of(opened) for opened in result.alarms.opened] == [37] * alarms

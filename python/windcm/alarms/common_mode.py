@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from windcm._base.checks import Floats
 from windcm.alarms import settings
+from windcm.alarms.fleet_lines import best_lines
 from windcm.alarms.fleet_statistics import latest_rows
 from windcm.detectors.indicators import DRIFT
 from windcm.detectors.scores import Scores
@@ -18,7 +19,10 @@ _MEDIAN = 0.499
 
 @dataclass(frozen=True)
 class Departures:
-    """How far one peer's shared indicators lay from its own baseline; NaN where not scored."""
+    """How far one peer's shared indicators lay from its own baseline; NaN where not scored.
+
+    `excess` also has the heights of its `best_lines`.
+    """
 
     names: tuple[str, ...]
     time: NDArray[np.int64]
@@ -29,11 +33,13 @@ class Departures:
     def of(cls, epochs: Sequence[Scores]) -> "Departures":
         """From the same sensor's scores before and after each repair."""
         shared = (e.name for scores in epochs for e in scores.layout.indicators if e.shared)
-        names = tuple(dict.fromkeys(shared))
+        lines = [best_lines(scores) for scores in epochs]
+        names = tuple(dict.fromkeys([*shared, *(e.name for own, _ in lines for e in own)]))
         excess, drift = [], []
-        for scores in epochs:
-            known = [entry.name for entry in scores.layout.indicators]
-            excess.append(_columns(scores.value - scores.expected, known, names))
+        for scores, (faults, heights) in zip(epochs, lines, strict=True):
+            known = [entry.name for entry in (*scores.layout.indicators, *faults)]
+            table = np.hstack([scores.value - scores.expected, heights])
+            excess.append(_columns(table, known, names))
             quantities = [entry.quantity for entry in scores.layout.indicators]
             drift.append(_columns(scores.value, quantities, DRIFT))
         times = [scores.time for scores in epochs]

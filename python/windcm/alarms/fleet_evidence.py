@@ -8,6 +8,7 @@ import numpy as np
 from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.common_mode import Departures
+from windcm.alarms.fleet_lines import best_lines
 from windcm.alarms.fleet_statistics import known_median
 from windcm.detectors.indicators import DRIFT, Family, Indicator, Quantity
 from windcm.detectors.scores import Scores, Status
@@ -35,12 +36,37 @@ FLEET_INDICATORS = tuple(
 _DISTANCE_SPREAD, _SLOPE_SPREAD = 0.25, 1.0
 # The limits of that least σ, in degrees. If a fleet scatters more, its measured scatter is used.
 _LEAST_SIGMAS = (0.05, 1.5)
+# The same line on two healthy turbines differs by about this many dB.
+_LEAST_LINE_SIGMA = 2.0
 _MAD_TO_SIGMA = 1.4826
 # A peer is left out if the judged dictionary is more than this many times as old as the peer's.
 _MOST_OLDER = 2.0
 
 
 def with_fleet(scores: Scores, peers: Sequence[Departures]) -> Scores:
+    """The scores, with the indicators added that compare them with the peers'."""
+    return _with_lines(_with_drift(scores, peers), peers)
+
+
+def _with_lines(scores: Scores, peers: Sequence[Departures]) -> Scores:
+    if len(peers) < settings.LINE_PEERS:
+        return scores
+    indicators, heights = best_lines(scores)
+    theirs = np.stack([peer.at(scores.time, [e.name for e in indicators]) for peer in peers])
+    median = known_median(theirs, settings.LINE_PEERS)
+    scatter = _MAD_TO_SIGMA * known_median(abs(theirs - median), settings.LINE_PEERS)
+    return _added(scores, indicators, heights, median, np.maximum(scatter, _LEAST_LINE_SIGMA))
+
+
+def _added(scores: Scores, indicators: Sequence[Indicator], *tables: Floats) -> Scores:
+    """`tables` are the values of the `indicators`, their healthy values and their deviations."""
+    layout = replace(scores.layout, indicators=(*scores.layout.indicators, *indicators))
+    own = scores.value, scores.expected, scores.sigma
+    value, expected, sigma = (np.hstack(pair) for pair in zip(own, tables, strict=True))
+    return replace(scores, layout=layout, value=value, expected=expected, sigma=sigma)
+
+
+def _with_drift(scores: Scores, peers: Sequence[Departures]) -> Scores:
     """The scores with `FLEET_INDICATORS` added, if they have a dictionary's drift."""
     columns = [column for column in map(scores.layout.find, DRIFT) if column is not None]
     if len(columns) < len(DRIFT):
@@ -52,13 +78,7 @@ def with_fleet(scores: Scores, peers: Sequence[Departures]) -> Scores:
         drifts = np.stack([peer.drift_at(scores.time) for peer in peers])
         expected[:], sigma[:] = _healthy(drifts, age)
         expected[scores.status != Status.SCORED] = np.nan
-    return replace(
-        scores,
-        layout=replace(scores.layout, indicators=scores.layout.indicators + FLEET_INDICATORS),
-        value=np.hstack([scores.value, value]),
-        expected=np.hstack([scores.expected, expected]),
-        sigma=np.hstack([scores.sigma, sigma]),
-    )
+    return _added(scores, FLEET_INDICATORS, value, expected, sigma)
 
 
 def _healthy(drifts: Floats, age: Floats) -> tuple[Floats, Floats]:

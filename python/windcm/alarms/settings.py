@@ -74,5 +74,7 @@ OUTVOTED_PEERS = 0.25
 PEER_READINGS, PEER_LOOKBACK = 3, 10
 # A dictionary is compared with the fleet's only if at least this many neighbors have data.
 FLEET_PEERS = 4
+# For a bearing's line, this many are enough.
+LINE_PEERS = 3
 # Another sensor's reading counts as current for this long.
 FRESH = 10 * DAY

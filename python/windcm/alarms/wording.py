@@ -20,7 +20,7 @@ def clause(finding: Finding) -> str:
         return f"{name} has grown by {excess:.1f}{unit}, from {finding.reference:.1f}{unit}"
     if whose := indicator.against:
         what = name.removesuffix(f" against {whose}")
-        return f"{what} is {excess:.1f}° above {whose} ({finding.z:.0f} σ)"
+        return f"{what} is {excess:.1f}{unit.replace(' °', '°')} above {whose} ({finding.z:.0f} σ)"
     side = "above" if excess > 0 else "below"
     digits = 1 if indicator.unit else 2
     return f"{name} is {abs(excess):.{digits}f}{unit} {side} healthy ({finding.z:.0f} σ)"

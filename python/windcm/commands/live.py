@@ -83,12 +83,14 @@ class Monitor:
         load: float | None = None,
         pulse_times: ArrayLike | None = None,
         unit: str | None = None,
+        regime: float | None = None,
     ) -> None:
         """Hand over one recording, for the next `update`. The samples are copied.
 
         `sensor` is the name of a [[vibration]] table. A `time` without a zone is in the farm's.
         `rate` (Hz), `rpm`, `load` and `unit` default to what the farm, or SCADA, says.
-        `pulse_times` are a tacho's, in seconds from the first sample.
+        `pulse_times` are a tacho's, in seconds from the first sample. `regime` is needed if the
+        farm gives the sensor one.
 
         What cannot be used raises ValueError or TypeError, and changes nothing. A recording that
         was given before, for the same time, is passed over with a note in the result's `warnings`.
@@ -107,6 +109,7 @@ class Monitor:
             if moment < settings.start:
                 raise ValueError("none of the sensor's components was fitted at this time")
             signal = memory.given_signal(settings, samples, rate, rpm, load, pulse_times, unit)
+            signal = memory.with_regime(settings, signal, regime)
             with Store(self._folder) as store:
                 read = store.file_at(turbine, sensor, moment)
                 earlier = self._digests.get((turbine, sensor, moment), read and read[1])

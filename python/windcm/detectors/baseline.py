@@ -38,11 +38,11 @@ class Baseline:
     fitted: int | None = None  # When it was first complete.
     period: list[int] = field(default_factory=list)  # Its start, its end, and its sample count.
     healthy: HealthyValues | None = None
-    added: list[HealthyValues] = field(default_factory=list)  # For conditions that came later.
+    added: list[HealthyValues] = field(default_factory=list)  # For further conditions.
     signs: list[bool] = field(default_factory=list)  # Which recent readings had a large indicator.
-    # While learning: level, rpm, load and the indicators of every `stride`-th sample.
+    # While learning: level, rpm, load, regime and the indicators of every `stride`-th sample.
     # Afterwards: the same for samples at conditions that are not learned yet.
-    table: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    table: Floats = field(default_factory=lambda: np.empty((0, 4)))
     times: list[int] = field(default_factory=list)
     offered: int = 0
     stride: int = 1

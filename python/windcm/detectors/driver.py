@@ -82,8 +82,8 @@ class Watch:
         )
         self._has_begun = False
         self._shown: dict[str, Detector[Any, Any]] = {}
-        # Readings that wait to be scored, with their speed, load and values, by baseline.
-        self._waiting: dict[int, list[tuple[Reading, float, float, Floats]]] = {}
+        # Readings that wait to be scored, with their conditions and values, by baseline.
+        self._waiting: dict[int, list[tuple[Reading, list[float], Floats]]] = {}
 
     def begin(self) -> None:
         if self._has_begun:
@@ -204,7 +204,7 @@ class Watch:
                 detector.borrow(self.loan.states.get(key, {}))
         values = self._values(baseline, sample)
         self._waiting.setdefault(id(baseline), []).append(
-            (reading, sample.rpm, sample.load, values)
+            (reading, [sample.rpm, sample.load, reading.regime], values)
         )
         may_learn = baseline.learning and (not baseline.late or reading.time > self.health.alarmed)
         return may_learn and self._learn(baseline, sample, reading, values)
@@ -226,7 +226,9 @@ class Watch:
             return False
         for detector in self._members(baseline).values():
             detector.learn(sample)
-        baseline.collect(reading.time, [reading.level, sample.rpm, sample.load, *values])
+        baseline.collect(
+            reading.time, [reading.level, sample.rpm, sample.load, reading.regime, *values]
+        )
         return True
 
     def _end_baseline(self, baseline: Baseline, batch: Any, now: int) -> None:
@@ -266,9 +268,9 @@ class Watch:
     def fit(self, baseline: Baseline, needed: int, now: int, *windows: Any) -> None:
         """Complete the baseline, unless it has under `needed` samples or a detector objects."""
         running = self.feed.running(baseline.table)
-        conditions, values = baseline.table[running, 1:3], baseline.table[running, 3:]
+        conditions, values = baseline.table[running, 1:4], baseline.table[running, 4:]
         times, count = np.array(baseline.times)[running].tolist(), len(values) * baseline.stride
-        needed = max(needed, FEWEST_VARYING if varying(conditions) else 0)
+        needed = max(needed, FEWEST_VARYING if varying(conditions[:, :2]) else 0)
         if count < needed and not self._predicts(baseline):
             return
         self._score()
@@ -285,8 +287,8 @@ class Watch:
                 for time, own in by_time.items():
                     values[rows[time], columns[key]] = own
             values[:, [not entry.is_judged for entry in self._indicators(baseline)]] = np.nan
-            baseline.healthy = HealthyValues.fit(conditions, values)
-            baseline.added, baseline.signs = [], []
+            baseline.healthy, *baseline.added = HealthyValues.by_regime(conditions, values)
+            baseline.signs = []
         if baseline.fitted is None:
             baseline.fitted = now
             span = (lesson.start, now) if self.feed.is_kept else (times[0], times[-1])
@@ -321,8 +323,8 @@ class Watch:
         for baseline in self.baselines:
             if not (waiting := self._waiting.pop(id(baseline), None)):
                 continue
-            readings, rpms, loads, values = zip(*waiting, strict=True)
-            conditions, indicators = np.column_stack([rpms, loads]), self._indicators(baseline)
+            readings, circumstances, values = zip(*waiting, strict=True)
+            conditions, indicators = np.array(circumstances, float), self._indicators(baseline)
             mean, sigma = np.full((2, len(readings), len(indicators)), np.nan)
             covered, otherwise, note = np.zeros(len(readings), bool), Status.LEARNING, ""
             if baseline.healthy and not baseline.learning:

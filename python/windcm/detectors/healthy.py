@@ -42,10 +42,22 @@ class HealthyValues:
     mean: Floats
     sigma: Floats
     models: tuple[tuple[list[int], ConditionModel], ...]
+    regime: float = 0.0  # It holds only for readings in this regime.
+
+    @classmethod
+    def by_regime(cls, conditions: Floats, values: Floats) -> list["HealthyValues"]:
+        """One for the most frequent regime, and one for each other that has enough rows."""
+        regimes, counts = np.unique(conditions[:, 2], return_counts=True)
+        ranked = np.argsort(-counts, kind="stable")
+        kept = [ranked[0], *(at for at in ranked[1:] if counts[at] >= FEWEST_STEADY)]
+        return [
+            cls.fit(conditions[own], values[own]) for own in conditions[:, 2] == regimes[kept, None]
+        ]
 
     @classmethod
     def fit(cls, conditions: Floats, values: Floats) -> "HealthyValues":
-        """`conditions` holds speed and load for each row of `values`."""
+        """`conditions` holds speed, load and the one regime for each row of `values`."""
+        regime, conditions = float(conditions[0, 2]), conditions[:, :2]
         ranges = np.stack([np.fmin.reduce(conditions), np.fmax.reduce(conditions)])
         mean, sigma = np.array([_mean_and_sigma(column) for column in values.T]).reshape(-1, 2).T
         columns = varying(conditions)
@@ -56,13 +68,14 @@ class HealthyValues:
             for chosen in choices
             if np.isfinite(conditions[:, chosen]).all(axis=1).sum() >= FEWEST_VARYING
         )
-        return cls(ranges, mean, sigma, models)
+        return cls(ranges, mean, sigma, models, regime)
 
     def predict(self, conditions: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """Mean and deviation for each row of (speed, load), and whether that was learned."""
+        """Mean and deviation for each row of (speed, load, regime), and whether it is learned."""
+        is_own, conditions = conditions[:, 2] == self.regime, conditions[:, :2]
         margin = _MARGIN * abs(self.ranges).max(axis=0)
         beyond = (conditions < self.ranges[0] - margin) | (conditions > self.ranges[1] + margin)
-        waiting = ~np.logical_or.reduce(beyond, axis=1)
+        waiting = is_own & ~np.logical_or.reduce(beyond, axis=1)
         mean, sigma = (np.tile(row, (len(conditions), 1)) for row in (self.mean, self.sigma))
         covered = np.zeros_like(waiting) if self.models else waiting
         for columns, model in self.models:

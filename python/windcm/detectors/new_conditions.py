@@ -10,8 +10,9 @@ from windcm.detectors.baseline import Baseline
 from windcm.detectors.healthy import FEWEST_STEADY, HealthyValues
 from windcm.detectors.indicators import Indicator
 
-# Readings belong to one condition if they lie within these shares of speed and of the top load.
-_ALIKE = np.array([0.05, 0.15])
+# Readings belong to one condition if they lie within these shares of speed and of the top load,
+# and in one regime.
+_ALIKE = np.array([0.05, 0.15, 0])
 # The sensor may be showing a fault if an indicator was large, at this z, in so many of its last so
 # many scored readings. No alarm against the baseline can open on fewer.
 _LARGE_Z, _SUSPECT, _REMEMBERED = 3.0, 4, 40
@@ -63,15 +64,15 @@ def _collect(
         return None  # It is outside only because its speed is not known.
     row = np.r_[np.nan, condition, values]
     table = baseline.table = np.vstack([baseline.table.reshape(-1, len(row))[-_MOST_WAITING:], row])
-    scale = np.array([condition[0], np.fmax(abs(ranges[:, 1]).max(), abs(condition[1]))])
-    alike = ~(abs(table[:, 1:3] - condition) > _ALIKE * scale).any(axis=1)
+    scale = np.array([condition[0], np.fmax(abs(ranges[:, 1]).max(), abs(condition[1])), 0])
+    alike = ~(abs(table[:, 1:4] - condition) > _ALIKE * scale).any(axis=1)
     if alike.sum() < FEWEST_STEADY:
         return None
     # A fault may be growing at this condition alone. Its line must stay free to raise an alarm.
     early, late = (
-        np.sort(part, axis=0)[len(part) // 2] for part in np.array_split(table[alike, 3:], 2)
+        np.sort(part, axis=0)[len(part) // 2] for part in np.array_split(table[alike, 4:], 2)
     )
     if (late - early >= sizes / 2).any():
         return None
     baseline.table = table[~alike]
-    return HealthyValues.fit(table[alike, 1:3], table[alike, 3:])
+    return HealthyValues.fit(table[alike, 1:4], table[alike, 4:])

@@ -51,6 +51,7 @@ class Reading:
     load: float = np.nan
     level: float = np.nan  # Overall RMS, in dB.
     duration: float = np.nan  # In seconds.
+    regime: float = 0.0  # It picks the healthy values, and is not stored.
     status: Status = Status.LEARNING
     note: str = ""
     culprit: str = ""

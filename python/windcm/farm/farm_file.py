@@ -179,6 +179,7 @@ class Vibration(Source):
     tacho: Tacho | None = None
     rpm: NameOrNumber | None = None
     load: str | None = None
+    regime: str | None = None
     encoder: Encoder | None = None
     spectrum: Annotated[bool | str, BeforeValidator(_spectrum)] = False
     resolution: Positive | None = None

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
-from windcm._base.time import EARLIEST, LATEST, as_datetime
+from windcm._base.time import EARLIEST, LATEST
 from windcm.detectors import upgrade
 from windcm.detectors.driver import Health, State, Step, step
 from windcm.detectors.listed import Kind, suiting
@@ -127,16 +127,24 @@ class History(ABC, Generic[Settings]):
             cuts += [(series, EARLIEST) for series in stored.values()]
             yield from self.forget(cuts, "its settings have changed")
         elif cuts:
-            try:
-                yield from self.forget(cuts, "a repair was entered afterwards")
-            except CannotRecompute as error:
-                last = as_datetime(cuts[-1][0].last).isoformat()
-                raise CannotRecompute(
-                    f"{error}. Or date the repair after the sensor's last reading, {last}"
-                ) from None
+            yield from self._cut_at_repairs(cuts)
         if cuts and not self.store.series(self.turbine):
             with self.store.transaction():
                 self.store.thaw(self.turbine)
+
+    def _cut_at_repairs(self, cuts: list[tuple[Series, int]]) -> Chain:
+        """Repairs are often entered after the recordings since then were read and archived."""
+        for series, repair in cuts:
+            if self.store.note(key := f"repair kept {series.id}") == repair:
+                continue
+            try:
+                yield from self.forget([(series, repair)], "a repair was entered afterwards")
+            except CannotRecompute:
+                self.warn(
+                    f"keeps the readings of {self.name!r} since the repair, whose recordings are "
+                    "gone; the new baseline is learned from those that come next"
+                )
+                self.store.set_note(key, repair)
 
     def resume(self, sensor: Settings, series: Series | None) -> Generator[Call, Any, State]:
         """The state to go on from. Detectors that are new since it was stored learn first."""

@@ -70,6 +70,11 @@ class File:
         check_size(path.stat().st_size)
         data = path.read_bytes()
         digest, contents = hashlib.sha256(data).hexdigest()[:24], read_contents(path, data)
+        regime = contents.number(source.regime) if source.regime else None
+        return replace(self._signal(sensor, contents, digest), regime=regime)
+
+    def _signal(self, sensor: Sensor, contents: Contents, digest: str) -> Signal:
+        source = sensor.source
         load = contents.number(source.load) if source.load else None
         name = contents.channel_name(source.channel, spectral=bool(source.spectrum))
         if source.encoder:

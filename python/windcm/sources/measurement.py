@@ -40,6 +40,7 @@ class Measurement:
     unit: str | None = None  # Accelerations are in "g", and velocities in "mm/s".
     axis: str = ""  # Of a stored spectrum: "Hz" or "orders".
     stated_unit: str = ""  # The unit in which the values came.
+    regime: float | None = None
 
     @property
     def duration(self) -> float:
@@ -78,7 +79,15 @@ def measured(
         rpm = float(1 / np.mean(1 / speeds))
         pulse_rate = rpm / 60 * encoder.pulses_per_rev
         return Measurement(
-            time, values, pulse_rate, rpm * sensor.speed_ratio, load, True, None, 0.0
+            time,
+            values,
+            pulse_rate,
+            rpm * sensor.speed_ratio,
+            load,
+            True,
+            None,
+            0.0,
+            regime=signal.regime,
         )
 
     fixed, tolerance = source.rpm if isinstance(source.rpm, float) else None, sensor.speed_tolerance
@@ -127,7 +136,9 @@ def measured(
     is_measured = (fixed is None or signal.rpm not in (None, fixed)) and not math.isnan(rpm)
     problem = problem and f"the tacho gives no speed ({problem})"
     speed = rpm, load, is_measured, rotation, tolerance, problem
-    return Measurement(time, values, rate, *speed, unit or stated or None, axis, stated)
+    return Measurement(
+        time, values, rate, *speed, unit or stated or None, axis, stated, signal.regime
+    )
 
 
 def _on_even_steps(amplitudes: Floats, frequencies: Floats) -> Floats:

@@ -136,6 +136,13 @@ def given_signal(
     return replace(signal, rate=rate, pulses=pulses.copy())
 
 
+def with_regime(sensor: Sensor, signal: Signal, regime: float | None) -> Signal:
+    if (regime is None) != (sensor.source.regime is None):
+        raise ValueError('give regime if, and only if, the [[vibration]] table has a "regime"')
+    number = int(regime) if isinstance(regime, bool | np.bool_) else regime
+    return replace(signal, regime=_number(number, "regime"))
+
+
 def _number(value: Any, name: str) -> float | None:
     """NaN is allowed, and means that the value is not known."""
     if value is None:

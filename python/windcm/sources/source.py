@@ -58,6 +58,7 @@ class Signal:
     tacho_problem: str = ""
     frequencies: Floats | None = None  # Of a spectrum's lines.
     in_orders: bool = False
+    regime: float | None = None
 
 
 @dataclass(frozen=True)

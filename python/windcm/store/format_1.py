@@ -151,7 +151,7 @@ def _recordings(old: Content, summary: Content) -> tuple[Content, Content, Conte
     }
     feed |= {"done": summary["time"], "seen": None if old["baseline"] else old["seen"]}
     baseline = {key: old[key] for key in ("times", "offered", "stride", "period")}
-    baseline |= {"table": old["learned"], "learning": not old["baseline"]}
+    baseline |= {"table": np.insert(old["learned"], 3, 0, axis=1), "learning": not old["baseline"]}
     if old["baseline"]:
         baseline |= {"healthy": old["baseline"], "fitted": old.get("fitted") or old["period"][1]}
     return feed, baseline, old["detectors"]

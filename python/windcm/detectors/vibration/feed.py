@@ -135,6 +135,7 @@ class RecordingFeed(Feed[Sensor]):
                 recording = recording.cut(self.longest)
             recording = with_refined_speed(recording, sensor)
         reading = Reading(recording.time, recording.rpm, recording.load, level, recording.duration)
+        reading.regime = float(np.nan_to_num(recording.regime or 0))
         if verdict:
             reading.add(verdict)
         elif self.seen is not None and sensor.baseline.admits(recording.time):

@@ -25,6 +25,7 @@ from windcm.report.plots.spectrum_choice import SpectrumChoice
 from windcm.report.summary import when
 
 _MOST_TRENDS, _MOST_TEMPERATURES = 3, 2
+_SAME_QUANTITY = ("quantity", "component", "fault")
 _FLEET_READINGS = 150  # Of each turbine.
 # A faulty SCADA column is shown from this long before its alarm, and for this long at most.
 _TRACE_BEFORE, _LONGEST_TRACE = 14 * DAY, 90 * DAY
@@ -163,10 +164,18 @@ class _Plotter:
     def _fleet(self, sensor: str, name: str) -> tuple[Spec, str]:
         case, alarm = self.case, self.alarm
         own, peers = case.trace(sensor, name), {}
-        if own.indicator.against:  # Show the stored quantity that it compares with the fleet's.
-            layout = case.series(sensor, alarm.updated).layout
-            name = layout.indicators[layout.find(Quantity(own.indicator.quantity)) or 0].name
-            own = case.trace(sensor, name)
+        if (compared := own.indicator).against:
+            # Show the stored indicator that it compares with the fleet's: of several, the highest.
+            stored = [
+                Trace.of([scores for _, scores in case.window(sensor)], entry.name)
+                for entry in case.series(sensor, alarm.updated).layout.indicators
+                if all(getattr(entry, f) == getattr(compared, f) for f in _SAME_QUANTITY)
+            ]
+            own = max(
+                (t for t in stored if t and len(t.time)),
+                key=lambda trace: float(np.median(trace.value)),
+            )
+            name = own.indicator.name
         span = int(own.time[0]), int(own.time[-1])
         for peer in peers_of(alarm.turbine, case.judged.neighborhoods.owners[sensor]):
             epochs = between(case.judged, peer, sensor, *span, _FLEET_READINGS)
