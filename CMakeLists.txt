@@ -110,6 +110,7 @@ foreach(isa IN LISTS WINDCM_ISAS)
     cpp/windcm/dictionary/alignment.cpp
     cpp/windcm/dictionary/correlator.cpp
     cpp/windcm/dictionary/update.cpp
+    cpp/windcm/fourier/coherence.cpp
     cpp/windcm/fourier/column_fft.cpp
     cpp/windcm/fourier/envelope.cpp
     cpp/windcm/fourier/fft.cpp

@@ -30,6 +30,7 @@ CASES: dict[str, Callable[[bool], list[Case]]] = {
     "learning": kernels.learning,
     "reservoir": kernels.reservoir,
     "envelope": kernels.envelopes,
+    "coherence": kernels.coherence,
     "curves": kernels.curves,
     "threads": scaling.threads,
     "growth": scaling.growth,

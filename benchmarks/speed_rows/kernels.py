@@ -21,7 +21,7 @@ from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import update_atoms
 from windcm.models.echo_state.estimator import EchoStateNetwork
 from windcm.vibration.curves import window_medians
-from windcm.vibration.envelope import envelope, envelope_spectrum
+from windcm.vibration.envelope import envelope, envelope_spectrum, spectral_coherence
 
 SHORT, LONG = Dictionary.random(8, 70, random_state=1), Dictionary.random(8, 256, random_state=2)
 RATE, BAND = 20480, (3000, 6000)  # Hz
@@ -91,6 +91,27 @@ def envelopes(small: bool) -> list[Case]:
         Case("Band envelope spectrum", spectrum, TWIN, spectrum_twin),
         Case("Real FFT", partial(fft.rfft, signal), "SciPy", partial(scipy_fft.rfft, signal)),
     ]
+
+
+def coherence(small: bool) -> list[Case]:
+    signal, rate, window, hop = noise(4096 if small else 262_144), 25_600, 256, 32
+    hann = scipy_signal.get_window("hann", window).astype(np.float32)
+    # A real kernel is SciPy's cheapest case: it sums the neighbors on both sides.
+    kernel = np.cos(np.outer(np.arange(-4, 5), np.linspace(-np.pi, np.pi, window, False))).sum(0)
+    summing = hann * kernel.astype(np.float32)
+
+    def scipy_coherence() -> np.ndarray:
+        frames = np.lib.stride_tricks.sliding_window_view(signal, window)[::hop]
+        plain, summed = scipy_fft.rfft(frames * hann), scipy_fft.rfft(frames * summing)
+        size = scipy_fft.next_fast_len(len(frames))
+        lines = scipy_fft.fft(plain * summed.conj(), size, axis=0, overwrite_x=True)
+        return abs(lines[: size // 2 + 1]) / (abs(plain) ** 2).sum(axis=0)
+
+    work, ours = (
+        f"Spectral coherence, {len(signal):,} samples",
+        partial(spectral_coherence, signal, rate),
+    )
+    return [Case(work, ours, "SciPy", scipy_coherence, at_least=4)]
 
 
 def curve_calls() -> tuple[partial, partial]:

@@ -53,6 +53,7 @@ from windcm.report.plots.classifiers import plot_confusion as plot_confusion
 from windcm.report.plots.classifiers import plot_embedding as plot_embedding
 from windcm.report.plots.classifiers import plot_hidden_states as plot_hidden_states
 from windcm.report.plots.classifiers import plot_small_data as plot_small_data
+from windcm.report.plots.coherence import plot_coherence as plot_coherence
 from windcm.report.plots.notebook import plot_alarm as plot_alarm
 from windcm.report.plots.notebook import plot_indicator as plot_indicator
 from windcm.report.plots.spectrum_history import plot_spectrum_history as plot_spectrum_history
@@ -64,6 +65,7 @@ from windcm.vibration.envelope import envelope as envelope
 from windcm.vibration.envelope import envelope_spectrum as envelope_spectrum
 from windcm.vibration.envelope import kurtogram as kurtogram
 from windcm.vibration.envelope import prewhiten as prewhiten
+from windcm.vibration.envelope import spectral_coherence as spectral_coherence
 from windcm.vibration.mesh import mesh_levels as mesh_levels
 from windcm.vibration.overall import band_rms as band_rms
 from windcm.vibration.overall import overall_values as overall_values

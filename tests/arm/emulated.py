@@ -62,6 +62,9 @@ class EmulatedKernels:
         for row, band in zip(out, bands, strict=True):
             self.by_rows("envelope_bins", [spectrum], [row], *band, squared)
 
+    def spectral_coherence(self, signal, out, *arguments):
+        self.by_rows("spectral_coherence", [signal], [out.reshape(-1)], *arguments)
+
     def window_medians(self, *arguments):
         self.by_rows("window_medians", *arguments)
 

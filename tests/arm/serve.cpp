@@ -12,6 +12,7 @@
 #include "windcm/curves/spline.hpp"
 #include "windcm/dictionary/alignment.hpp"
 #include "windcm/dictionary/update.hpp"
+#include "windcm/fourier/coherence.hpp"
 #include "windcm/fourier/envelope.hpp"
 #include "windcm/fourier/spectrum.hpp"
 #include "windcm/pursuit/pursuit.hpp"
@@ -141,6 +142,10 @@ Message serve(const std::string& name) {
   } else if (name == "envelope_bins") {
     const Band band{number(), number(), number()};
     envelope_bins(in.data(), band, number() != 0, out.size() / 2, out.data());
+  } else if (name == "spectral_coherence") {
+    const CoherenceSettings settings{number(), number(), number()};
+    const auto gains = array<T>();
+    spectral_coherence(in.data(), in.size(), settings, gains.data(), gains.size(), out.data());
   } else if (name == "window_medians") {
     const auto width = number();
     window_medians(in.data(), in.size(), width, number(), out.data());

@@ -1,15 +1,15 @@
-"""Envelope analysis, and two ways to bring out the impacts first: kurtogram and pre-whitening."""
+"""Envelope analysis, and ways to find the impacts: kurtogram, pre-whitening and coherence."""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from windcm import _core
-from windcm._base.checks import Floats, as_signal, positive
+from windcm._base.checks import Floats, as_signal, count, positive
 from windcm._core.calls import kernel_signal, map_parts
 from windcm._core.fft import irfft, rfft
 
@@ -32,6 +32,9 @@ _FADED_ENDS = 0.03
 _SLOPED_EDGES = 0.15
 # A band 100 dB below the whole signal holds only leakage and rounding error.
 _EMPTY_POWER = 1e-10
+# The coherence takes at least this many frames in a window's length. With fewer, a modulation
+# faster than those asked for would alias.
+_FRAMES_PER_WINDOW = 8
 
 
 class EnvelopeSpectrum(NamedTuple):
@@ -184,3 +187,56 @@ def prewhiten(signal: ArrayLike) -> Floats:
     # Lines that are only rounding error have no phase worth keeping.
     white = irfft(lines / np.maximum(sizes, np.finfo(sizes.dtype).eps * sizes.max()), len(samples))
     return white / white.std()
+
+
+class SpectralCoherence(NamedTuple):
+    """Both axes in Hz, and magnitudes from 0 to 1 by (frequency, cyclic frequency)."""
+
+    frequencies: Floats
+    cyclic_frequencies: Floats
+    coherence: Floats
+
+
+def spectral_coherence(
+    signal: ArrayLike, rate: float, max_cyclic_hz: float = 400, window: int = 256
+) -> SpectralCoherence:
+    """How strongly each frequency is modulated at each cyclic frequency, up to `max_cyclic_hz`.
+
+    It is the correlation between the signal at `f` and at `f` less the cyclic frequency, in frames
+    of `window` samples. Its mean over `f` is the enhanced envelope spectrum, which needs no band.
+    After Antoni, Xin and Hamzaoui (2017), in the faster form of Borghesani and Antoni (2018).
+    """
+    samples, rate = as_signal(signal), positive(rate, "rate")
+    if positive(max_cyclic_hz, "max_cyclic_hz") > rate / 2:
+        raise ValueError(
+            f"max_cyclic_hz must be at most half the rate, {rate / 2:g}; got {max_cyclic_hz}"
+        )
+    window = count(window, "window", _FRAMES_PER_WINDOW)
+    if len(samples) < 2 * window:
+        raise ValueError(
+            f"signal must hold two windows, {2 * window} samples, got {len(samples)}; "
+            "give a shorter window"
+        )
+    hop = int(min(rate / (2 * max_cyclic_hz), window / _FRAMES_PER_WINDOW))
+    size = _core.kernels.fast_size(window)
+    neighbors = math.ceil(max_cyclic_hz * size / rate)
+    step = rate / hop / _core.kernels.fast_size((len(samples) - window) // hop + 1)
+    cyclic = step * np.arange(int(max_cyclic_hz / step + _EDGE_TOLERANCE) + 1)
+
+    # Each neighbor passes cyclic frequencies near its own distance, as the squared window's
+    # spectrum does. The gains undo the sum of those responses.
+    apart = cyclic * (window / rate)
+    response = np.zeros(len(cyclic))
+    for neighbor in np.arange(neighbors + 1) * (window / size):
+        response += np.interp(abs(apart - neighbor), *_squared_hann_spectrum(), right=0)
+    coherence = np.empty((size // 2 + 1, len(cyclic)), samples.dtype)
+    gains = (1 / response).astype(samples.dtype)
+    _core.kernels.spectral_coherence(samples, coherence, window, hop, neighbors, gains)
+    return SpectralCoherence(np.arange(len(coherence)) * (rate / size), cyclic, coherence)
+
+
+@cache
+def _squared_hann_spectrum() -> tuple[Floats, Floats]:
+    """Distances in bins over the main lobe, and the spectrum there, which starts at 1."""
+    bins = np.linspace(0, 3, 301)
+    return bins, np.sinc(bins[:, None] + np.arange(-2, 3)) @ np.array([1, 4, 6, 4, 1]) / 6
