@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
+from diagnosis_cases import gearbox
 from real_data import require
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.speed import follow_speed, refine_speed
@@ -74,6 +75,11 @@ def test_an_unclear_line_is_not_followed(signal):
     assert follow_speed(signal, RATE, RPM, MESH) is None
 
 
+def test_a_sideband_that_outgrows_the_mesh_is_not_followed():
+    assert follow_speed(machine([1, 2, 3, 4, MESH + 1 / 3]), RATE, RPM, MESH) is None
+    assert follow_speed(machine([1, 2, 3, 4, MESH]), RATE, RPM * 1.015, MESH) is not None
+
+
 def test_a_tolerance_in_percent_is_named():
     with pytest.raises(ValueError, match="share of the speed"):
         refine_speed(machine([1]), RATE, RPM, tolerance=5)
@@ -99,3 +105,16 @@ def test_a_turbine_agrees_with_its_tacho_or_gives_no_speed():
             answers += 1
             assert found == pytest.approx(rpm, rel=0.003)
     assert answers >= 3
+
+
+def test_an_eccentric_gearbox_agrees_with_its_tacho_or_gives_no_speed():
+    refined, followed = [], []
+    for case in gearbox(require("data/vibration/phm09-gearbox"), "spur2"):
+        signal, rate, setting = case["signal"], case["rate"], 60 * case["supply_hz"]
+        rpm = Rotation.from_pulses(case["pulse_times"], 10, len(signal) / rate).rpm
+        if found := refine_speed(signal, rate, setting, orders=[16, 32]):
+            refined.append(found / rpm)
+        if rotation := follow_speed(signal, rate, setting, 16):
+            followed.append(rotation.rpm / rpm)
+    assert len(refined) >= 30 and refined == pytest.approx([1] * len(refined), abs=0.003)
+    assert followed and followed == pytest.approx([1] * len(followed), abs=0.001)

@@ -94,12 +94,10 @@ def refine_speed(
         return found
     # A wandering speed smears the lines. Track one mesh line, and see if the others then agree.
     for mesh in reversed(meshes):
-        rotation = follow_speed(samples, rate, rpm, mesh, tolerance=tolerance)
+        rotation = _follow_mesh(samples, rate, rpm, mesh, tolerance)
         if rotation is None:
             continue
-        tracked, per_rev = resample_by_angle(samples, rate, rotation)
-        duration = len(tracked) / per_rev * 60 / rotation.rpm
-        found = _match_lines(tracked, duration, rotation.rpm, tolerance, meshes)
+        found = _match_tracked(samples, rate, rotation, tolerance, meshes)
         if found is not None and abs(found / rotation.rpm - 1) < _SAME_SPEED:
             return found if abs(found / rpm - 1) <= tolerance else None
     return None
@@ -111,12 +109,34 @@ def follow_speed(
     """The shaft's rotation, from the phase of the gear-mesh line at `order`.
 
     The speed must stay within the share `tolerance` of `rpm`. The answer is None unless one line
-    stands out there all through the recording, and is not mains hum.
+    stands out there all through the recording, and is neither mains hum nor, as far as the shaft's
+    harmonics tell, a sideband of the mesh.
     """
-    from scipy.fft import ifft, next_fast_len
-
     samples, rate, rpm = as_signal(signal), positive(rate, "rate"), positive(rpm, "rpm")
     order, tolerance = positive(order, "order"), _checked_tolerance(tolerance)
+    rotation = _follow_mesh(samples, rate, rpm, order, tolerance)
+    if rotation is None or abs(rotation.rpm / rpm - 1) < _SAME_SPEED:
+        return rotation
+    # An eccentric wheel's sideband can outgrow the mesh. The other lines then show another speed.
+    found = _match_tracked(samples, rate, rotation, min(2 * tolerance, _WIDEST_TOLERANCE), [])
+    is_sideband = found is not None and abs(found / rotation.rpm - 1) > _SAME_SPEED
+    return None if is_sideband else rotation
+
+
+def _match_tracked(
+    samples: Floats, rate: float, rotation: Rotation, tolerance: float, meshes: Sequence[float]
+) -> float | None:
+    """`_match_lines`, with the wander of `rotation` taken out."""
+    tracked, per_rev = resample_by_angle(samples, rate, rotation)
+    duration = len(tracked) / per_rev * 60 / rotation.rpm
+    return _match_lines(tracked, duration, rotation.rpm, tolerance, meshes)
+
+
+def _follow_mesh(
+    samples: Floats, rate: float, rpm: float, order: float, tolerance: float
+) -> Rotation | None:
+    from scipy.fft import ifft, next_fast_len
+
     duration, shaft_hz = len(samples) / rate, rpm / 60
     if order * shaft_hz * (1 + tolerance) >= rate / 2 or duration * shaft_hz < 2 * _FRAME_TURNS[0]:
         return None
