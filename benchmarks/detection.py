@@ -1,7 +1,8 @@
 """What the monitor and diagnose find, on public data and simulated faults.
 
-    python benchmarks/detection.py DATA [farms] [diagnose] [heat] [days-left] [quiet] [gearbox]
+    python benchmarks/detection.py DATA [TABLE ...]
 
+The tables are farms, gearbox, diagnose, gearbox-bearings, heat, days-left and quiet.
 DATA holds farms/make_farms.py and data/, as docs/results.md describes.
 """
 
@@ -19,10 +20,12 @@ import windcm
 from windcm._base.time import DAY
 from windcm.alarms.fusion import judge
 from windcm.alarms.time_left import days_left
-from windcm.readers.recordings.recording import read_contents
+from windcm.drivetrain.bearings import BearingOrders
 from windcm.store.store import Store
+from windcm.vibration.lines import line_families
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import diagnosis_cases as cases
 from simulation.degradation import degradation
 
 DATA = Path(sys.argv[1]) if len(sys.argv) > 1 else Path()
@@ -59,37 +62,64 @@ def farms() -> None:
 
 
 def diagnose() -> None:
-    """Real. The name given to each seeded fault."""
-    folder, rows = DATA / "data/vibration", []
-    for path in sorted((folder / "cwru").glob("*.mat")):
-        key = f"X{int(path.stem.split('_')[-1]):03}"
-        samples = windcm.read_recording(path, f"{key}_DE_time").samples
-        rate, rpm = (
-            48000 if "normal" in path.name else 12000,
-            read_contents(path).number(f"{key}RPM"),
-        )
-        orders = {"inner": 5.415, "outer": 3.585, "roller": 2.357, "cage": 0.398}
-        rows.append(
-            ("cwru", path.name[:2].rstrip("0"), windcm.diagnose(samples, rate, rpm, orders))
-        )
-    for path in sorted((folder / "mfpt").glob("*.mat")):
-        one = windcm.read_recording(path, "bearing.gs")
-        orders = {"inner": 4.755, "outer": 3.245, "roller": 2.556, "cage": 0.5935}
-        rows.append(("mfpt", path.name[:5], windcm.diagnose(one.samples, one.rate, 1500, orders)))
-    for path in sorted((folder / "uestc-speeds").glob("*.mat")):
-        (state, rpm, _), one = path.stem.split("_"), windcm.read_recording(path)
-        orders = {"outer": 3.1, "inner": 4.9}
-        found = windcm.diagnose(one.samples, one.rate, int(rpm), orders, speed_tolerance=0.07)
-        rows.append(("uestc", state, found))
-    orders = windcm.bearing_orders(16, 0.331, 2.815, 15.17)
-    for number, record in enumerate(
-        np.load(folder / "ims-test2/bearing1_all.npz")["milli_g"][:982]
-    ):
-        if number % 5 == 0 and not 500 <= number < 532:
-            state = "healthy" if number < 500 else "outer"
-            rows.append(("ims", state, windcm.diagnose(record, 20480, 2000, orders)))
-    table = pd.DataFrame([(data, truth, found.fault or "none") for data, truth, found in rows])
-    print(pd.crosstab([table[0], table[1]], table[2], rownames=["data", "truth"], colnames=[""]))
+    """Real. The name given to each seeded fault, and what is said of two bearings in service."""
+    folder = DATA / "data/vibration"
+    rows = [
+        (name, truth or "healthy", windcm.diagnose(**case).fault or "none", _highest_line(**case))
+        for name, recordings in cases.SEEDED.items()
+        for truth, case in recordings(folder / name)
+    ]
+    _print_names(rows)
+    for path in sorted((folder / "mfpt-field").glob("*.npz")):
+        print(f"{path.stem}: {windcm.diagnose(**cases.field_bearing(path)).evidence}")
+
+
+def gearbox_bearings() -> None:
+    """Real. The names given to a gearbox's bearings, and its speed without the tacho."""
+    folder, rows = DATA / "data/vibration/phm09-gearbox", []
+    shafts = dict(zip(("input", "idler", "output"), cases.GEARBOX_SHAFTS, strict=True))
+    bearings = [("sound", build, shaft) for build in cases.SOUND_BUILDS for shaft in shafts]
+    bearings += [("inner race", "spur7", "input"), ("inner race", "helical3", "idler")]
+    bearings += [("roller", "spur4", "input"), ("several", "helical3", "input")]
+    for truth, build, shaft in bearings:
+        for case in cases.gearbox(folder, build, shafts[shaft]):
+            found = windcm.diagnose(**case).fault or "none"
+            rows.append((shaft, truth, found, _highest_line(**case)))
+    _print_names(rows)
+
+    errors = []
+    for path in sorted(folder.glob("*.npz")):
+        meshes = [16, 32] if "spur" in path.stem else [8, 16]
+        for case in cases.gearbox(folder, path.stem):
+            signal, rate, setting = case["signal"], case["rate"], 60 * case["supply_hz"]
+            true = windcm.Rotation.from_pulses(case["pulse_times"], 10, len(signal) / rate).rpm
+            refined = windcm.refine_speed(signal, rate, setting, orders=meshes) or np.nan
+            followed = windcm.follow_speed(signal, rate, setting, meshes[0])
+            errors.append(np.array([setting, refined, followed.rpm if followed else np.nan]) / true)
+    percent = pd.DataFrame(errors, columns=["drive's setting", "refine_speed", "follow_speed"])
+    percent = 100 * (percent - 1).abs()
+    print(percent.agg(["count", "median", "max"]).round(3), "\nOver 0.1 % off:")
+    print((percent > 0.1).sum().to_string())
+
+
+def _highest_line(signal, rate, orders, rpm=None, speed_tolerance=0.0, **tacho) -> str:
+    """The simple rule: the highest line near a fault's order, if it is five times the median."""
+    if rpm is None:
+        pulses = tacho["pulse_times"]
+        rpm = 60 / tacho["pulses_per_rev"] / np.diff(pulses).mean()
+    hertz, heights = windcm.envelope_spectrum(signal, rate, windcm.kurtogram(signal, rate).band)
+    ratios = {"none": 5.0}
+    for family in line_families(BearingOrders(**orders) if isinstance(orders, dict) else orders):
+        off = abs(hertz * 60 / rpm / family.order - 1)
+        if family.fault != "cage" and (near := heights[off <= 0.02 + speed_tolerance]).size:
+            ratios[family.fault] = near.max() / np.median(heights[off < 0.25])
+    return max(ratios, key=ratios.get)
+
+
+def _print_names(rows: list[tuple]) -> None:
+    table = pd.DataFrame(rows, columns=["data", "truth", "diagnose", "highest line"])
+    for method in table.columns[2:]:
+        print(pd.crosstab([table["data"], table["truth"]], table[method]))
 
 
 def heat() -> None:
@@ -184,6 +214,7 @@ def gearbox() -> None:
 TABLES = {
     "farms": farms,
     "diagnose": diagnose,
+    "gearbox-bearings": gearbox_bearings,
     "heat": heat,
     "days-left": time_left,
     "quiet": quiet,

@@ -61,6 +61,7 @@ def test_users_names_stay_text_in_the_page_and_the_csv(tmp_path):
             "x.npy: no sample rate in the file; give --rate",
         ),
         ("diagnose x.npy --rpm 1800 --rate 8192", "--geometry"),
+        ("diagnose x.npy --outer 3 --rate 8192 --rpm 9 --other-shafts 1:3", "like 1/3"),
         ("diagnose x.npy --outer 3 --rate 8192", "--rpm or --tacho"),
         ("diagnose x.npy --outer 3 --rate 8192 --rpm 9 --plot x.npy", "would replace"),
     ],
@@ -78,6 +79,18 @@ def test_diagnose_names_the_fault_and_plots_it(windcm, tmp_path):
     code, out, _ = windcm("diagnose", "x.npy", *options.split())
     assert (code, json.loads(out)["fault"]) == (0, "inner race")
     assert "(found)" in (tmp_path / "diagnosis.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "fault"),
+    [("", "outer race"), ("--other-shafts 1/3,191/30", None), ("--supply-hz 95.5", None)],
+)
+def test_diagnose_rules_out_what_it_is_told_of(windcm, tmp_path, flags, fault):
+    pulses = np.cos(np.pi * 191 * np.arange(16384) / 8192) ** 8
+    np.save(tmp_path / "x.npy", (0.3 + pulses) * np.random.default_rng(0).standard_normal(16384))
+    options = f"--rate 8192 --rpm 1800 --outer 6.37 --json {flags}"
+    found = json.loads(windcm("diagnose", "x.npy", *options.split())[1])
+    assert (found["fault"], found["unexplained"]) == (fault, {})
 
 
 def test_the_demo_never_replaces_a_users_farm(windcm, tmp_path):

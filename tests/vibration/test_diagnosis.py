@@ -1,12 +1,14 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+import diagnosis_cases as cases
 import real_data
 from rig import ORDERS, RATE, damage, signal
-from windcm import diagnose, read_recording
+from windcm import diagnose
 from windcm.drivetrain.bearings import BearingOrders
-from windcm.readers.recordings.recording import read_contents
 
 TIME = np.arange(4 * RATE) / RATE
 NOISE = np.random.default_rng(0).standard_normal(len(TIME))
@@ -111,6 +113,8 @@ def test_silence_and_a_spike_get_no_name(samples):
         ({"rpm": -5}, "rpm"),
         ({"orders": {"bpfo": 3}}, "unknown order 'bpfo'"),
         ({"orders": {}}, "at least one"),
+        ({"other_shafts": [0.5, -1]}, "each of other_shafts"),
+        ({"supply_hz": 0}, "supply_hz"),
         ({"speed_tolerance": 7}, "0.07 for 7 %"),
     ],
 )
@@ -119,39 +123,74 @@ def test_bad_input_is_named(changes, message):
         diagnose(**{"signal": NOISE, "rate": RATE, "rpm": 1800, "orders": ORDERS} | changes)
 
 
-def test_cwru_race_faults_are_named_and_the_healthy_bearing_is_not():
-    orders = {"inner": 5.415, "outer": 3.585, "roller": 2.357, "cage": 0.398}
-    truth = {"IR": "inner race", "OR": "outer race", "no": None}
-    paths = [p for p in real_data.require("data/vibration/cwru").glob("*.mat") if p.name[0] != "B"]
-    assert len(paths) == 17
-    for path in paths:
-        key = f"X{int(path.stem.split('_')[-1]):03}"
-        rate = 48000 if path.name.startswith("normal") else 12000
-        rpm = read_contents(path).number(f"{key}RPM")
-        found = diagnose(read_recording(path, f"{key}_DE_time").samples, rate, rpm, orders)
-        assert found.fault == truth[path.name[:2]], path.name
+def swinging(depth, harmonics, seconds=4):
+    """Noise whose envelope swings by `depth` at each of these harmonics of order 6.37."""
+    time = np.arange(seconds * RATE) / RATE
+    swings = sum(np.cos(2 * np.pi * 30 * 6.37 * number * time) for number in harmonics)
+    return np.random.default_rng(1).standard_normal(len(time)) * (1 + depth * swings)
 
 
-def test_mfpt_race_faults_are_named():
-    hz = {"inner": 118.875, "outer": 81.125, "roller": 63.91, "cage": 14.8375}
-    paths = list(real_data.require("data/vibration/mfpt").glob("*.mat"))
-    assert len(paths) == 4
-    for path in paths:
-        recording = read_recording(path, "bearing.gs")
-        found = diagnose(
-            recording.samples, recording.rate, 1500, {k: v / 25 for k, v in hz.items()}
-        )
-        assert found.fault == f"{path.name[:5].lower()} race"
+@pytest.mark.parametrize(
+    ("samples", "fault", "confidence", "reason"),
+    [
+        (swinging(0.4, [1, 2, 3]), "outer race", "high", "The outer race lines"),
+        (swinging(0.22, [1, 2, 3], 1), "outer race", "moderate", "The outer race lines"),
+        (swinging(0.16, [1]), None, "low", "lack the harmonics"),
+        (swinging(0.05, [1, 2, 3], 20), None, "low", "swing it by only"),
+        (NOISE, None, "moderate", "No fault stands out"),
+    ],
+    ids=["strong", "faint", "smooth", "shallow", "noise"],
+)
+def test_a_faint_line_names_a_fault_only_if_it_looks_like_impacts(
+    samples, fault, confidence, reason
+):
+    found = diagnose(samples, RATE, 1800, {"outer": 6.37, "inner": 8.63})
+    assert (found.fault, found.confidence) == (fault, confidence)
+    assert reason in found.evidence and confidence in found.evidence
 
 
-def test_uestc_race_faults_are_named_with_the_speed_seven_percent_off():
-    paths = list(real_data.require("data/vibration/uestc-speeds").glob("[ION]_*.mat"))
-    assert len(paths) == 12
-    for path in paths:
-        state, rpm, _ = path.stem.split("_")
-        recording, orders = read_recording(path), {"outer": 3.1, "inner": 4.9}
-        found = diagnose(recording.samples, recording.rate, int(rpm), orders, speed_tolerance=0.07)
-        assert found.fault == {"I": "inner race", "O": "outer race", "N": None}[state], path.name
+def test_strong_lines_at_no_given_order_are_reported():
+    found = diagnose(ringing(6.1) + 0.1 * NOISE, RATE, 1800, {"outer": 6.37, "inner": 8.63})
+    assert (found.fault, found.confidence) == (None, "low")
+    assert next(iter(found.unexplained)) == pytest.approx(6.1, abs=0.003)
+    assert "orders 6.10, 12.20, 18.30" in found.evidence
+    assert "4.2 % below the outer race's order" in found.evidence
+    assert "No fault stands out" not in found.evidence
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "right"),
+    [("cwru", 25, 16), ("mfpt", 4, 4), ("uestc-speeds", 16, 8), ("ims-test2", 190, 87)],
+)
+def test_real_race_faults_are_named_and_no_name_is_wrong(name, size, right):
+    recordings = cases.SEEDED[name](real_data.require(f"data/vibration/{name}"))
+    names = [(truth, diagnose(**case).fault) for truth, case in recordings]
+    assert len(names) == size
+    assert [(truth, fault) for truth, fault in names if fault not in (truth, None)] == []
+    assert sum(fault is not None for _, fault in names) >= right
+
+
+@pytest.mark.parametrize(
+    ("name", "orders"), [("intermediate-speed", [3.70, 7.41]), ("planet", [4.74, 10.15])]
+)
+def test_the_field_bearings_lines_are_in_the_evidence(name, orders):
+    path = real_data.require(f"data/vibration/mfpt-field/{name}-bearing.npz")
+    evidence = diagnose(**cases.field_bearing(path)).evidence
+    stated = np.array(re.findall(r"\d+\.\d\d", re.sub(r"\(.*?\)", "", evidence)), float)
+    assert all(abs(stated / order - 1).min() < 0.005 for order in orders)
+    assert "No fault stands out" not in evidence
+
+
+def test_a_real_gearbox_has_its_damaged_bearing_named_and_its_sound_ones_not():
+    folder = real_data.require("data/vibration/phm09-gearbox")
+    damaged = [diagnose(**case).fault for case in cases.gearbox(folder, "spur7")]
+    assert set(damaged) <= {"inner race", None}
+    assert damaged.count("inner race") >= 0.7 * len(damaged)
+    for shaft, step in (1, 1), (1 / 3, 5):
+        sound = [
+            case for build in cases.SOUND_BUILDS for case in cases.gearbox(folder, build, shaft)
+        ]
+        assert np.mean([diagnose(**case).fault is not None for case in sound[::step]]) <= 0.05
 
 
 @pytest.mark.parametrize("inner", [4.947, 5.0, 9.0])

@@ -1,6 +1,7 @@
 """windcm diagnose"""
 
 import re
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +40,16 @@ def diagnose(
     ] = None,
     plot: Annotated[Path, typer.Option(help="Where to write the plot.")] = Path("diagnosis.html"),
     as_json: JsonFlag = False,
+    other_shafts: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RATIOS",
+            help="Other shafts' speeds, and mesh orders, over this shaft's speed: 1/3,1/5,32.",
+        ),
+    ] = None,
+    supply_hz: Annotated[
+        float | None, typer.Option(help="Electrical frequency of the motor or generator.")
+    ] = None,
 ) -> None:
     """Name the bearing fault in one recording, or none, and plot its envelope spectrum."""
     from windcm.drivetrain.bearings import BearingOrders, bearing_orders
@@ -54,6 +65,7 @@ def diagnose(
     if plot.resolve() == file.resolve():
         raise ValueError(f"{file}: the plot would replace the recording; give another --plot")
     orders = bearing_orders(*geometry) if geometry else BearingOrders(outer, inner, roller, cage)
+    ratios = _ratios(",".join(other_shafts)) if other_shafts else []
     try:
         contents = read_contents(file)
         name = contents.channel_name(_channel(channel))
@@ -84,6 +96,8 @@ def diagnose(
             speed_tolerance=speed_tolerance,
             pulse_times=pulses,
             pulses_per_rev=pulses_per_rev,
+            other_shafts=ratios,
+            supply_hz=supply_hz,
         )
     except ValueError as error:
         message = str(error).replace('set "channel"', "set --channel")
@@ -91,7 +105,7 @@ def diagnose(
         raise ValueError(f"{file}: {message}") from None
     write_diagnosis(plot, file.name, found)
     if as_json:
-        shown = ("fault", "evidence", "order", "band", "strengths")
+        shown = ("fault", "evidence", "order", "band", "strengths", "confidence", "unexplained")
         say_json({name: getattr(found, name) for name in shown} | {"plot": str(plot)})
     else:
         say(f"Fault: {found.fault or 'none'}\n{found.evidence}\nPlot: {plot}")
@@ -99,3 +113,10 @@ def diagnose(
 
 def _channel(text: str | None) -> str | int | None:
     return int(text) if text and text.isdecimal() else text
+
+
+def _ratios(text: str) -> list[float]:
+    try:
+        return [float(Fraction(part)) for part in text.split(",")]
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(f"--other-shafts takes numbers like 1/3,0.2; got {text!r}") from None

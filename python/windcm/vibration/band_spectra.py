@@ -46,6 +46,7 @@ class BandSpectra:
     scale: float
     scaled: Floats  # (kind, band, point): amplitudes of the signal divided by `scale`.
     contrast: Floats  # The same shape: power over the local noise, which averages 1.
+    means: Floats | None = None  # Of each band's envelope of kind 0, scaled alike.
 
     @property
     def orders(self) -> Floats:
@@ -54,6 +55,12 @@ class BandSpectra:
     def amplitudes(self, band: int) -> Floats:
         """One band's spectrum of kind 0, in the signal's unit."""
         return self.scaled[0, band].astype(np.float64) * self.scale
+
+    def depth(self, band: int, order: float) -> float:
+        """The share of its mean by which one band's envelope of kind 0 swings at `order`."""
+        point = round(order * POINTS_PER_BIN * self.revolutions)
+        mean = math.nan if self.means is None else max(float(self.means[band]), 1e-35)
+        return float(self.scaled[0, band, point]) / mean
 
 
 def band_spectra(
@@ -68,13 +75,13 @@ def band_spectra(
     bins = math.ceil(max_order * rotation.revolutions) + _FLOOR_BINS
     by_angle = _at_equal_angles(unit, rate, rotation, bands, bins)
     window = _hann(by_angle.shape[1])
-    by_angle -= (by_angle @ window * (2 / len(window)))[:, None]
+    means = by_angle @ window * (2 / len(window))
+    by_angle -= means[:, None]
     by_angle *= window * np.float32(4 / len(window))
     spectra = rfft(by_angle, POINTS_PER_BIN * len(window))[:, : POINTS_PER_BIN * bins]
     amplitudes, shape = np.abs(spectra), (2, len(bands), -1)
-    return BandSpectra(
-        rotation.revolutions, scale, amplitudes.reshape(shape), _contrast(amplitudes).reshape(shape)
-    )
+    scaled, contrast = amplitudes.reshape(shape), _contrast(amplitudes).reshape(shape)
+    return BandSpectra(rotation.revolutions, scale, scaled, contrast, means[: len(bands)])
 
 
 def stored_spectra(amplitudes: Floats, revolutions: float, max_order: float) -> BandSpectra:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -20,9 +20,11 @@ from windcm.vibration.rotation import Rotation
 
 # Harmonics closer than this many bins merge, and only raise the noise.
 _RESOLVED_BINS = 4
-# Among harmonics closer than this many bins, a bearing's line often falls on one by chance. Those
-# explain a line only up to `_LIKE` times the power of the harmonics around it.
-_SPARSE_BINS, _LIKE = 20, 10.0
+# A bearing's line can fall on a harmonic by chance. So a harmonic explains a line only up to this
+# many times the power of the harmonics around it.
+_LIKE = 10.0
+# The first few can stand alone, and explain any line, if they lie this many bins apart.
+_LONE_HARMONICS, _SPARSE_BINS = 12, 20
 _NEIGHBORS = np.array([-3, -2, -1, 1, 2, 3])
 # A line may lie this many bins from its order. Without a tacho the speed wanders, which adds this
 # share of the order. A line that is smeared over more than the most bins is no longer a line.
@@ -31,8 +33,16 @@ _SLACK_BINS, _WANDER, _MOST_SLACK_BINS = 0.25, 3e-4, 3.0
 _STATED = 0.002
 # An induction machine's supply differs from its synchronous speed by up to this share.
 _MACHINE_SLIP = 0.03
-# The harmonics from which a frequency is found, and the power over the noise from which one shows.
-_FITTED, _SHOWS = np.arange(1, 7), 8.0
+# The harmonics from which a frequency is found, and their weights. A shaft's higher ones mingle
+# with a bearing's sidebands. The supply's count from twice its frequency, and its lower ones can
+# merge with a shaft's.
+_SHAFT_WEIGHTS = {number: 1 / number for number in range(1, 7)}
+_SUPPLY_WEIGHTS = dict.fromkeys((1, 2, 3, 6), 1.0)
+# A harmonic shows from this power over the noise. At least half must show.
+_SHOWS = 10.0
+# A stated frequency is kept unless another puts this many times more power on the first harmonic,
+# or the like on higher ones. A bearing's sidebands can lie near the harmonics and draw the fit.
+_BETTER = 4.0
 
 
 @dataclass(frozen=True)
@@ -53,21 +63,23 @@ class Foreign:
 def subtract_foreign(
     contrast: Floats, foreign: Foreign, shafts: Sequence[float], speed_error: float
 ) -> float:
-    """Lower the foreign lines in `contrast`, by (point, kind, band), and those of `shafts`.
+    """Lower the foreign lines in `contrast`, by (point, kind, band).
 
+    If any orders are locked, the bearings' own `shafts` count among them.
     Returns the true speed over the stated one, which without a tacho is off by up to `speed_error`.
     """
     rotation = foreign.rotation
     turns, spectra = rotation.revolutions, contrast.reshape(len(contrast), -1)
-    locked = tuple(sorted({1.0, *shafts, *foreign.locked}, reverse=True))
-    speed, wander = 1.0, 0.0
-    if rotation.is_steady:
-        resolved = [order * turns for order in locked if order * turns >= _RESOLVED_BINS]
-        speed, wander = _fit(spectra, resolved, speed_error) or 1.0, _WANDER
-    repeats = _repeats(locked, int(locked[0] * turns / _RESOLVED_BINS))
-    combs = [_Comb(spectra, order * speed * turns, wander) for order in (*locked, *repeats)]
-    for comb in combs:
-        comb.subtract()
+    subtract = partial(_subtract_harmonics, spectra.copy(), spectra)
+    speed, wander = 1.0, _WANDER if rotation.is_steady else 0.0
+    if foreign.locked:
+        locked = tuple(sorted({*shafts, *foreign.locked}, reverse=True))
+        if rotation.is_steady:
+            resolved = [order * turns for order in locked if order * turns >= _RESOLVED_BINS]
+            speed = _fit(spectra, resolved, _SHAFT_WEIGHTS, speed_error) or 1.0
+        repeats = _repeats(locked, int(locked[0] * turns / _RESOLVED_BINS))
+        for order in (*locked, *repeats):
+            subtract(order * speed * turns, wander)
 
     # Order tracking smears a line of fixed frequency as far as the speed changes.
     even = np.interp(rotation.times, rotation.times[[0, -1]], [0, turns])
@@ -75,13 +87,13 @@ def subtract_foreign(
     # Magnetic forces pulse twice in each cycle of the supply. Odd harmonics are rare.
     if foreign.supply_hz:
         cycles = foreign.supply_hz * 60 / rotation.rpm * turns
-        cycles *= _fit(spectra, [2 * cycles], _STATED) or 1.0
-        for comb in _Comb(spectra, 2 * cycles, smear), _Comb(spectra, cycles, smear, rare=True):
-            comb.subtract()
+        cycles *= _fit(spectra, [2 * cycles], _SUPPLY_WEIGHTS, _STATED) or 1.0
+        subtract(2 * cycles, smear)
+        subtract(cycles, smear, lone=0)
     elif foreign.synchronous:
         pulses = 2 * foreign.synchronous * speed * turns
-        if slip := _fit(spectra, [pulses], _MACHINE_SLIP):
-            _Comb(spectra, pulses * slip, wander).subtract()
+        if slip := _fit(spectra, [pulses], _SUPPLY_WEIGHTS, _MACHINE_SLIP):
+            subtract(pulses * slip, wander, lone=3)
     return speed
 
 
@@ -104,50 +116,54 @@ def _points(bins: Floats) -> NDArray[np.intp]:
     return (bins * POINTS_PER_BIN + 0.5).astype(np.intp)
 
 
-def _fit(spectra: Floats, spacings: Sequence[float], error: float) -> float | None:
+def _fit(
+    spectra: Floats, spacings: Sequence[float], harmonics: dict[int, float], error: float
+) -> float | None:
     """The factor, within `error` of 1, that puts the harmonics of `spacings` (in bins) on lines.
 
     None unless they show as a family. Every second or third harmonic alone may be a bearing's.
     """
-    teeth = np.outer(spacings, _FITTED)
+    teeth = np.outer(spacings, list(harmonics))
     inside = _points(teeth * (1 + error)) < len(spectra)
     if not inside.any():
         return None
-    teeth, numbers = teeth[inside], np.broadcast_to(_FITTED, teeth.shape)[inside]
+    teeth, numbers = teeth[inside], np.broadcast_to(list(harmonics), teeth.shape)[inside]
     steps = math.ceil(4 * POINTS_PER_BIN * error * teeth.max())
     factors = 1 + np.linspace(-error, error, 2 * steps + 1)
     highest = np.ascontiguousarray(spectra.T).max(axis=0)
+    # Only summits count: the flank of a strong line is no harmonic.
+    highest[1:-1] *= (highest[1:-1] >= highest[:-2]) & (highest[1:-1] >= highest[2:])
     heights = np.interp(np.outer(factors, teeth) * POINTS_PER_BIN, np.arange(len(spectra)), highest)
-    best = (np.log(np.maximum(heights, _SHOWS / 2)) @ (1 / numbers)).argmax()
+    fits = np.log(np.maximum(heights, _SHOWS / 2)) @ np.array([harmonics[n] for n in numbers])
+    fits[steps] += math.log(_BETTER)
+    best = fits.argmax()
     shown = numbers[heights[best] > _SHOWS].tolist()
-    return float(factors[best]) if len(shown) > 1 and math.gcd(*shown) == 1 else None
+    return (
+        float(factors[best]) if 2 * len(shown) >= len(harmonics) and math.gcd(*shown) == 1 else None
+    )
 
 
-class _Comb:
-    """The harmonics of one frequency, `spacing` bins apart, and the amplitude of each.
+def _subtract_harmonics(
+    heard: Floats, left: Floats, spacing: float, error: float, lone: int = _LONE_HARMONICS
+) -> None:
+    """Lower `left` to what `heard` is without the harmonics that lie `spacing` bins apart.
 
-    Each may be off by the share `error`. `rare` ones must be like their neighbors, as dense ones.
+    Each may be off by the share `error`. The first `lone` ones need not be like their neighbors.
     """
-
-    def __init__(self, spectra: Floats, spacing: float, error: float, rare: bool = False) -> None:
-        self.spectra = spectra
-        count = int(len(spectra) / POINTS_PER_BIN / spacing) if spacing >= _RESOLVED_BINS else 0
-        teeth = spacing * np.arange(1, count + 1)[:, None]
-        slack = np.minimum(_SLACK_BINS + error * teeth, _MOST_SLACK_BINS)
-        reach = math.ceil(POINTS_PER_BIN * min(2 + slack.max(initial=0), spacing / 2))
-        self.points = (_points(teeth) + np.arange(-reach, reach + 1)).clip(0, len(spectra) - 1)
-        beyond = np.maximum(abs(self.points / POINTS_PER_BIN - teeth) - slack, 0)
-        # The main lobe of a Hann window, with a flat top as wide as the slack.
-        self.lobes = (np.cos(np.pi / 4 * beyond.clip(max=2)) ** 2).astype(np.float32)[:, :, None]
-        self.power = np.where(beyond[:, :, None] == 0, spectra[self.points], 0).max(axis=1)
-        if count and (rare or spacing < _SPARSE_BINS):
-            around = self.power.take(abs(np.arange(count)[:, None] + _NEIGHBORS), 0, mode="clip")
-            np.minimum(self.power, _LIKE * np.sort(around, axis=1)[:, 2], out=self.power)
-
-    def subtract(self) -> None:
-        power = self.spectra[self.points]
-        # What an earlier comb took from a shared harmonic is not taken again.
-        left = np.where(self.lobes == 1, power, 0).max(axis=1)
-        excess = np.maximum(np.sqrt(np.minimum(self.power, left)) - 1, 0)
-        rest = np.maximum(np.sqrt(power) - excess[:, None] * self.lobes, 1) ** 2
-        self.spectra[self.points] = np.minimum(power, rest)
+    count = int(len(heard) / POINTS_PER_BIN / spacing)
+    if spacing < _RESOLVED_BINS or count == 0:
+        return
+    teeth = spacing * np.arange(1, count + 1)[:, None]
+    slack = np.minimum(_SLACK_BINS + error * teeth, _MOST_SLACK_BINS)
+    reach = math.ceil(POINTS_PER_BIN * min(2 + slack.max(), spacing / 2))
+    points = (_points(teeth) + np.arange(-reach, reach + 1)).clip(0, len(heard) - 1)
+    beyond = np.maximum(abs(points / POINTS_PER_BIN - teeth) - slack, 0)[:, :, None]
+    amplitudes = np.sqrt(heard[points])
+    heights = np.where(beyond == 0, amplitudes, 0).max(axis=1)
+    lone = lone if spacing >= _SPARSE_BINS else 0
+    around = heights.take(abs(np.arange(lone, count)[:, None] + _NEIGHBORS), axis=0, mode="clip")
+    heights[lone:] = np.minimum(heights[lone:], math.sqrt(_LIKE) * np.sort(around, axis=1)[:, 2])
+    # The main lobe of a Hann window, with a flat top as wide as the slack.
+    lobes = (np.cos(np.pi / 4 * beyond.clip(max=2)) ** 2).astype(np.float32)
+    rest = amplitudes - np.maximum(heights - 1, 0)[:, None] * lobes
+    left[points] = np.minimum(left[points], np.maximum(rest, 1) ** 2)

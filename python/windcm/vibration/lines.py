@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from statistics import fmean
 
 import numpy as np
@@ -26,7 +27,7 @@ NOISE_DB = 3.0
 # With fewer impacts, a line cannot be told from the hump at the lowest orders. With fewer
 # revolutions, it cannot be told from its own sidebands or from a shaft harmonic.
 FEWEST_IMPACTS, FEWEST_REVOLUTIONS = 12, 4
-_HARMONICS = np.arange(1, 4)
+_HARMONICS, _SIDEBANDS = np.arange(1, 4), np.array([-2, -1, 1, 2])
 # A family's strength is the weighted mean power of its lines: harmonic n counts 1/n, and each of
 # its two sidebands half of that.
 _HARMONIC_WEIGHTS = (1 / _HARMONICS / (1 / _HARMONICS).sum()).astype(np.float32)
@@ -42,6 +43,9 @@ _LIKE = 10.0
 _SPURIOUS = 10**-3.2
 # A damaged roller makes cage lines too, so the cage must lead by this many dB to be taken first.
 _CAGE_LEAD_DB = 4.0
+# A line at any order is worth a mention from this many dB. The highest of a whole recording's noise
+# reaches 12 or 13. So many families are listed at most, each with so many harmonics.
+_UNEXPLAINED_DB, _MOST_UNEXPLAINED, _LISTED_HARMONICS = 18.0, 3, 4
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,15 @@ def line_families(orders: BearingOrders, shaft: float = 1.0) -> list[LineFamily]
 
 
 @dataclass(frozen=True)
+class Impacts:
+    """A family with tones cut down, in the band where it is then strongest."""
+
+    strength: float  # dB over the noise.
+    clear_lines: int  # Among its harmonics, and the two sidebands on each side of the first.
+    depth: float  # The share of its mean by which the envelope swings.
+
+
+@dataclass(frozen=True)
 class Line:
     """One family, as found in one recording."""
 
@@ -83,10 +96,20 @@ class Line:
     order: float  # Where it was found in that band.
     loudness: float  # Of the impacts, in dB of the signal's unit.
     merit: float  # How complete its harmonics are. This ranks families that share a line.
+    impacts: Impacts | None = None  # Measured for clear lines only.
 
     @property
     def strength(self) -> float:
         return float(self.strengths[self.band])
+
+
+@dataclass(frozen=True)
+class Unexplained:
+    """A line and its harmonics that no given order explains."""
+
+    orders: tuple[float, ...]
+    strength: float  # Of the highest, in dB over the noise.
+    band: int
 
 
 def find_lines(
@@ -106,7 +129,7 @@ def find_lines(
     is left. `tolerance` is the share by which the speed may be off.
 
     With `foreign`, the lines of all shafts, the meshes and the supply are subtracted at their exact
-    orders. Without it, a shaft's harmonics are removed only if most of them show.
+    orders. If it has no locked orders, a shaft's harmonics are removed only if most of them show.
     """
     # An envelope holds no frequency above the width of its band.
     widths = np.array([high - low for low, high in bands]) * 60 / rotation.rpm
@@ -139,16 +162,9 @@ def search_lines(
     )
     spectra = spectra_up_to(top * (1 + SLIP + tolerance))
     search = _Search(spectra, widths, tolerance)
-    shafts = sorted({1.0, *other_shafts, *(family.shaft for family in pending.values())})
-    if foreign:
-        speed = subtract_foreign(search.contrast, foreign, shafts, SLIP + tolerance)
-        search.speed_factors = dict.fromkeys(shafts, speed)
-    else:
-        for shaft in shafts:
-            search.remove_shaft_harmonics(shaft)
-    measure = search.best_comb if foreign else search.measure
+    search.remove_foreign([*other_shafts, *(family.shaft for family in pending.values())], foreign)
     while pending:
-        found = {index: measure(family) for index, family in pending.items()}
+        found = {index: search.measure(family) for index, family in pending.items()}
         clear = [index for index, line in found.items() if line.strength >= CLEAR_DB]
         for index, line in found.items():
             lines[index] = line
@@ -158,6 +174,18 @@ def search_lines(
         search.remove_family(found[best])
         del pending[best]
     return lines, spectra
+
+
+def unexplained_lines(
+    spectra: BandSpectra, lines: Sequence[Line], tolerance: float, foreign: Foreign
+) -> list[Unexplained]:
+    """The strongest families that are neither foreign nor one of the clear `lines`."""
+    search = _Search(spectra, np.empty(0), tolerance)
+    search.remove_foreign([line.family.shaft for line in lines], foreign)
+    for line in sorted(lines, key=lambda line: -line.merit):
+        if line.strength >= CLEAR_DB:
+            search.remove_family(line)
+    return list(islice(iter(search.take_strongest, None), _MOST_UNEXPLAINED))
 
 
 def _decibels(power: Floats, least: float = 1e-3) -> Floats:
@@ -181,6 +209,7 @@ class _Search:
         self.bin = 1 / spectra.revolutions
         self.top = (len(self.contrast) - 1) * self.bin / POINTS_PER_BIN
         self.speed_factors: dict[float, float] = {}  # For each shaft: observed / stated speed.
+        self.locked = False  # Whether the shafts' lines were subtracted at their exact orders.
 
     def points(self, orders: Floats) -> np.ndarray:
         points = (abs(orders) * (POINTS_PER_BIN / self.bin) + 0.5).astype(np.intp)
@@ -193,17 +222,17 @@ class _Search:
         return step * np.arange(round((order - reach) / step), round((order + reach) / step) + 1)
 
     def measure(self, family: LineFamily) -> Line:
-        line = self.best_comb(family)
-        if line.strength >= CLEAR_DB and self._is_synchronous(line):
+        line = self._best_comb(family)
+        if not self.locked and line.strength >= CLEAR_DB and self._is_synchronous(line):
             self._remove(line.order * _SHAFT_HARMONICS, math.inf)
-            return self.best_comb(family)
+            return self._best_comb(family)
         return line
 
-    def best_comb(self, family: LineFamily) -> Line:
+    def _best_comb(self, family: LineFamily) -> Line:
         orders = self.candidates(family.order, len(_HARMONICS))
         teeth, weights = _HARMONICS[:, None] * orders, _HARMONIC_WEIGHTS
-        if family.sideband:
-            spacing = family.sideband * self.speed_factors.get(family.shaft, 1.0)
+        spacing = family.sideband * self.speed_factors.get(family.shaft, 1.0)
+        if spacing:
             teeth, weights = (teeth + spacing * _SIDES).reshape(-1, len(orders)), _COMB_WEIGHTS
         points = self.points(teeth)
         heights = self.contrast.take(points, axis=0)
@@ -232,7 +261,19 @@ class _Search:
         heard = strengths >= min(CLEAR_DB, strengths[band])
         power = max(self.spectra.scaled[1, :, points[0, at]][heard].tolist())
         loudness = 10 * math.log10(power + 1e-35) + 20 * math.log10(self.spectra.scale)
-        return Line(family, strengths, band, order, loudness, merit)
+        impacts = (
+            self._impacts(combs[:, 0], orders, spacing) if strengths[band] >= CLEAR_DB else None
+        )
+        return Line(family, strengths, band, order, loudness, merit, impacts)
+
+    def _impacts(self, combs: Floats, orders: Floats, spacing: float) -> Impacts:
+        at, band = divmod(int(combs.argmax()), combs.shape[1])
+        lines = orders[at] * _HARMONICS
+        if spacing:
+            lines = np.append(lines, orders[at] + spacing * _SIDEBANDS)
+        clear = _decibels(self.contrast[self.points(lines), 0, band]) >= CLEAR_DB
+        depth = self.spectra.depth(band, float(orders[at]))
+        return Impacts(_in_decibels(float(combs[at, band])), int(clear.sum()), depth)
 
     def _is_synchronous(self, line: Line) -> bool:
         """Whether the line is within a quarter bin of a shaft harmonic, off its nominal order."""
@@ -243,6 +284,17 @@ class _Search:
             and abs(line.order - harmonic) <= self.bin / 4
             and abs(line.family.order - harmonic) > self.bin / 2
         )
+
+    def remove_foreign(self, shafts: Sequence[float], foreign: Foreign | None) -> None:
+        shafts = sorted({1.0, *shafts})
+        if foreign:
+            speed = subtract_foreign(self.contrast, foreign, shafts, SLIP + self.tolerance)
+            self.locked = bool(foreign.locked)
+        for shaft in shafts:
+            if self.locked:
+                self.speed_factors[shaft] = speed
+            else:
+                self.remove_shaft_harmonics(shaft)
 
     def remove_shaft_harmonics(self, shaft: float) -> None:
         """If most of a shaft's harmonics show, remove those not far above their neighbors."""
@@ -276,6 +328,44 @@ class _Search:
         orders = (harmonics[:, None] + spacing * np.arange(-reach, reach + 1)).ravel()
         own = self.contrast[self.points(line.order * _HARMONICS)].max(axis=0)
         self._remove(orders[(orders > 0) & (orders < self.top)], _LIKE * (own + 2))
+
+    def take_strongest(self) -> Unexplained | None:
+        """Remove the highest line that is left, with its harmonics, if it is strong."""
+        # A beat between tones vanishes when they are cut down. Impacts only weaken.
+        toneless, first = self.contrast[:, 0], FEWEST_IMPACTS * POINTS_PER_BIN
+        left = np.where(_decibels(toneless) >= CLEAR_DB, self.contrast.max(axis=1), toneless)
+        point, band = divmod(int(left[first:].argmax()), left.shape[1])
+        strength = _in_decibels(float(left[first + point, band]))
+        if strength < _UNEXPLAINED_DB:
+            return None
+        heights, top = _decibels(left[:, band]), float(self.spectra.orders[first + point])
+        # The highest line may be a harmonic. The family begins at the lowest clear line under it.
+        bases = top / np.arange(1, _LISTED_HARMONICS + 1)
+        clear = (heights[self.points(bases)] >= CLEAR_DB) & (bases >= FEWEST_IMPACTS * self.bin)
+        order = float(bases[clear][-1])
+        found: list[float] = []
+        for number in range(1, int(self.top / order) + 1):
+            near = self._surroundings(np.array([number * order]), 2)[0]
+            peak = near[heights[near].argmax()]
+            if heights[peak] >= CLEAR_DB:
+                found.append(self._summit(int(peak), band))
+                order = found[-1] / number
+            elif number * order > top:
+                break
+        found = found or [top]
+        self._remove(np.array([top, *found]), math.inf)
+        if order > 1:  # A line that the load zone modulates has sidebands at the shaft's order.
+            sidebands = np.add.outer(found, _SIDEBANDS).ravel()
+            self._remove(sidebands[sidebands > 0], 10 ** (strength / 10))
+        return Unexplained(tuple(found[:_LISTED_HARMONICS]), strength, band)
+
+    def _summit(self, point: int, band: int) -> float:
+        """The order of the peak at this point, from a parabola through it and its neighbors."""
+        before, top, after = self.spectra.scaled[0, band].take(
+            point + np.arange(-1, 2), mode="clip"
+        )
+        shift = (after - before) / max(4 * top - 2 * (before + after), 1e-30)
+        return (point + float(np.clip(shift, -0.5, 0.5))) * self.bin / POINTS_PER_BIN
 
     def _surroundings(self, orders: Floats, bins: int) -> np.ndarray:
         reach = np.arange(-bins * POINTS_PER_BIN, bins * POINTS_PER_BIN + 1)

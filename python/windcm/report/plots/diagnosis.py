@@ -3,7 +3,7 @@
 import numpy as np
 
 from windcm.report.plots import figures
-from windcm.report.plots.figures import AMBER, BLUE, GREEN, PURPLE, RED, Spec, axis, line
+from windcm.report.plots.figures import AMBER, BLUE, GREEN, INK, PURPLE, RED, Spec, axis, line
 from windcm.vibration.diagnosis import Diagnosis
 
 _LOOKS = {
@@ -17,6 +17,7 @@ _LOOKS = {
 def diagnosis_figure(diagnosis: Diagnosis) -> Spec:
     """The envelope spectrum that a diagnosis rests on, under cursors at three harmonics."""
     last = 3.3 * max(diagnosis.cursors.values())
+    last = max([last, *(1.05 * order for order in diagnosis.unexplained)])
     shown = diagnosis.orders <= last
     top = float(diagnosis.amplitudes[shown].max(initial=0)) * 1.05 or 1.0
     traces = []
@@ -26,6 +27,10 @@ def diagnosis_figure(diagnosis: Diagnosis) -> Spec:
         x, y = at * np.arange(1, 4).repeat(3), np.tile([0, top, np.nan], 3)
         name = f"{fault}, {at:.3g}" + (" (found)" if named else "")
         traces.append(line(x, y, name, color, 4 if named else 1.5, dash, opacity=0.45))
+    if strays := list(diagnosis.unexplained):
+        x, y = np.repeat(strays, 3), np.tile([0, top, np.nan], len(strays))
+        name = "unexplained, " + ", ".join(f"{order:.2f}" for order in strays)
+        traces.append(line(x, y, name, INK, 4, opacity=0.25))
     if diagnosis.band:
         name = "Envelope of {:.0f}–{:.0f} Hz".format(*diagnosis.band)
         traces.append(line(diagnosis.orders[shown], diagnosis.amplitudes[shown], name, BLUE, 1))
