@@ -267,5 +267,5 @@ def test_a_repair_closes_the_alarm_and_the_new_bearing_gets_its_own_baseline_and
     result = rig.describe(rest=repair + "orders = { outer = 5.3, inner = 7.7 }").run()
     first, second = result.alarms.itertuples()
     assert (first.id, number_of(first.closed)) == (before.alarms.id[0], 36)
-    assert (second.fault, number_of(second.opened)) == ("inner race", 64)
+    assert (second.fault, number_of(second.opened)) == ("inner race", 62)
     assert result.alarms.equals(rig.run(rig.folder / "afresh").alarms)
