@@ -14,11 +14,12 @@ _MOST_ROWS = 30
 def evaluate(
     results: ResultsFolder,
     failures: Annotated[
-        list[Path],
+        list[Path] | None,
         typer.Option(
-            help="The log: turbine, component, failed and, if known, first_sign. May be repeated."
+            help="The log: turbine, component, failed and, if known, first_sign. May be repeated. "
+            "Without it, the controller's first warnings stand in."
         ),
-    ],
+    ] = None,
     horizon_days: Annotated[
         float, typer.Option(help="An alarm that opened longer before a failure is false.")
     ] = 180,
@@ -48,9 +49,10 @@ def evaluate(
 
     with log_options(dayfirst, column=column, turbine=turbine, component=component) as options:
         timezone = timezone or run.farm_timezone(results.absolute())
-        logs = [read_failures(path, timezone, **options) for path in failures]
-    log = pd.concat(logs, ignore_index=True)
-    log.attrs = {"notes": [note for each in logs for note in each.attrs["notes"]]}
+        logs = [read_failures(path, timezone, **options) for path in failures or ()]
+    log = pd.concat(logs, ignore_index=True) if logs else None
+    if log is not None:
+        log.attrs = {"notes": [note for each in logs for note in each.attrs["notes"]]}
     result = run.evaluate(
         results,
         log,
@@ -80,6 +82,7 @@ def evaluate(
         say("A matched limit is set in hindsight, to the fused alarm's false-alarm rate.")
     _say_table(rows.failure_rows(result.failures[counted]))
     _say_table(rows.alarm_rows(alarms[alarms["outcome"] == "false"]))
+    _say_table(rows.controller_rows(result.controller))
     _say_table(rows.auc_rows(result.auc, bands=False))
     say(f"\nReport: {result.out / 'evaluation.html'}")
 

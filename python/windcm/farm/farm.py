@@ -15,7 +15,7 @@ from windcm._base.time import EARLIEST, LATEST, microseconds
 from windcm.drivetrain.bearings import BearingOrders, bearing_orders
 from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wheel
 from windcm.farm import farm_file
-from windcm.farm.farm_file import Scada, Vibration, as_tables, read_tables, validated
+from windcm.farm.farm_file import Events, Scada, Vibration, as_tables, read_tables, validated
 from windcm.farm.fingerprint import fingerprint
 from windcm.farm.model_use import ModelFile, ModelUse, check_model, use_model
 from windcm.farm.watched import (
@@ -29,7 +29,7 @@ from windcm.farm.watched import (
 )
 from windcm.readers.times.names import time_zone, to_utc
 
-S = TypeVar("S", Vibration, Scada)
+S = TypeVar("S", Vibration, Scada, Events)
 # The name of the turbine whose files' pattern has no "{turbine}".
 SINGLE_TURBINE = "turbine"
 # A 10-minute mean is off by this share from the speed in any one second of a gusty day.
@@ -64,6 +64,7 @@ class Farm:
         self.zone = time_zone(self.file.timezone)
         self.vibration = self._named("vibration", self.file.vibration, _sensor_name)
         self.scada = self._named("scada", self.file.scada, lambda table: "scada")
+        self.events = self._named("events", self.file.events, lambda table: "events")
         self._saved: dict[Path, str] = {}
         for turbine in ["", *self.file.turbines, *(r.turbine for r in self.file.repairs)]:
             self.components(turbine, LATEST)
@@ -99,8 +100,8 @@ class Farm:
         ]
         named = sorted(zip(names, sources, strict=True), key=lambda pair: pair[0])
         for (name, first), (other, second) in pairwise(named):
-            apart = key == "vibration" and first.turbines and second.turbines
-            if name == other and not (apart and set(first.turbines).isdisjoint(second.turbines)):
+            own = [set(s.turbines) for s in (first, second) if isinstance(s, Vibration)]
+            if name == other and not (own and all(own) and own[0].isdisjoint(own[1])):
                 raise ValueError(f'two [[{key}]] tables are called {name!r}; give each a "name"')
         return named
 
@@ -136,7 +137,9 @@ class Farm:
             raise ValueError("a baseline period or exclusion ends before it starts")
         length = {"recordings": merged.baseline_recordings, "days": merged.baseline_days}
         defaulted = tuple(key for key in length if f"baseline_{key}" not in merged.model_fields_set)
-        return BaselinePeriod(start, until, excluded=tuple(excluded), defaulted=defaulted, **length)
+        return BaselinePeriod(
+            start, until, length["recordings"], length["days"], tuple(excluded), defaulted
+        )
 
     def lender(self, turbine: str) -> Lender | None:
         keys = {"baseline_from", "baseline_file"}

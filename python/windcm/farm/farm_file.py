@@ -16,6 +16,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SecretStr,
     ValidationError,
     field_validator,
     model_validator,
@@ -67,11 +68,12 @@ Count = Annotated[int, Field(gt=0)]
 Tolerance = Annotated[float, Field(ge=0, le=0.2)]
 NameOrNumber = Annotated[float | str, BeforeValidator(_name_or_number)]
 Channel = Annotated[int | str, BeforeValidator(_channel)]
+Code = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, hide_input_in_errors=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -149,14 +151,11 @@ class Encoder(Table):
     clock_rate: Positive | None = None
 
 
-class Source(Table):
+class Files(Table):
     name: str | None = None
     files: str = ""  # Without it, the data comes from a `Monitor`.
     turbine: str | None = None
-    turbines: OneOrMore[str] = []
     time_format: str | None = None
-    speed_ratio: Positive = 1.0
-    speed_tolerance: Tolerance | None = None
 
     @field_validator("files")
     @classmethod
@@ -169,6 +168,12 @@ class Source(Table):
             if field != "turbine":
                 raise ValueError(f"unknown field {{{field}}}; only {{turbine}} is filled in")
         return files.strip().replace("\\", "/")
+
+
+class Source(Files):
+    turbines: OneOrMore[str] = []
+    speed_ratio: Positive = 1.0
+    speed_tolerance: Tolerance | None = None
 
 
 class Vibration(Source):
@@ -231,6 +236,40 @@ class Scada(Source):
         return self
 
 
+class Events(Files):
+    files: Annotated[str, Field(min_length=1)]
+    turbine_names: dict[str, str] = {}
+    exclude: OneOrMore[Code] | None = None
+    warnings: dict[str, OneOrMore[Code]] | None = None
+    turbine_column: OneOrMore[str] = []
+    start: OneOrMore[str] = []
+    end: OneOrMore[str] = []
+    duration: OneOrMore[str] = []
+    code: OneOrMore[str] = []
+    message: OneOrMore[str] = []
+    category: OneOrMore[str] = []
+    duration_unit: Literal["s", "min", "h"] | None = None
+    until_next: bool | None = None
+    timezone: str | None = None
+    dayfirst: bool | None = None
+    encoding: str | None = None
+    sheet: Channel | None = None
+
+
+class Notify(Table):
+    urls: OneOrMore[SecretStr] = []
+    urls_env: str | None = None
+    severity: Literal["watch", "warning", "critical"] = "warning"
+
+    @model_validator(mode="after")
+    def _has_recipients(self) -> Self:
+        if not (self.urls or self.urls_env):
+            raise ValueError('set "urls_env" or "urls"')
+        if self.urls_env and not re.fullmatch(r"[A-Za-z_]\w*", self.urls_env):
+            raise ValueError('"urls_env" takes the name of an environment variable, not its value')
+        return self
+
+
 class Stretch(Table):
     start: Moment
     end: Moment
@@ -271,6 +310,8 @@ class FarmFile(Settings):
     timezone: str = "UTC"
     vibration: OneOrMore[Vibration] = []
     scada: OneOrMore[Scada] = []
+    events: OneOrMore[Events] = []
+    notify: OneOrMore[Notify] = []
     types: dict[str, Settings] = {}
     turbines: dict[str, Turbine] = {}
     repairs: OneOrMore[RepairEntry] = []
@@ -281,10 +322,13 @@ class FarmFile(Settings):
             raise ValueError("names no data; add a [[vibration]] or a [scada] table")
         for zone in (self.timezone, *(scada.timezone for scada in self.scada)):
             time_zone(zone or "UTC")
+        for log in self.events:
+            time_zone(log.timezone or "UTC")
         layers: list[Settings] = [self, *self.types.values(), *self.turbines.values()]
         components = {name for layer in layers for name in layer.components}
         used = [name for sensor in self.vibration for name in sensor.components]
         used += [repair.component for repair in self.repairs]
+        used += [name for log in self.events for name in log.warnings or ()]
         for scada in self.scada:
             used += [*scada.temperatures, *scada.vibration, *scada.component_inputs]
         for name in used:
@@ -326,7 +370,8 @@ def as_tables(farm: Mapping[str, Any]) -> dict[str, Any]:
             return value.isoformat() if isinstance(value, date) else os.fspath(value)
         if isinstance(value, Mapping):
             return dict(value)
-        raise ValueError(f"{value!r} is no value for a farm; use numbers, text, dates and lists")
+        shown = _without_urls(repr(value))
+        raise ValueError(f"{shown} is no value for a farm; use numbers, text, dates and lists")
 
     return json.loads(json.dumps(farm, default=plain))
 
@@ -336,7 +381,12 @@ def validated(tables: dict[str, Any]) -> FarmFile:
     try:
         return FarmFile.model_validate(tables)
     except ValidationError as error:
-        raise ValueError(_explain(error)) from None
+        raise ValueError(_without_urls(_explain(error))) from None
+
+
+def _without_urls(text: str) -> str:
+    """A URL may hold a password, so an error quotes nothing from its start on."""
+    return re.sub(r"(?s)(?<=\w)://.*", "://...", text)
 
 
 def _explain(error: ValidationError) -> str:
@@ -344,12 +394,14 @@ def _explain(error: ValidationError) -> str:
     place = ""
     for part in problem["loc"]:
         place += f" #{part + 1}" if isinstance(part, int) else f".{part}"
-    place = re.sub(r"(orders|geometry|scada) #1\b", r"\1", place).lstrip(".")
+    place = re.sub(r"(orders|geometry|scada|notify) #1\b", r"\1", place).lstrip(".")
     if problem["type"] == "missing":
         parent, _, key = place.rpartition(".")
         return f'{parent}: the key "{key}" is missing'
     if problem["type"] == "value_error":
         message = problem["msg"].removeprefix("Value error, ")
+    elif place.startswith("notify"):  # Its values are secrets.
+        message = re.sub(r"^Input | or instance of .*", "", problem["msg"])
     elif problem["type"] == "model_type":
         message = f"expected a table, got {problem['input']!r}"
     else:

@@ -1,5 +1,6 @@
 """The settings that the driver is given: those of one vibration sensor, or of one SCADA column."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -38,8 +39,13 @@ class BaselinePeriod:
     days: int
     excluded: tuple[tuple[int, int], ...]
     defaulted: tuple[str, ...] = field(default=(), repr=False)  # Fields that the user left open.
+    # The sorted times at which the controller's logged stops begin and are over. They are left out
+    # of the fingerprint, since the log grows every night.
+    stops: tuple[int, ...] = field(default=(), repr=False, compare=False)
 
     def admits(self, moment: int) -> bool:
+        if bisect_right(self.stops, moment) % 2:
+            return False
         return moment >= self.start and not any(a <= moment <= b for a, b in self.excluded)
 
 

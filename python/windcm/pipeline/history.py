@@ -14,6 +14,7 @@ from windcm.detectors.listed import Kind, suiting
 from windcm.detectors.protocol import Settings
 from windcm.farm.farm import Farm
 from windcm.farm.watched import Watched, with_stored_defaults
+from windcm.pipeline.stops import late_stop_note
 from windcm.pipeline.workers.tasks import Call, Chain, WorkerDied, call
 from windcm.sources.files import Files
 from windcm.sources.memory import Given, Memory
@@ -107,11 +108,23 @@ class History(ABC, Generic[Settings]):
             if not self.adopt_settings():
                 raise
             yield from self._follow_settings()
+        yield from self._follow_log()
         yield from self.take_in()
 
     def adopt_settings(self) -> bool:
         """Let stored series go on with new settings, where that is harmless. True if one does."""
         return False
+
+    def _follow_log(self) -> Chain:
+        """Go back if the controller's log has changed for a time that a baseline learned from."""
+        for series in self.stored().values():
+            if since := self.store.note(late_stop_note(series)):
+                try:
+                    cut = series, self.store.restart_before(series, since)
+                    yield from self.forget([cut], "the log's stops came late or have changed")
+                except CannotRecompute as error:
+                    self.warn(f"keeps its baseline: {error}")
+                self.store.set_note(late_stop_note(series), None)
 
     def _follow_settings(self) -> Chain:
         """Forget readings that were made with other settings. A changed default does not count."""

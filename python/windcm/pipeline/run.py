@@ -15,7 +15,9 @@ from windcm.pipeline.columns import ColumnHistory
 from windcm.pipeline.exports import ScadaExports
 from windcm.pipeline.farm_stage import judge_farm
 from windcm.pipeline.history import History, Job
+from windcm.pipeline.logs import update_logs
 from windcm.pipeline.recordings import RecordingHistory
+from windcm.pipeline.stops import with_stops
 from windcm.pipeline.workers.tasks import Chain, Workers
 from windcm.sources.patterns import folder_of, turbines_with_files
 from windcm.store.store import Store
@@ -72,6 +74,7 @@ class Run:
             turbines = sorted(set(store.turbines()).union(*self._owners.values()))
             self._bar.update(self._turbine_task, total=len(turbines))
             remarks = self._check_names(turbines, unmatched)
+            update_logs(job, self.workers, turbines)
             # A sister's baseline must be up to date before it is borrowed.
             depth = farm.borrowing_depth
             for _, group in groupby(sorted(turbines, key=depth), depth):
@@ -111,13 +114,14 @@ class Run:
         job, farm = self.job, self.farm
         histories: list[History[Any]] = []
         with job.contained(turbine):
-            tables = self.store.scada_tables(turbine)
+            tables, stops = self.store.scada_tables(turbine), self.store.stops(turbine)
             stored = {series.layout.sensor for series in self.store.series(turbine)}
             for name, owners in self._owners.items():
                 if turbine in owners or name in stored:
-                    epochs = farm.epochs(turbine, name, tables)
+                    epochs = with_stops(farm.epochs(turbine, name, tables), stops)
                     histories += [RecordingHistory(job, turbine, epochs)] if epochs else []
             columns = [column for column in farm.columns(turbine) if column.table in tables]
+            columns = with_stops(columns, stops)
             histories += [ColumnHistory(job, turbine, [column]) for column in columns]
         left = len(histories)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 # A wide pattern also matches the farm file and a run's results, if they lie beside the data.
 _NOT_DATA = re.compile(
     r"(^|/)(windcm\.sqlite[^/]*|alarms\.csv|(report|evaluation)\.html|[^/]*\.toml"
-    r"|evaluation-(summary|failures|warning-days|alarms|auc|curves)\.csv"
+    r"|evaluation-(summary|failures|warning-days|alarms|auc|curves|controller)\.csv"
     r"|export/(indicators|alarms|acknowledgments|coverage)\.(csv|parquet))$"
 )
 

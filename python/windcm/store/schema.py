@@ -47,6 +47,12 @@ TABLES = {
         turbine TEXT NOT NULL, source TEXT NOT NULL, name BLOB NOT NULL, first INTEGER NOT NULL,
         last INTEGER NOT NULL, rows BLOB NOT NULL, UNIQUE (source, name, turbine, first));
         CREATE INDEX scada_by_time ON scada (turbine, source, last, first)""",
+    # The controllers' logs. A row with a component is a warning about it; one without is a stop.
+    "events": """(
+        source TEXT NOT NULL, name BLOB NOT NULL, turbine TEXT NOT NULL, start INTEGER NOT NULL,
+        last INTEGER NOT NULL, text TEXT NOT NULL, component TEXT NOT NULL,
+        PRIMARY KEY (turbine, component, start, text, source, name)) WITHOUT ROWID;
+        CREATE INDEX events_by_file ON events (source, name, start)""",
     "pending": "(turbine TEXT PRIMARY KEY, since INTEGER NOT NULL)",
     "checkpoints": """(
         turbine TEXT NOT NULL, time INTEGER NOT NULL, alarms TEXT NOT NULL,

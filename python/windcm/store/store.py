@@ -14,6 +14,7 @@ from windcm.detectors.indicators import Layout
 from windcm.detectors.scores import Scores
 from windcm.farm.watched import Watched, stored_settings
 from windcm.store.alarms import AlarmTables
+from windcm.store.events import EventTables
 from windcm.store.schema import put_text
 from windcm.store.sources import SourceTables
 
@@ -36,7 +37,7 @@ class Series:
     stale: int | None = None  # From here on, its readings rest on SCADA rows that have changed.
 
 
-class Store(SourceTables, AlarmTables):
+class Store(SourceTables, EventTables, AlarmTables):
     def turbines(self) -> list[str]:
         with_series = (name for (name,) in self._run("SELECT DISTINCT turbine FROM series"))
         return sorted({*self._distinct("turbine"), *with_series})
@@ -173,6 +174,10 @@ class Store(SourceTables, AlarmTables):
     def time_after(self, series: Series, time: int, readings: int) -> int:
         """The time up to which the series has that many readings after `time`."""
         return self._nth(series, "> ? ORDER BY time", time, readings, LATEST)
+
+    def first_with(self, series: Series, status: int, time: int) -> int:
+        """The time of the first reading from `time` on that has this status."""
+        return self._nth(series, f">= ? AND status = {status:d} ORDER BY time", time, 1, LATEST)
 
     def _nth(self, series: Series, order: str, time: int, number: int, otherwise: int) -> int:
         query = f"SELECT time FROM readings WHERE series = ? AND time {order} LIMIT 1 OFFSET ?"

@@ -14,6 +14,7 @@ from windcm._base.names import listed
 from windcm._base.time import DAY, EARLIEST
 from windcm.alarms.alarm import Alarm
 from windcm.commands.evaluate import replay
+from windcm.commands.evaluate.controller import as_failures, controller_table
 from windcm.commands.evaluate.counts import Tally, alarm_row, matched_margin, tally
 from windcm.commands.evaluate.lead_time import HORIZON_DAYS, MARGIN_DAYS, Trial, leads_up_to
 from windcm.commands.evaluate.matching import NEAR, Episode, Failure, Outcome, failures_in
@@ -48,14 +49,15 @@ class Evaluation:
     auc: pd.DataFrame = field(repr=False)
     curves: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...]
+    controller: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
 
-TABLES = ("summary", "failures", "warning_days", "alarms", "auc", "curves")
+TABLES = ("summary", "failures", "warning_days", "alarms", "auc", "curves", "controller")
 
 
 def evaluate(
     out: str | os.PathLike[str],
-    failures: str | os.PathLike[str] | pd.DataFrame,
+    failures: str | os.PathLike[str] | pd.DataFrame | None = None,
     *,
     horizon_days: float = HORIZON_DAYS,
     margin_days: float = MARGIN_DAYS,
@@ -73,7 +75,7 @@ def evaluate(
         The folder of a `monitor` run. Only its store is read.
     failures
         A failure log, whose times are in the farm's zone unless they state one; or a table such
-        as `read_failures` returns.
+        as `read_failures` returns. Without one, the controller's first warnings stand in.
     horizon_days
         An alarm that opened longer before a failure than this is false.
     margin_days
@@ -87,14 +89,16 @@ def evaluate(
     horizon_days = positive(horizon_days, "horizon_days")
     if not 0 <= margin_days < 1e5 or horizon_days >= 1e5:
         raise ValueError("the horizon and the margin must lie between 0 and 100,000 days")
-    if not isinstance(failures, pd.DataFrame):
-        failures = read_failures(failures, farm_timezone(folder))
+    log: pd.DataFrame | None = failures
+    if failures is not None and not isinstance(failures, pd.DataFrame):
+        log = read_failures(failures, farm_timezone(folder))
     sharing = processes(jobs) if jobs > 1 else nullcontext(Workers())
     with Store(folder) as store, sharing as pool:
         judged = Judged.of(store)
         if not any(judged.watched.values()):
             raise ValueError(f"{folder}: nothing has been judged yet; run windcm monitor first")
-        logged = failures_in(failures, horizon_days, margin_days, judged.repairs)
+        log = as_failures(judged, horizon_days) if log is None else log
+        logged = failures_in(log, horizon_days, margin_days, judged.repairs)
         statuses = _statuses(store, judged, logged)
         components = {
             (turbine, name)
@@ -109,8 +113,9 @@ def evaluate(
             leads_up_to(horizon_days),
         )
         stored = store.alarms()
+        controller = controller_table(judged, stored)
         detectors, watches = _replay_farm(judged, trial, stored, leave_out, pool)
-        notes = (*failures.attrs.get("notes", ()), *_notes(store, judged, components, statuses))
+        notes = (*log.attrs.get("notes", ()), *_notes(store, judged, components, statuses))
     tallies = _tallies(detectors, watches, logged, trial)
     scored = [FUSED, *map(alone, detectors), *(limit.name for limit in LIMITS)]
     found = {
@@ -118,6 +123,7 @@ def evaluate(
         **_failure_tables(statuses, tallies),
         "alarms": _alarm_table(tallies, stored),
         **_roc_tables(trial, {name: watches[name] for name in scored if name in watches}),
+        "controller": controller,
     }
     for name, table in found.items():
         write_csv(table, folder / f"evaluation-{name.replace('_', '-')}.csv")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from windcm._base.names import listed
+from windcm.commands.init.logs import draft_logs
 from windcm.commands.init.patterns import TURBINE, literal
 from windcm.commands.init.probe import Export
 from windcm.commands.init.sensors import sensors_of, slug, unwatched, write_sensor
@@ -74,6 +75,7 @@ def draft_farm(folder: Path, farm_file: Path) -> Draft:
     lines = _opening(folder, turbines)
     _write_components(lines, tables.components)
     lines.lines += tables.lines.lines
+    lines.lines += draft_logs(folder, tables.prefix, left_out, turbines, tables.components)
     _write_left_out(lines, left_out)
     fill_in = list(unfilled_keys(tomllib.loads(lines.text())))
     advice = list(dict.fromkeys(tables.advice))

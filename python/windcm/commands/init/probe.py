@@ -11,6 +11,7 @@ from zipfile import BadZipFile, ZipFile
 import numpy as np
 import pandas as pd
 
+from windcm.commands.init.logs import is_log
 from windcm.commands.init.patterns import TURBINE_NAME, grouped
 from windcm.commands.init.vocabulary import Roles, roles
 from windcm.readers.recordings.contents import Contents
@@ -49,6 +50,8 @@ class Export:
 
 def probe(path: Path) -> Export | Contents:
     """What a file holds. Raises ValueError, with the reason, if the monitor cannot use it."""
+    if path.suffix.lower() in _TEXT and is_log(path):
+        raise ValueError("looks like a log of events, not like signals")
     as_table = None
     if path.suffix.lower() not in _NOT_TABLES:
         try:

@@ -44,6 +44,7 @@ def write_evaluation(
         plots=plots,
         failures=rows.failure_rows(counted_first),
         alarms=rows.alarm_rows(alarms[alarms["method"] == "fused"]),
+        controller=rows.controller_rows(tables["controller"]),
         most_rows=_MOST_ROWS,
     )
 

@@ -52,6 +52,20 @@ def alarm_rows(alarms: pd.DataFrame) -> Rows:
     ]
 
 
+def controller_rows(warnings: pd.DataFrame) -> Rows:
+    return [["Turbine", "Component", "Controller warned, UTC", "Outcome", "Days ahead", "Text"]] + [
+        [
+            row.turbine,
+            row.component,
+            _time(row.time),
+            row.outcome,
+            _days(row.warning_days),
+            row.message,
+        ]
+        for row in warnings.itertuples()
+    ]
+
+
 def shown_leads(auc: pd.DataFrame) -> list[float]:
     """A few of the lead times, out of those that have a failure to judge."""
     leads = auc.groupby("lead_days")["positives"].max().iloc[list(_SHOWN_LEADS)]

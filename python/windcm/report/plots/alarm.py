@@ -16,6 +16,7 @@ from windcm.detectors.scores import Status
 from windcm.detectors.vibration.dictionary import DictionaryFit
 from windcm.readers.recordings.recording import read_contents
 from windcm.report.plots import figures, trends
+from windcm.report.plots.controller import mark_warnings
 from windcm.report.plots.figures import GRAY, TIME, NoPlot, Spec, dates
 from windcm.report.plots.history import Case, Trace, between, evidence_of
 from windcm.report.plots.recordings import Kind, Recordings, Shot
@@ -93,7 +94,7 @@ class _Plotter:
         for index, (sensor, name) in enumerate(shown):
             with self.adding(_numbered("trend", index), self._named(sensor, name)) as plot:
                 figure = trends.trend_figure(case.trace(sensor, name), alarm.opened)
-                plot.figure = self._marked(figure)
+                plot.figure = self._marked(self._warned(figure))
                 if (sensor, name) == (alarm.first_sensor, alarm.first_indicator):
                     plot.remark = "This opened the alarm."
             if alarm.days_left and not index:
@@ -144,6 +145,10 @@ class _Plotter:
             with self.adding("atoms", f"{sensor}: atoms", across=True) as plot:
                 plot.figure, plot.remark = self._atoms(sensor)
 
+    def _warned(self, figure: Spec) -> Spec:
+        case, alarm = self.case, self.alarm
+        return mark_warnings(figure, case.store, alarm.turbine, [alarm.component], case.end)
+
     def _marked(self, figure: Spec) -> Spec:
         figures.mark_time(figure, self.alarm.opened, "Opened")
         if self.alarm.closed is not None:
@@ -159,7 +164,7 @@ class _Plotter:
         trace = Trace.of([scores for _, scores in self.case.window(sensor)], name)
         if trace is None or not len(trace.time):
             raise NoPlot("it was not judged then: its model was learning, or it had no data")
-        return self._marked(trends.temperature_figure(trace))
+        return self._marked(self._warned(trends.temperature_figure(trace)))
 
     def _fleet(self, sensor: str, name: str) -> tuple[Spec, str]:
         case, alarm = self.case, self.alarm

@@ -11,6 +11,7 @@ from windcm._base.time import EARLIEST, LATEST
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.plots import figures
 from windcm.report.plots.alarm import alarm_plots
+from windcm.report.plots.controller import mark_warnings
 from windcm.report.plots.history import Case, Trace, between, epochs_of, evidence_of
 from windcm.report.plots.recordings import Recordings
 from windcm.report.plots.trends import trend_figure
@@ -61,9 +62,12 @@ def plot_indicator(
             scores = evidence_of(judged, latest, LATEST, _MOST_READINGS).scores
             _require(out, "indicator", indicator, [i.name for i in scores.layout.indicators])
             trace = Trace.of([scores], indicator)
-    if trace is None or not len(trace.time):
-        raise ValueError(f"{out}: {sensor!r} on {turbine!r} has no values of {indicator!r} yet")
-    return _titled(trend_figure(trace), f"{turbine}, {sensor}: {indicator}", "")
+        if trace is None or not len(trace.time):
+            raise ValueError(f"{out}: {sensor!r} on {turbine!r} has no values of {indicator!r} yet")
+        own = trace.indicator.component
+        components = [own] if own else epochs_of(judged, turbine, sensor)[-1].layout.components
+        figure = mark_warnings(trend_figure(trace), store, turbine, components)
+    return _titled(figure, f"{turbine}, {sensor}: {indicator}", "")
 
 
 def _require(out: object, what: str, name: str, known: list[str]) -> None:
