@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import pandas as pd
 from windcm._base.checks import count
 from windcm.alarms.changes import changes
 from windcm.commands.acknowledge import write_alarms
+from windcm.commands.notify import notify
 from windcm.farm.farm import Farm
 from windcm.pipeline.condition import Latest, conditions
 from windcm.pipeline.coverage import coverage
@@ -171,6 +172,7 @@ def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
         for key, entry in orphans.items()
         if key not in told
     ]
+    changed = changes(store.reported(), alarms)
     result = MonitorResult(
         folder,
         write_alarms(store),
@@ -179,13 +181,14 @@ def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
         pd.DataFrame(sorted(failures), columns=["turbine", "reason"]),
         tuple(job.warnings),
         files_read,
-        tables.change_table(changes(store.reported(), alarms), placed),
+        tables.change_table(changed, placed),
         tables.coverage_table(coverage(farm, latest)),
         {_key(series): series.last for own in watched.values() for series in own},
     )
     if report:
         problems = [*job.warnings, *(f"{name}: {reason}" for name, reason in sorted(failures))]
         write_report(folder / "report.html", farm, store, watched, alarms, states, problems)
+    result = replace(result, warnings=(*result.warnings, *notify(farm, store, changed)))
     # Last of all, so that the next run reports the same changes if this one does not return.
     with store.transaction():
         store.mark_reported()

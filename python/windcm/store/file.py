@@ -125,7 +125,10 @@ class StoreFile:
         with suppress(ValueError):  # It is on another drive.
             places.insert(0, os.path.relpath(place.parent.resolve() / place.name, self._folder))
         self.set_note("farm", places)
-        self.set_note("farm tables", None if farm.path else farm.tables)
+        tables = {
+            key: own for key, own in farm.tables.items() if key != "notify"
+        }  # It has secrets.
+        self.set_note("farm tables", None if farm.path else tables)
         self.set_note("timezone", farm.file.timezone)
 
     def farm(self) -> Farm:
