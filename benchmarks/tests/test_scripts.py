@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-SCRIPTS = sorted(Path(__file__).parents[1].glob("*.py"))
+ROOT = Path(__file__).parents[1]
+SCRIPTS = sorted([*ROOT.glob("*.py"), *ROOT.glob("peers/*.py")])
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.name)
