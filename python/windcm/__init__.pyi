@@ -1,5 +1,5 @@
 # The public names. `__init__.py` reads this list, and loads each on first use.
-from windcm.alarms.fleet import compare_with_fleet as compare_with_fleet
+from windcm.alarms.fleet.compare import compare_with_fleet as compare_with_fleet
 from windcm.commands.acknowledge import acknowledge as acknowledge
 from windcm.commands.acknowledge import close as close
 from windcm.commands.evaluate.lead_time import roc_by_lead_time as roc_by_lead_time

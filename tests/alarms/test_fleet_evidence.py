@@ -5,7 +5,7 @@ import pytest
 
 from made_up import scores_of
 from windcm._base.time import DAY
-from windcm.alarms.common_mode import Departures
+from windcm.alarms.fleet.common_mode import Departures
 from windcm.alarms.fusion import judge
 from windcm.detectors.indicators import DRIFT, Family, Indicator, Layout
 

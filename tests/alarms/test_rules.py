@@ -7,7 +7,7 @@ import pytest
 
 from made_up import scores_of
 from windcm._base.time import HOUR
-from windcm.alarms.common_mode import Departures, peers_of
+from windcm.alarms.fleet.common_mode import Departures, peers_of
 from windcm.alarms.fusion import judge
 from windcm.detectors.indicators import Family, Indicator, Layout, Quantity, line_context
 from windcm.detectors.scores import Status

@@ -11,9 +11,9 @@ from windcm._base.time import DAY, EARLIEST, LATEST
 from windcm.alarms import settings
 from windcm.alarms.alarm import Alarm, Testimony, Witness
 from windcm.alarms.closing import Closure, accepted_levels, close, is_accepted
-from windcm.alarms.common_mode import Departures, common_mode
 from windcm.alarms.evidence import Evidence, Finding
-from windcm.alarms.fleet_evidence import with_fleet
+from windcm.alarms.fleet.common_mode import Departures, common_mode
+from windcm.alarms.fleet.evidence import with_fleet
 from windcm.alarms.location import place
 from windcm.alarms.naming import name_fault
 from windcm.alarms.time_left import days_left

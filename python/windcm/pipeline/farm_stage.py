@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from windcm._base.time import EARLIEST, LATEST, as_datetime
 from windcm.alarms import settings
 from windcm.alarms.closing import Closure
-from windcm.alarms.common_mode import Departures, peers_of
+from windcm.alarms.fleet.common_mode import Departures, peers_of
 from windcm.alarms.fusion import carried_over, judge
 from windcm.detectors.scores import Scores
 from windcm.farm.farm import Farm

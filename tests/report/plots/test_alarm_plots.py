@@ -10,7 +10,7 @@ import pytest
 from large_farm import enlarge
 from rig import ORDERS, RATE, Rig, damage, growing, signal
 from windcm._base.time import EARLIEST, LATEST
-from windcm.alarms.fleet_evidence import FLEET_INDICATORS
+from windcm.alarms.fleet.evidence import FLEET_INDICATORS
 from windcm.detectors.indicators import Indicator
 from windcm.dictionary.atoms import Dictionary
 from windcm.report.plots import figures

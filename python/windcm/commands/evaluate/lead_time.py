@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from windcm._base.checks import Floats, count, positive
 from windcm._base.time import DAY
 from windcm.alarms import settings
-from windcm.alarms.fleet_statistics import latest_rows
+from windcm.alarms.fleet.statistics import latest_rows
 from windcm.commands.evaluate.matching import Failure, failures_in, microseconds, require_columns
 from windcm.report.tables import grouped
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from windcm._base.checks import Floats
 from windcm._base.time import DAY, EARLIEST
 from windcm.alarms.alarm import Alarm
-from windcm.alarms.common_mode import Departures
 from windcm.alarms.evidence import Evidence
+from windcm.alarms.fleet.common_mode import Departures
 from windcm.alarms.fusion import gather_evidence, judge
 from windcm.commands.evaluate.lead_time import latest
 from windcm.commands.evaluate.matching import Episode

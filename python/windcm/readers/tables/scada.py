@@ -44,8 +44,8 @@ def read_scada(
     """Read a SCADA export: CSV, Excel or Parquet, also zipped.
 
     The layout is detected. The keyword settings are needed only if a file is ambiguous; the
-    ValueError for such a file starts with its path and says which one to set. docs/scada-files.md
-    describes the settings and the result's `attrs`.
+    ValueError for such a file starts with its path and says which one to set.
+    docs/files/scada-files.md describes the settings and the result's `attrs`.
 
     Returns every row, on a sorted UTC index named "time"; rows with equal stamps keep their order.
     Signals are float64, with NaN for no value, and other columns are text.

@@ -9,7 +9,7 @@ import numpy as np
 from windcm._base.archive import from_blob
 from windcm._base.time import DAY, LATEST
 from windcm.alarms import settings
-from windcm.alarms.common_mode import peers_of
+from windcm.alarms.fleet.common_mode import peers_of
 from windcm.alarms.time_left import days_left
 from windcm.detectors.indicators import EITHER, SHAFT_FAULTS, Quantity, band_name
 from windcm.detectors.scores import Status

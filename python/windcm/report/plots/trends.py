@@ -9,7 +9,7 @@ from windcm._base.checks import Floats
 from windcm._base.time import DAY
 from windcm.alarms import settings
 from windcm.alarms.alarm import SEVERITIES
-from windcm.alarms.fleet_statistics import known_median, latest_rows
+from windcm.alarms.fleet.statistics import known_median, latest_rows
 from windcm.detectors.indicators import Family, Indicator
 from windcm.detectors.vibration.classifier import JOINS
 from windcm.report.plots import figures

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from windcm._base.checks import Floats
 from windcm.alarms import settings
-from windcm.alarms.fleet_lines import best_lines
-from windcm.alarms.fleet_statistics import latest_rows
+from windcm.alarms.fleet.lines import best_lines
+from windcm.alarms.fleet.statistics import latest_rows
 from windcm.detectors.indicators import DRIFT
 from windcm.detectors.scores import Scores
 

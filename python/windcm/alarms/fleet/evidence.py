@@ -7,9 +7,9 @@ import numpy as np
 
 from windcm._base.checks import Floats
 from windcm.alarms import settings
-from windcm.alarms.common_mode import Departures
-from windcm.alarms.fleet_lines import best_lines
-from windcm.alarms.fleet_statistics import known_median
+from windcm.alarms.fleet.common_mode import Departures
+from windcm.alarms.fleet.lines import best_lines
+from windcm.alarms.fleet.statistics import known_median
 from windcm.detectors.indicators import DRIFT, Family, Indicator, Quantity
 from windcm.detectors.scores import Scores, Status
 

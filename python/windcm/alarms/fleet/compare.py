@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windcm._base.checks import Floats, positive
-from windcm.alarms.fleet_statistics import known_median, latest_rows, trailing_slope
+from windcm.alarms.fleet.statistics import known_median, latest_rows, trailing_slope
 
 _COLUMNS = ("turbine", "time", "value")
 _ADDED = ("deviation", "fleet_mad", "slope", "minimum_difference")

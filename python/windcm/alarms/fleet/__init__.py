@@ -1,0 +1,1 @@
+"""What a turbine's sisters say about it."""
