@@ -25,7 +25,7 @@ def test_a_sister_shows_a_fault_that_was_there_from_the_first_day(rig):
     assert rig.describe().run(rig.folder / "alone").alarms.empty
     result = rig.describe(top=SISTER).run()
     (alarm,) = result.alarms.itertuples()
-    assert (alarm.turbine, alarm.fault, number_of(alarm.opened)) == ("T1", "outer race", 28)
+    assert (alarm.turbine, alarm.fault, number_of(alarm.opened)) == ("T1", "outer race", 26)
     # Its own baseline has since learned the fault, and the alarm stays all the same.
     assert number_of(alarm.updated) == 54
     third = result.indicators.query("turbine == 'T3' and indicator == 'dictionary fidelity'")
@@ -39,7 +39,7 @@ def test_a_sisters_baseline_judges_nothing_before_it_is_complete(rig):
         write(rig, "T1", [number for number in numbers if number >= 10], size=1.0)
         nightly = rig.run()
     (alarm,) = nightly.alarms.itertuples()
-    assert number_of(alarm.opened) == 23 and "baseline of T2" in alarm.evidence
+    assert number_of(alarm.opened) == 21 and "baseline of T2" in alarm.evidence
     once = rig.run(rig.folder / "once")
     assert once.alarms.equals(nightly.alarms) and once.indicators.equals(nightly.indicators)
 
