@@ -59,12 +59,18 @@ def place(
     # A classifier also responds to a fault in a nearby component. So its finding is dropped when
     # other evidence points elsewhere and none points at its own component.
     named = any(finding.indicator.fault for found in placed.values() for finding in found)
+    # For a model with a series of its own, that evidence is on the sensors that it reads.
+    read = [(other, at) for other, at in others if other.layout.sensor in evidence.layout.sources]
+    lines = [f.indicator for own, at in read for f in own.findings(at) if f.grade]
+    blamed = {line.component for line in lines if line.fault not in (None, *SHAFT_FAULTS)}
+    named = named or bool(blamed) or any(echoes.values())
     for finding in findings:
         owner = finding.indicator.component or ""
         if finding.indicator.family == Family.CLASSIFIER and (
-            owner in placed
-            or owner in alarms
-            or not (named or any(echoes.values()) or _is_shaken(evidence, row, others, alarms))
+            owner in {*placed, *alarms, *blamed}
+            or not (
+                named or all(_is_shaken(*at, others, alarms) for at in read or [(evidence, row)])
+            )
         ):
             placed.setdefault(owner, []).append(finding)
     return placed

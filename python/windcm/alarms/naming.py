@@ -10,9 +10,8 @@ from windcm.detectors.indicators import EITHER, SHAFT_FAULTS, Family
 
 def name_fault(alarm: Alarm, found: Sequence[Finding]) -> None:
     """Count one reading's findings, the strongest first. The name goes to the most votes so far."""
-    lines = [
-        f for f in found if f.grade and f.indicator.family == Family.LINES and f.indicator.fault
-    ]
+    voters = (Family.LINES, Family.CLASSIFIER)
+    lines = [f for f in found if f.grade and f.indicator.family in voters and f.indicator.fault]
     if lines:
         fault = lines[0].indicator.fault or ""
         alarm.votes[fault] = alarm.votes.get(fault, 0) + lines[0].size

@@ -92,6 +92,7 @@ class Layout:
     kind: str = "waveform"
     # For each component, the turns of the reference shaft that a recording must hold.
     revolutions_needed: tuple[float, ...] = ()
+    sources: tuple[str, ...] = ()  # For a trained model: the sensors or columns that it reads.
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> "Layout":

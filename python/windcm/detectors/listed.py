@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from windcm.detectors.feed import Feed
+from windcm.detectors.listed_model import ClassProbabilities, ModelFeed
 from windcm.detectors.protocol import Detector
 from windcm.detectors.scada import slow_vibration, temperature
 from windcm.detectors.scada.temperature_feed import TemperatureFeed
@@ -35,6 +36,7 @@ DETECTORS: list[Kind] = [
     dictionary.DictionaryFit,
     angular_speed.AngularSpeed,
     classifier.Classifier,
+    ClassProbabilities,
     stored_spectrum.SpectrumLevels,
     stored_spectrum.SpectrumLines,
     stored_spectrum.SpectrumMesh,
@@ -46,6 +48,7 @@ FEEDS: dict[str, type[Feed[Any]]] = {
     "waveform": RecordingFeed,
     "spectrum": RecordingFeed,
     "encoder": RecordingFeed,
+    "model": ModelFeed,
     "temperature": TemperatureFeed,
     "slow vibration": VibrationFeed,
 }

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from windcm._base.checks import Floats
 from windcm.detectors.indicators import Indicator
 from windcm.detectors.scores import Verdict
-from windcm.farm.watched import Column, Sensor
+from windcm.farm.watched import Column, Sensor, WatchedModel
 
-Settings = TypeVar("Settings", Sensor, Column)
+Settings = TypeVar("Settings", Sensor, Column, WatchedModel)
 Sample = TypeVar("Sample")
 
 
@@ -43,7 +43,7 @@ class Detector(ABC, Generic[Settings, Sample]):
     name: ClassVar[str]
     # Raise it with any change to the indicators, to their values or to the state.
     version: ClassVar[int] = 1
-    # "waveform", "spectrum", "encoder", "temperature" or "slow vibration".
+    # "waveform", "spectrum", "encoder", "temperature", "slow vibration" or "model".
     reads: ClassVar[str]
     # True if it needs `fit` before it can measure. `fit` then returns the baseline's values.
     trains: ClassVar[bool] = False

@@ -17,6 +17,7 @@ from windcm.drivetrain.gears import GearTrain, ParallelStage, PlanetaryStage, Wh
 from windcm.farm import farm_file
 from windcm.farm.farm_file import Events, Scada, Vibration, as_tables, read_tables, validated
 from windcm.farm.fingerprint import fingerprint
+from windcm.farm.listed_model import ListedModel
 from windcm.farm.model_use import ModelFile, ModelUse, check_model, use_model
 from windcm.farm.watched import (
     SAVED_BASELINE,
@@ -26,6 +27,7 @@ from windcm.farm.watched import (
     Lender,
     Repair,
     Sensor,
+    WatchedModel,
 )
 from windcm.readers.times.names import time_zone, to_utc
 
@@ -66,6 +68,7 @@ class Farm:
         self.scada = self._named("scada", self.file.scada, lambda table: "scada")
         self.events = self._named("events", self.file.events, lambda table: "events")
         self._saved: dict[Path, str] = {}
+        self.models = self._listed_models() if with_models else []
         for turbine in ["", *self.file.turbines, *(r.turbine for r in self.file.repairs)]:
             self.components(turbine, LATEST)
             self.baseline(turbine)
@@ -81,6 +84,47 @@ class Farm:
                     check_model(self._models[model], source, self.file.components)
                 except ValueError as error:
                     raise ValueError(f"sensor {name!r}: {error}") from None
+
+    def _listed_models(self) -> list[ListedModel]:
+        """Checks each, and has the SCADA tables keep the columns that they read."""
+        file, models = self.file, []
+        layers = (file, *file.types.values(), *file.turbines.values())
+        components = {name for layer in layers for name in layer.components}
+        for entry in file.models:
+            if [other.title for other in file.models].count(entry.title) > 1:
+                raise ValueError(f'two [[models]] are called {entry.title!r}; give each a "name"')
+            saved = ModelFile.at(self.root / entry.file.replace("\\", "/"))
+            models.append(ListedModel.checked(entry, saved, self.vibration, self.scada, components))
+        for index, (name, table) in enumerate(self.scada):
+            read = [column for model in models if model.table == name for column in model.sensors]
+            self.scada[index] = name, table.model_copy(update={"columns": table.columns + read})
+        return models
+
+    def models_on(self, turbine: str) -> list[ListedModel]:
+        """Those under [[models]] whose sensors this turbine has."""
+        sensors = {name for name, source in self.vibration if self.applies(source, turbine)}
+        tables = {name for name, source in self.scada if self.applies(source, turbine)}
+        return [
+            model
+            for model in self.models
+            if self.applies(model.entry, turbine)
+            and (model.table in tables or sensors.issuperset(model.sensors))
+        ]
+
+    def model_epochs(self, turbine: str, model: ListedModel) -> list[WatchedModel]:
+        """A model's settings from each repair to the next; none if it judges no component here."""
+        own, stated = self.file.turbines.get(turbine), model.entry.trained_until
+        until = self._time(stated, day_end=True) if stated else None
+        kind, known = own.type if own else None, list(self._entries(turbine, LATEST))
+        use = use_model(model.file, turbine, kind, known, known, until, is_listed=True)
+        concerned = {component for component, _ in use.outputs}
+        for name, source in self.vibration:
+            if name in model.sensors and self.applies(source, turbine):
+                concerned.update(source.components)
+        cuts = sorted({r.time for r in self.repairs(turbine) if r.component in concerned})
+        settings = model.name, use, model.sensors, model.table, self.baseline(turbine)
+        spans = pairwise([EARLIEST, *cuts, LATEST]) if use.outputs else ()
+        return [WatchedModel(*settings, *span) for span in spans]
 
     def _model_uses(self, turbine: str, source: Vibration) -> tuple[ModelUse, ...]:
         own, stated = self.file.turbines.get(turbine), source.models_trained_until
@@ -105,7 +149,7 @@ class Farm:
                 raise ValueError(f'two [[{key}]] tables are called {name!r}; give each a "name"')
         return named
 
-    def applies(self, source: Vibration | Scada, turbine: str) -> bool:
+    def applies(self, source: Vibration | Scada | farm_file.Model, turbine: str) -> bool:
         own = self.file.turbines.get(turbine)
         return not source.turbines or not {turbine, own and own.type}.isdisjoint(source.turbines)
 
@@ -279,8 +323,9 @@ class Farm:
         return epochs
 
     def sensor_names(self, turbine: str) -> list[str]:
-        """The names of all vibration sensors and SCADA columns that are watched on this turbine."""
+        """The names of all sensors, listed models and SCADA columns that this turbine has."""
         names = [name for name, source in self.vibration if self.applies(source, turbine)]
+        names += [model.name for model in self.models_on(turbine)]
         return names + [column.name for column in self.columns(turbine)]
 
     def sensors_by_component(self, turbine: str) -> dict[str, list[str]]:

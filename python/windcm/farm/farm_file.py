@@ -221,6 +221,7 @@ class Scada(Source):
     component_inputs: dict[str, OneOrMore[str]] = {}
     temperatures: dict[str, OneOrMore[str]] = {}
     vibration: dict[str, OneOrMore[str]] = {}
+    columns: OneOrMore[str] = []
     turbine_column: str | None = None
     timezone: str | None = None
     time: OneOrMore[str] = []
@@ -234,6 +235,30 @@ class Scada(Source):
         if not (self.power or self.speed):
             raise ValueError('set "power" or "speed", so that standstill can be left out')
         return self
+
+    @property
+    def named_columns(self) -> set[str]:
+        groups = (self.component_inputs, self.temperatures, self.vibration)
+        listed = [name for group in groups for names in group.values() for name in names]
+        return set(filter(None, (self.power, self.speed, *self.inputs, *self.columns, *listed)))
+
+
+class Model(Table):
+    file: str
+    sensors: Annotated[OneOrMore[str], Field(min_length=1)]
+    name: str | None = None
+    turbines: OneOrMore[str] = []
+    trained_until: Moment | None = None
+
+    @model_validator(mode="after")
+    def _each_sensor_once(self) -> Self:
+        if len(set(self.sensors)) < len(self.sensors):
+            raise ValueError('"sensors" has a name twice')
+        return self
+
+    @property
+    def title(self) -> str:
+        return self.name or re.split(r"[/\\]", self.file)[-1]
 
 
 class Events(Files):
@@ -312,6 +337,7 @@ class FarmFile(Settings):
     scada: OneOrMore[Scada] = []
     events: OneOrMore[Events] = []
     notify: OneOrMore[Notify] = []
+    models: OneOrMore[Model] = []
     types: dict[str, Settings] = {}
     turbines: dict[str, Turbine] = {}
     repairs: OneOrMore[RepairEntry] = []

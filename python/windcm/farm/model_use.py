@@ -32,7 +32,7 @@ class ModelFile:
             return cls(path.name, _digest(path.read_bytes()), path)
         except OSError as error:
             raise ValueError(
-                f'the model {path} cannot be read ({error.strerror}); correct "models", or make '
+                f"the model {path} cannot be read ({error.strerror}); correct its path, or make "
                 "it with windcm train"
             ) from None
 
@@ -49,10 +49,26 @@ class ModelUse:
     judges_after: int
 
 
+def is_healthy(label: str) -> bool:
+    return label.casefold() in _HEALTHY_CLASSES
+
+
+def split_class(label: str) -> tuple[str, str | None]:
+    """The component and the fault of a class such as "gearbox" or "main-bearing: inner race"."""
+    component, _, fault = label.partition(":")
+    return component.strip(), fault.strip() or None
+
+
 def check_model(file: ModelFile, source: Vibration, farm_components: Collection[str]) -> None:
     """Refuse what the farm file alone shows to be unsuitable, before a run forgets any history."""
     model = file.load()
-    if isinstance(source.rate, float) and (problem := model.rate_problem(source.rate)):
+    if model.sensor_count > 1:
+        raise ValueError(
+            f"the model {file.name} reads {model.sensor_count} sensors at once, but a "
+            "[[vibration]] table is one sensor; list it under [[models]]"
+        )
+    rate = source.rate if isinstance(source.rate, float) else None
+    if problem := model.problem(rate, source.unit):
         raise ValueError(f"the model {file.name} {problem}; train one on this sensor")
     if len({kind for _, kind in model.outputs}) == 1:
         use_model(file, "", None, source.components, farm_components, None)
@@ -65,8 +81,14 @@ def use_model(
     components: Sequence[str],
     farm_components: Collection[str],
     trained_until: int | None,
+    *,
+    is_listed: bool = False,
 ) -> ModelUse:
-    """`components` are the sensor's, and `trained_until` is the farm file's word, if it has one."""
+    """`trained_until` is the farm file's word, if it has one.
+
+    `components` are the sensor's. For a model that `is_listed` under [[models]], they are the
+    turbine's, and its classes may name faults.
+    """
     model = file.load()
     classes = sorted({kind for _, kind in model.outputs})
     turbine_class = classes[0] if len(classes) == 1 else turbine_type or ""
@@ -77,9 +99,12 @@ def use_model(
             'one of these as its "type"'
         )
     outputs: dict[str, tuple[str, ...]] = {name: (name,) for name in components if name in labels}
-    if not outputs and not model.window and model.until is None:
+    if is_listed:
+        named = {c: tuple(own for own in labels if split_class(own)[0] == c) for c in components}
+        outputs = {name: named[name] for name in sorted(named) if named[name]}
+    elif not outputs and not model.window and model.until is None:
         outputs = _by_elimination(file.name, labels, components, farm_components)
-    if not outputs:
+    if not outputs and not is_listed:
         raise ValueError(
             f"the model {file.name} knows {listed(labels)}, and none of the sensor's components, "
             f"{listed(components)}; train it on these, under these names"
@@ -100,7 +125,7 @@ def _by_elimination(
         return {}
     if labels in (["0", "1"], ["False", "True"]):
         return {components[0]: (labels[1],)}
-    damaged = tuple(label for label in labels if label.casefold() not in _HEALTHY_CLASSES)
+    damaged = tuple(label for label in labels if not is_healthy(label))
     if len(damaged) == len(labels):
         raise ValueError(
             f"the model {name} has the classes {listed(labels)}, and none is clearly the healthy "

@@ -160,8 +160,27 @@ class Column:
         return fingerprint(replace(self, kind=kind, baseline=replace(self.baseline, recordings=0)))
 
 
-Watched: TypeAlias = Sensor | Column
-W = TypeVar("W", Sensor, Column, BaselinePeriod)
+@dataclass(frozen=True)
+class WatchedModel:
+    """One model under [[models]] on one turbine, from one repair (`start`) to the next (`end`)."""
+
+    name: str
+    use: ModelUse
+    sensors: tuple[str, ...]
+    table: str | None  # The SCADA table, if the sensors are its columns.
+    baseline: BaselinePeriod
+    start: int
+    end: int
+    defaulted: tuple[str, ...] = field(default=(), repr=False)
+    kind, lender, repairs = "model", None, ()
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.use, self.sensors, self.table, self.table and self.baseline)
+
+
+Watched: TypeAlias = Sensor | Column | WatchedModel
+W = TypeVar("W", Sensor, Column, WatchedModel, BaselinePeriod)
 
 
 def stored_settings(sensor: Watched) -> dict[str, Any]:

@@ -259,10 +259,12 @@ class ScadaExports:
         for series in own:
             column = columns.get(series.layout.sensor)
             used = [table.power, table.speed, *((column.name, *column.inputs) if column else ())]
+            is_model = series.summary.get("table") == name
+            used += series.layout.sources if is_model else ()
             changed = before.only(used).differences(after.only(used))
             if not len(changed) or changed[0] > series.last:
                 continue
-            if column:
+            if column or is_model:
                 store.cut_series(series, store.restart_before(series, int(changed[0])))
             elif series.layout.sensor in sensors:
                 first = store.time_after(series, int(changed[0]) - 1, 1)

@@ -147,7 +147,7 @@ class RecordingHistory(History[Sensor]):
         store, intake = self.store, self.intake
         self.job.progress(len(records), 0)
         for first in range(0, len(records), _BATCH):
-            batch = self._recordings(sensor, records[first : first + _BATCH], intake.items)
+            batch = self.with_conditions(sensor, records[first : first + _BATCH], intake.items)
             step: Step = yield self.step(sensor, state, batch)
             state = step.state
             self._note_repeats(step.records)
@@ -171,7 +171,7 @@ class RecordingHistory(History[Sensor]):
             if name in self._present and self._present[name].entry == record.entry
         ]
         for first in range(0, len(records), _BATCH):
-            yield self._recordings(sensor, records[first : first + _BATCH], self._present)
+            yield self.with_conditions(sensor, records[first : first + _BATCH], self._present)
 
     def _epoch(self, time: int | None) -> Sensor:
         return next((epoch for epoch in self.epochs if (time or 0) < epoch.end), self.epochs[-1])
@@ -196,7 +196,7 @@ class RecordingHistory(History[Sensor]):
                 series = stored.get(sensor.start)
                 if series and before and before.time == store.time_after(series, EARLIEST, 1):
                     series = None  # The first recording sets the rate, so it may also change it.
-                batch = self._recordings(sensor, [record], self.intake.items)
+                batch = self.with_conditions(sensor, [record], self.intake.items)
                 trial: Step = yield self.step(sensor, store.state(series), batch)
                 if not trial.records[0].used:
                     refused += trial.records
@@ -238,6 +238,7 @@ class RecordingHistory(History[Sensor]):
             )
         with self.store.transaction():
             for series, start in cuts:
+                self.store.unsettle_models(series, start)
                 self.store.cut_series(series, start)
             self.store.forget_files(*self.key, times)
         if missing:
@@ -270,7 +271,7 @@ class RecordingHistory(History[Sensor]):
                 return queue[:index]
         return queue
 
-    def _recordings(
+    def with_conditions(
         self, sensor: Sensor, records: list[Record], items: Mapping[str, RecordingItem]
     ) -> list[NewRecording]:
         """Each with the speed and load that SCADA gives for its time."""

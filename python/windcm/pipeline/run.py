@@ -11,11 +11,13 @@ from windcm._base.names import did_you_mean
 from windcm.alarms.settings import RULES_VERSION
 from windcm.detectors import listed
 from windcm.farm.farm import SINGLE_TURBINE
+from windcm.farm.listed_model import ListedModel
 from windcm.pipeline.columns import ColumnHistory
 from windcm.pipeline.exports import ScadaExports
 from windcm.pipeline.farm_stage import judge_farm
 from windcm.pipeline.history import History, Job
 from windcm.pipeline.logs import update_logs
+from windcm.pipeline.models import ModelHistory
 from windcm.pipeline.recordings import RecordingHistory
 from windcm.pipeline.stops import with_stops
 from windcm.pipeline.workers.tasks import Chain, Workers
@@ -79,6 +81,9 @@ class Run:
             depth = farm.borrowing_depth
             for _, group in groupby(sorted(turbines, key=depth), depth):
                 self.workers.run(chain for turbine in group for chain in self._chains(turbine))
+            self.workers.run(
+                self._models(t, model) for t in turbines for model in farm.models_on(t)
+            )
             judge_farm(job, self.workers)
         job.warnings[:] = [*remarks, *sorted(job.warnings)]
         if job.repeats:
@@ -135,6 +140,11 @@ class Run:
         self._bar.advance(self._turbine_task, not left)
         return (counted() for _ in range(left))
 
+    def _models(self, turbine: str, model: ListedModel) -> Chain:
+        with self.job.contained(turbine):
+            if epochs := self.farm.model_epochs(turbine, model):
+                yield from ModelHistory(self.job, turbine, epochs).update()
+
     def _check_names(self, turbines: list[str], patterns: list[str]) -> list[str]:
         """Warnings about patterns and turbine names that match nothing."""
         farm, file = self.farm, self.farm.file
@@ -148,7 +158,7 @@ class Run:
                 f'{farm.label}: no rows for any turbine; check the files and "turbines"'
             )
         named = [*file.turbines, *(repair.turbine for repair in file.repairs)]
-        named += [name for source in sources for name in source.turbines]
+        named += [name for source in (*sources, *file.models) for name in source.turbines]
         layers = (file, *file.types.values(), *file.turbines.values())
         named += [layer.baseline_from for layer in layers if layer.baseline_from]
         return unmatched + [

@@ -25,9 +25,7 @@ _OVERLAP = 2**16
 
 
 def wanted_columns(table: Scada) -> list[str]:
-    groups = (table.component_inputs, table.temperatures, table.vibration)
-    listed = [name for group in groups for names in group.values() for name in names]
-    return sorted({name for name in (table.power, table.speed, *table.inputs, *listed) if name})
+    return sorted(table.named_columns)
 
 
 def reading_settings(table: Scada, timezone: str) -> dict[str, object]:

@@ -48,6 +48,13 @@ class Measurement:
             return 2 * (len(self.samples) - 1) / self.rate
         return len(self.samples) / self.rate
 
+    @property
+    def as_stated(self) -> Floats:
+        """The samples in the unit in which they came."""
+        if not self.unit or self.unit == self.stated_unit:
+            return self.samples
+        return self.samples * unit_factor(self.unit, self.stated_unit)
+
     def at_rate(self, rate: float) -> "Measurement":
         """For a rate that differs only by rounding. The shaft's angle at each sample stays."""
         rotation = self.rotation

@@ -53,6 +53,10 @@ TABLES = {
         last INTEGER NOT NULL, text TEXT NOT NULL, component TEXT NOT NULL,
         PRIMARY KEY (turbine, component, start, text, source, name)) WITHOUT ROWID;
         CREATE INDEX events_by_file ON events (source, name, start)""",
+    # What a trained model reads of a recording. `recipe` marks how that is made.
+    "model_inputs": """(
+        turbine TEXT NOT NULL, sensor TEXT NOT NULL, recipe TEXT NOT NULL, time INTEGER NOT NULL,
+        inputs BLOB NOT NULL, UNIQUE (turbine, sensor, recipe, time))""",
     "pending": "(turbine TEXT PRIMARY KEY, since INTEGER NOT NULL)",
     "checkpoints": """(
         turbine TEXT NOT NULL, time INTEGER NOT NULL, alarms TEXT NOT NULL,

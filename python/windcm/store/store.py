@@ -15,6 +15,7 @@ from windcm.detectors.scores import Scores
 from windcm.farm.watched import Watched, stored_settings
 from windcm.store.alarms import AlarmTables
 from windcm.store.events import EventTables
+from windcm.store.model_inputs import ModelInputTables
 from windcm.store.schema import put_text
 from windcm.store.sources import SourceTables
 
@@ -34,10 +35,10 @@ class Series:
     settings: dict[str, Any]  # Those that it was made with, defaults filled in.
     summary: dict[str, Any]
     last: int
-    stale: int | None = None  # From here on, its readings rest on SCADA rows that have changed.
+    stale: int | None = None  # From here on, its readings rest on data that has changed.
 
 
-class Store(SourceTables, EventTables, AlarmTables):
+class Store(SourceTables, EventTables, AlarmTables, ModelInputTables):
     def turbines(self) -> list[str]:
         with_series = (name for (name,) in self._run("SELECT DISTINCT turbine FROM series"))
         return sorted({*self._distinct("turbine"), *with_series})
@@ -166,6 +167,14 @@ class Store(SourceTables, EventTables, AlarmTables):
 
     def set_stale(self, series: Series, since: int | None) -> None:
         self._run("UPDATE series SET stale = ? WHERE id = ?", since, series.id)
+
+    def unsettle_models(self, series: Series, start: int) -> None:
+        """A sensor's series is cut at `start`, so the models that read it must go back too."""
+        sensor, start = series.layout.sensor, max(start, series.layout.start)
+        self.forget_model_inputs(series.turbine, sensor, start, series.last)
+        for own in self.series(series.turbine):
+            if sensor in own.layout.sources and start <= own.last:
+                self.set_stale(own, min(start, own.stale or LATEST))
 
     def time_before(self, series: Series, time: int, readings: int) -> int:
         """The time from which the series has that many readings up to `time`."""

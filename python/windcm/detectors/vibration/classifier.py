@@ -16,6 +16,27 @@ from windcm.sources.measurement import Measurement
 JOINS = 0.7
 
 
+Window = list[tuple[int, Floats]]  # The times and inputs of the recordings that a history holds.
+
+
+def damage_indicator(name: str, component: str, fault: str | None = None) -> Indicator:
+    # One step only: a probability says how sure the damage is, and not how bad.
+    return Indicator(name, Family.CLASSIFIER, "", (JOINS,), component, fault, absolute=True)
+
+
+def judged(
+    use: ModelUse, window: Window, now: int, inputs: Floats
+) -> tuple[dict[str, float], Window]:
+    """Each output's probability, and the window to pass in with the next inputs."""
+    model = use.file.load()
+    past = [(time, row) for time, row in window if time > now - model.window]
+    window = [*past, (now, inputs)]
+    times, rows = zip(*window, strict=True)
+    is_due = not past or now - past[-1][0] >= model.window // RECORDINGS_PER_WINDOW
+    kept = window if is_due and model.window else past
+    return model.probabilities(times, rows, use.turbine_class), kept
+
+
 class Classifier(Detector[Sensor, Measurement]):
     name, reads = "classifier", "waveform"
 
@@ -28,24 +49,17 @@ class Classifier(Detector[Sensor, Measurement]):
         for use in sensor.models:
             self._check(use)
         self.indicators = [
-            Indicator(
-                f"{component} damage probability from the trained model {use.file.name}",
-                Family.CLASSIFIER,
-                "",
-                # One step only: a probability says how sure the damage is, and not how bad.
-                (JOINS,),
-                component=component,
-                absolute=True,
+            damage_indicator(
+                f"{component} damage probability from the trained model {use.file.name}", component
             )
             for use in sensor.models
             for component, _ in use.outputs
         ]
-        # For a model that reads a history: (time, inputs) of the recordings in its window.
-        self.windows: dict[str, list[tuple[int, Floats]]] = dict(state)
+        self.windows: dict[str, Window] = dict(state)
 
     def _check(self, use: ModelUse) -> None:
         model = use.file.load()
-        if problem := model.rate_problem(self.sensor.rate):
+        if problem := model.problem(self.sensor.rate, None):
             raise ValueError(
                 f"the model {use.file.name} {problem}; train one on {self.sensor.name!r}, or take "
                 'it out of "models"'
@@ -64,19 +78,17 @@ class Classifier(Detector[Sensor, Measurement]):
         return np.array(values)
 
     def _judge(self, use: ModelUse, recording: Measurement) -> dict[str, float]:
-        model, now = use.file.load(), recording.time
+        model, name, now = use.file.load(), use.file.name, recording.time
         if now <= use.judges_after:
             return {}
-        row = model.inputs.read(recording.samples, self.sensor.rate, recording.rotation)
+        if problem := model.problem(None, recording.stated_unit):
+            raise ValueError(f"the model {name} {problem}")
+        samples = recording.as_stated if model.unit else recording.samples
+        row = model.inputs.read(samples, self.sensor.rate, recording.rotation)
         if row is None:
             return {}
-        past = [(t, r) for t, r in self.windows.get(use.file.name, []) if t > now - model.window]
-        window = [*past, (now, row)]
-        if model.window:
-            due = not past or now - past[-1][0] >= model.window // RECORDINGS_PER_WINDOW
-            self.windows[use.file.name] = window if due else past
-        times, rows = zip(*window, strict=True)
-        return model.probabilities(times, rows, use.turbine_class)
+        found, self.windows[name] = judged(use, self.windows.get(name, []), now, row)
+        return found
 
     def state(self) -> dict[str, Any]:
         return self.windows

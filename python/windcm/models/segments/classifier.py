@@ -1,6 +1,7 @@
 """The interface that the LSTM and its baselines share: checks, prediction and storage."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -27,10 +28,13 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
         The labels, in the order of the columns of `predict_proba`.
     n_sensors_, segment_length_
         The shape of a segment.
-    rate_
-        The sample rate given to `fit`, in Hz, or None.
+    rate_, unit_, sensors_
+        The sample rate in Hz, the unit and the sensors' names that were given to `fit`, or None.
     """
 
+    _VERSION = 2  # Version 1 has no unit and no names of sensors.
+    unit_: str | None = None
+    sensors_: list[str] | None = None
     # These attributes are saved. Each subclass adds its own.
     _LEARNED: ClassVar[tuple[str, ...]] = ("classes_", "n_sensors_", "segment_length_", "rate_")
 
@@ -42,6 +46,8 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
         *,
         validation: tuple[ArrayLike, ArrayLike] | None = None,
         rate: float | None = None,
+        unit: str | None = None,
+        sensors: Sequence[str] | None = None,
     ) -> Self:
         """Learn from labeled segments.
 
@@ -54,6 +60,9 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
             Segments and labels to use for early stopping, instead. They must not overlap `X`.
         rate
             The sample rate in Hz. It is kept, so that `predict_recording` can refuse another.
+        unit, sensors
+            The samples' unit, such as "g", and the farm file's name for each sensor. They are kept,
+            so that the monitor can refuse others.
         """
         self._forget()
         segments = as_segments(X)
@@ -65,6 +74,9 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
             raise ValueError(f"y must hold at least two classes, got {self.classes_.tolist()}")
         self.n_sensors_, self.segment_length_ = segments.shape[1:]
         self.rate_ = None if rate is None else positive(rate, "rate")
+        if unit is not None and not isinstance(unit, str):
+            raise TypeError(f'unit must be a name such as "g", got {unit!r}')
+        self.unit_, self.sensors_ = unit, _sensor_names(sensors, self.n_sensors_)
         if groups is not None and validation is not None:
             raise ValueError("give groups or validation to stop early by, not both")
         self._learn(
@@ -102,11 +114,13 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
         return self.predict_proba(cut_segments(recording, self.segment_length_)).mean(axis=0)
 
     def _to_content(self) -> dict[str, Any]:
-        return {"learned": {name: getattr(self, name) for name in self._LEARNED}}
+        learned = {name: getattr(self, name) for name in self._LEARNED}
+        return {"learned": learned, "unit": self.unit_, "sensors": self.sensors_}
 
     def _restore(self, content: dict[str, Any]) -> None:
         for name in self._LEARNED:
             setattr(self, name, content["learned"][name])
+        self.unit_, self.sensors_ = content.get("unit"), content.get("sensors")
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -141,3 +155,12 @@ class SegmentClassifier(ClassifierMixin, SavedEstimator):
             raise ValueError(f"the validation labels {unknown} do not occur in y")
         refuse_shared_samples(training, segments, "validation")
         return segments, np.searchsorted(self.classes_, labels).astype(np.int64)
+
+
+def _sensor_names(sensors: Sequence[str] | None, count: int) -> list[str] | None:
+    if sensors is None:
+        return None
+    names = [sensors] if isinstance(sensors, str) else list(map(str, sensors))
+    if not len(names) == len(set(names)) == count:
+        raise ValueError(f"sensors must be {count} different names, as X has, got {names}")
+    return names

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import spectrum_by_angle
 
 # More segments hardly steady a recording's mean probability, and each costs time and memory.
-_MOST_SEGMENTS = 8
+MOST_SEGMENTS = 8
 # With fewer turns of the reference shaft, a spectrum cannot tell one order from the next.
 _FEWEST_REVOLUTIONS = 4
 # A window holds at most this many recordings, however often the sensor records.
@@ -22,19 +23,39 @@ _NUMBER = r"(\d+(?:\.\d+)?)"
 _NAME = re.compile(rf"(?:spectrum|envelope {_NUMBER}-{_NUMBER} Hz) to order {_NUMBER}")
 
 
+def sensor_in(measurement: str) -> str:
+    return measurement.rpartition(": ")[0]
+
+
 @dataclass(frozen=True)
 class Segments:
     """Stretches of the waveform. `unit_rms` scales them, so gain and unit cannot reveal a class."""
 
     length: int
     unit_rms: bool
+    # If set, up to this many segments follow each other from the first sample. Those of several
+    # sensors then line up, even if their recordings differ in length.
+    consecutive: int = 0
+
+    @property
+    def recipe(self) -> object:
+        return self
+
+    def of(self, sensor: str) -> "Segments":
+        return self
+
+    def joined(self, parts: Sequence[Floats]) -> Floats:
+        """One input from what `read` gave for each sensor."""
+        count = min(map(len, parts))
+        return np.concatenate([own[:count] for own in parts], axis=1)
 
     def read(self, samples: Floats, rate: float, rotation: Rotation | None) -> Floats | None:
         """Cut (segments, 1, length), evenly spread over the recording. None if it is too short."""
-        count = min(len(samples) // self.length, _MOST_SEGMENTS)
+        count = min(len(samples) // self.length, self.consecutive or MOST_SEGMENTS)
         if not count:
             return None
-        starts = np.linspace(0, len(samples) - self.length, count).astype(np.intp)
+        last = (count - 1) * self.length if self.consecutive else len(samples) - self.length
+        starts = np.linspace(0, last, count).astype(np.intp)
         segments = samples[starts[:, None, None] + np.arange(self.length)].astype(np.float64)
         if self.unit_rms:
             segments -= segments.mean(axis=2, keepdims=True)
@@ -58,7 +79,7 @@ class Spectrum:
     @classmethod
     def named(cls, name: str, bins: int) -> "Spectrum | None":
         """The inverse of `name`. None for a name that does not say how to make the spectrum."""
-        match = _NAME.fullmatch(name)
+        match = _NAME.fullmatch(name.rpartition(": ")[2])
         if not match or not float(match[3]):
             return None
         band = (float(match[1]), float(match[2])) if match[1] else None
@@ -78,9 +99,28 @@ class Spectrum:
 
 @dataclass(frozen=True)
 class Spectra:
-    """One row of a spectrum history: the levels of several spectra, end to end."""
+    """One row of a spectrum history: the levels of several spectra, end to end.
+
+    With several sensors, parts are named "SENSOR: SPECTRUM", and each sensor's lie together.
+    """
 
     parts: dict[str, Spectrum]
+
+    @property
+    def recipe(self) -> object:
+        return list(self.parts.values())
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, map(sensor_in, self.parts))))
+
+    def of(self, sensor: str) -> "Spectra":
+        """The parts that are made from this sensor's recordings."""
+        return Spectra({n: part for n, part in self.parts.items() if sensor_in(n) in ("", sensor)})
+
+    def joined(self, parts: Sequence[Floats]) -> Floats:
+        """One row from what `read` gave for each sensor."""
+        return np.concatenate(parts)
 
     def read(self, samples: Floats, rate: float, rotation: Rotation | None) -> Floats | None:
         if rotation is None or rotation.revolutions < _FEWEST_REVOLUTIONS:

@@ -103,6 +103,7 @@ def baselines(farm: Farm, store: Store, watched: dict[str, list[Series]]) -> lis
         _baseline(farm, store, series)
         for own in watched.values()
         for series in {series.layout.sensor: series for series in own}.values()
+        if series.layout.kind != "model"
     ]
 
 
