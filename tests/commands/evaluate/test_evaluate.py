@@ -157,3 +157,13 @@ def test_a_log_without_a_zone_is_in_the_farms(tmp_path):
 def test_a_folder_without_a_store_is_refused(tmp_path):
     with pytest.raises(ValueError, match="give the --out folder"):
         evaluate(tmp_path, log())
+
+
+def test_the_auc_rises_with_the_time_since_the_first_sign(run, result, tmp_path):
+    assert result.auc_since_first_sign.empty
+    failures = log(("T1", "bearing", 44)).assign(first_sign=time_of(26))
+    found = evaluate(shutil.copytree(run.out, tmp_path / "out"), failures, leave_out=False)
+    auc = found.auc_since_first_sign.query("method == 'envelope alone'").set_index("days")["auc"]
+    assert auc.index.tolist() == [n / 2 for n in range(-3, 19)]
+    assert auc[:0].min() < 1 and (auc[6:] == 1).all()
+    assert "Days since the first sign" in (found.out / "evaluation.html").read_text()

@@ -67,6 +67,19 @@ def test_a_turbine_near_its_own_failure_is_no_negative():
     assert auc.auc[0] == 14.5 / 16  # Of 16 pairs, that negative wins one and ties one.
 
 
+def test_aligned_on_the_first_sign_slow_and_quick_failures_show_alike():
+    values = np.zeros((7, 100))
+    values[0, 25:57] = values[1, 75:79] = values[2, 90:] = 1  # Five days after each first sign.
+    failures = log(T000=56, T001=78, T002=99).assign(first_sign=day([20, 70, np.nan]))
+    auc = roc_by_lead_time(table(values), failures, reference="first_sign").auc
+    assert auc.lead_days.tolist() == list(range(6, -37, -2))
+    assert auc.auc.tolist() == [0.5] * 6 + [1] * 16
+    assert auc.positives.tolist() == [2] * 8 + [1] * 14
+    assert roc_by_lead_time(table(values), failures, [-5], reference="first_sign").auc.auc[0] == 1
+    with pytest.raises(ValueError, match="needs a failure with an earlier first_sign"):
+        roc_by_lead_time(table(values), log(T000=56), reference="first_sign")
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ NEGATIVES = 4
 # Healthy turbines are sought among the nearest by name: this many for each negative wanted.
 _SOUGHT = 4
 _LEADS = 19
+# The times since a first sign begin this many steps before it.
+_STEPS_BEFORE_SIGN = 3
 _RESAMPLES = 1000
 _FALSE_POSITIVE_RATES = np.linspace(0, 1, 51)
 _AUC_COLUMNS = ("lead_days", "auc", "auc_low", "auc_high", "positives", "negatives")
@@ -36,6 +38,7 @@ def roc_by_lead_time(
     failures: pd.DataFrame,
     lead_days: ArrayLike | None = None,
     *,
+    reference: Literal["failed", "first_sign"] = "failed",
     horizon_days: float = HORIZON_DAYS,
     max_age_days: float = settings.FRESH / DAY,
     n_negatives: int = NEGATIVES,
@@ -54,6 +57,9 @@ def roc_by_lead_time(
         `turbine` and `failed`; optionally `first_sign`, and `component` if `scores` has it.
     lead_days
         Days before the failure; negative ones lie after it. By default 19, up to the horizon.
+    reference
+        With "first_sign", lead times count back from that, and by default run on to the failure.
+        Failures without a first sign, and scores after a failure, are then left out.
     horizon_days
         A turbine is not healthy from this long before a failure (or from 30 days before its
         `first_sign`) to 30 days after it.
@@ -71,6 +77,8 @@ def roc_by_lead_time(
     require_columns(failures, "failures", ("turbine", "failed"))
     horizon_days = positive(horizon_days, "horizon_days")
     max_age = round(positive(max_age_days, "max_age_days") * DAY)
+    if reference not in ("failed", "first_sign"):
+        raise ValueError(f'reference must be "failed" or "first_sign", got {reference!r}')
     leads = leads_up_to(horizon_days) if lead_days is None else np.array(lead_days, float, ndmin=1)
     if leads.ndim != 1 or not len(leads) or not (abs(leads) < 1e5).all():
         raise ValueError(f"lead_days must be a list of days, got {lead_days!r}")
@@ -84,17 +92,31 @@ def roc_by_lead_time(
     tracks = scores[["turbine", "component"]].astype(str).groupby(["turbine", "component"]).indices
     if logged and not any((f.turbine, f.component) in tracks for f in logged):
         raise ValueError("no failure names a turbine and component in scores; check the names")
-    trial = Trial(logged, logged, tracks, leads, count(n_negatives, "n_negatives"))
+    from_sign, negatives = reference == "first_sign", count(n_negatives, "n_negatives")
+    if from_sign and not len(leads_around_signs(logged)):
+        raise ValueError('reference="first_sign" needs a failure with an earlier first_sign')
+    signs = leads if from_sign and lead_days is not None else None
+    trial = Trial(logged, logged, tracks, leads, negatives, signs)
     samples = {}
     for (turbine, component), rows in tracks.items():
         rows = rows[np.argsort(times[rows], kind="stable")]
         if (moments := trial.moments(turbine).get(component)) is not None:
             samples[turbine, component] = latest(times[rows], values[rows], moments, max_age)
-    return trial.roc(samples, random_state)
+    return trial.roc(samples, random_state, from_sign=from_sign)
 
 
 def leads_up_to(horizon_days: float) -> Floats:
     return np.linspace(0, horizon_days, _LEADS).round(6)
+
+
+def leads_around_signs(failures: Sequence[Failure]) -> Floats:
+    """Days before the first sign: from a little before it, on to the slowest failure."""
+    spans = [f.failed - f.first_sign for f in failures if f.first_sign is not None]
+    if not any(spans):
+        return np.empty(0)
+    # Rounded down, so that the last one is not after that failure.
+    step = np.floor(max(spans) / DAY / (_LEADS - 1) * 1e6) / 1e6
+    return (step * np.arange(_STEPS_BEFORE_SIGN, -_LEADS, -1)).round(6)
 
 
 def latest(
@@ -119,11 +141,23 @@ class Trial:
         watched: Iterable[tuple[str, str]],
         lead_days: Floats,
         negatives: int = NEGATIVES,
+        sign_leads: Floats | None = None,
     ) -> None:
-        """`spoiling` failures keep a turbine from counting as healthy around their time."""
+        """`spoiling` failures keep a turbine from counting as healthy around their time.
+
+        `lead_days` count back from each failure, and `sign_leads` from its first sign.
+        """
         self.failures, self.lead_days, self.negatives = failures, lead_days, negatives
         failed = np.array([failure.failed for failure in failures], np.int64)
-        self._moments = failed[:, None] - (lead_days * DAY).round().astype(np.int64)
+        self.sign_leads = leads_around_signs(failures) if sign_leads is None else sign_leads
+        signs = np.array([f.first_sign or 0 for f in failures], np.int64)
+        before_failure, around_sign = (
+            times[:, None] - (days * DAY).round().astype(np.int64)
+            for times, days in ((failed, lead_days), (signs, self.sign_leads))
+        )
+        has_sign = np.array([f.first_sign is not None for f in failures], bool)
+        self._is_undefined = ~has_sign[:, None] | (around_sign > failed[:, None])
+        self._moments = np.hstack([before_failure, around_sign])
         owners = grouped((component, turbine) for turbine, component in sorted(watched))
         self._neighbors = [
             _nearest(f.turbine, owners.get(f.component, []), _SOUGHT * negatives) for f in failures
@@ -139,16 +173,23 @@ class Trial:
         return {name: self._moments[rows] for name, rows in self._asked.get(turbine, {}).items()}
 
     def roc(
-        self, samples: Mapping[tuple[str, str], Floats], random_state: int | None = 0
+        self,
+        samples: Mapping[tuple[str, str], Floats],
+        random_state: int | None = 0,
+        *,
+        from_sign: bool = False,
     ) -> LeadTimeRoc:
         """`samples` holds each turbine's and component's scores at its `moments`."""
         positives, negatives = self._cases(samples)
+        split = len(self.lead_days)
+        positives[:, split:][self._is_undefined] = np.nan
+        part = slice(split, None) if from_sign else slice(split)
+        positives, negatives = positives[:, part], negatives[:, part]
+        lead_days = self.sign_leads if from_sign else self.lead_days
         random = np.random.default_rng(random_state)
         areas: list[tuple[float, ...]] = []
         curves = []
-        for lead, own, others in zip(
-            self.lead_days, positives.T, negatives.swapaxes(0, 1), strict=True
-        ):
+        for lead, own, others in zip(lead_days, positives.T, negatives.swapaxes(0, 1), strict=True):
             usable = ~np.isnan(own) & ~np.isnan(others).all(axis=1)
             size, healthy = int(usable.sum()), int((~np.isnan(others[usable])).sum())
             if not size:

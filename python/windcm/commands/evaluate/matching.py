@@ -25,6 +25,7 @@ class Failure:
     fitted: int  # The part's previous failure or repair.
     earliest: int  # From here on, an alarm may be about this failure.
     mended: int  # When the part no longer counts as broken.
+    first_sign: int | None = None
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,15 @@ def failures_in(
             earliest = sign - round(margin_days * DAY)
         mended = min(max(repaired, failed), failed + AFTERMATH)
         failures.append(
-            Failure(turbine, component, failed, fitted, max(earliest, fitted + 1), mended)
+            Failure(
+                turbine,
+                component,
+                failed,
+                fitted,
+                max(earliest, fitted + 1),
+                mended,
+                sign if sign > EARLIEST else None,
+            )
         )
     return failures
 

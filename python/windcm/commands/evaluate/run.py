@@ -50,9 +50,19 @@ class Evaluation:
     curves: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...]
     controller: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    auc_since_first_sign: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
 
-TABLES = ("summary", "failures", "warning_days", "alarms", "auc", "curves", "controller")
+TABLES = (
+    "summary",
+    "failures",
+    "warning_days",
+    "alarms",
+    "auc",
+    "curves",
+    "controller",
+    "auc_since_first_sign",
+)
 
 
 def evaluate(
@@ -244,10 +254,12 @@ def _alarm_table(tallies: Sequence[Tally], stored: Sequence[Alarm]) -> pd.DataFr
 
 
 def _roc_tables(trial: Trial, watches: Mapping[str, _Watches]) -> dict[str, pd.DataFrame]:
-    parts: dict[str, list[pd.DataFrame]] = {"auc": [], "curves": []}
+    parts: dict[str, list[pd.DataFrame]] = {"auc": [], "curves": [], "auc_since_first_sign": []}
     for method, own in watches.items():
         samples = {(t, part): own[t].samples[part] for t in own for part in own[t].samples}
-        for name, table in trial.roc(samples)._asdict().items():
+        since = trial.roc(samples, from_sign=True).auc
+        since.insert(0, "days", 0 - since.pop("lead_days").astype(float))
+        for name, table in zip(parts, (*trial.roc(samples), since), strict=True):
             table.insert(0, "method", pd.Series(method, table.index, str))
             parts[name].append(table)
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}

@@ -26,7 +26,7 @@ def write_evaluation(
     margin_days: float,
 ) -> None:
     auc, alarms = tables["auc"], tables["alarms"]
-    plots = _plots(auc, tables["curves"])
+    plots = _plots(auc, tables["curves"], tables["auc_since_first_sign"])
     counted_first = tables["failures"].sort_values(
         "outcome", key=lambda outcomes: ~outcomes.isin(["caught", "missed"]), kind="stable"
     )
@@ -49,8 +49,8 @@ def write_evaluation(
     )
 
 
-def _plots(auc: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Spec]:
-    """The AUC by lead time and a few ROC curves, by their captions."""
+def _plots(auc: pd.DataFrame, curves: pd.DataFrame, since: pd.DataFrame) -> dict[str, Spec]:
+    """The AUC by lead time and since the first sign, and a few ROC curves, by their captions."""
     leads = rows.shown_leads(auc)
     if not leads:
         return {}
@@ -63,6 +63,14 @@ def _plots(auc: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Spec]:
         420,
     )
     plots = {"AUC by lead time": figures.mark_level(trend, 0.5, "Chance")}
+    if since["auc"].notna().any():
+        trend = figures.figure(
+            _lines(since, "days", "auc", colors, "linear"),
+            axis("Days since the first sign"),
+            axis("AUC", range=_SHARES),
+            420,
+        )
+        plots["AUC since the first sign"] = figures.mark_level(trend, 0.5, "Chance")
     for lead in leads[:: -(-len(leads) // _MOST_CURVES)]:
         caption = f"ROC {lead:.3g} days before the failure" if lead else "ROC at the failure"
         plots[caption] = figures.figure(
