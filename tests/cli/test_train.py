@@ -1,4 +1,5 @@
 import json
+import shutil
 import sys
 import tomllib
 
@@ -6,14 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from failing_fleet import FIRST_SIGN, RECORDINGS, SHORT, fleet, trained, write_fleet
-from rig import RATE, Rig, signal, time_of
+import windcm
+from failing_fleet import FIRST_SIGN, QUICK, RECORDINGS, SHORT, fleet, trained, write_fleet
+from rig import RATE, Rig, number_of, signal, time_of
 from windcm._base.time import microseconds
 from windcm.cli import main
 from windcm.commands.train.examples import Sample
 from windcm.commands.train.fitting import segments_for
 from windcm.commands.train.labels import Labeler, Stage, failures_of
 from windcm.commands.train.scoring import hold_out
+from windcm.detectors.vibration.dictionary import DictionaryFit
 from windcm.farm.farm import Farm
 from windcm.sources.measurement import Measurement
 
@@ -112,6 +115,67 @@ def test_other_files_are_not_overwritten_and_torch_is_asked_for(
     monkeypatch.setitem(sys.modules, "torch", None)
     code, _, err = train(rig.farm, log)
     assert code == 2 and 'pip install "windcm[torch]"' in err and "Reading" not in err
+
+
+@pytest.mark.parametrize("kind", ["lstm", "spectrum-history"])
+def test_a_model_of_two_sensors_learns_the_logs_faults_and_runs_as_listed(
+    tmp_path, tmp_path_factory, monkeypatch, kind
+):
+    monkeypatch.setattr(DictionaryFit, "suits", lambda sensor: False)
+    rig = Rig(shutil.copytree(fleet(tmp_path_factory).folder, tmp_path / "farm"))
+    for number, path in enumerate(sorted(rig.folder.glob("*/*.npy"))):
+        (path.parent / "far").mkdir(exist_ok=True)
+        if number % RECORDINGS != FIRST_SIGN:  # A second sensor, deaf to the damage, with a gap.
+            np.save(path.parent / "far" / path.name, signal([99, number], size=SHORT))
+    far = f'name = "far"\nfiles = "{{turbine}}/far/*.npy"\nrate = {RATE}\nrpm = 1800\nunit = "g"'
+    rig.describe('rpm = 1800\nunit = "g"', rest=f'[[vibration]]\n{far}\ncomponents = "bearing"')
+    log = rig.folder / "log.csv"
+    pd.read_csv(log).assign(Fault="Outer race").to_csv(log, index=False)
+    result = windcm.train(
+        rig.farm, log, kind=kind, sensor=["probe", "far"], name_faults=True, **QUICK
+    )
+    (scores,) = result.scores.itertuples()
+    assert (scores.component, scores.damaged) == (
+        "bearing: outer race",
+        RECORDINGS - FIRST_SIGN - 1,
+    )
+    assert scores.auc > 0.9 and not result.line
+
+    for turbine in ("A1", "A2", "B1", "B2"):
+        shutil.rmtree(rig.folder / turbine)
+    rig.farm.write_text(rig.farm.read_text() + result.table)
+    table = rig.run().indicators
+    own = table[table["indicator"].str.startswith("bearing: outer race probability")]
+    is_late = own["time"] > time_of(FIRST_SIGN + 4)
+    assert own["value"][is_late].min() > own["value"][own["time"] < time_of(FIRST_SIGN)].max()
+    rig.farm.write_text(rig.farm.read_text().replace('"g"', '"mm/s"'))
+    with pytest.raises(ValueError, match="samples in g, but the sensor records in mm/s"):
+        rig.run()
+
+
+def test_confirmed_alarms_are_learned_from_in_place_of_a_log(
+    train, tmp_path, tmp_path_factory, monkeypatch
+):
+    monkeypatch.setattr(DictionaryFit, "suits", lambda sensor: False)
+    rig = Rig(shutil.copytree(fleet(tmp_path_factory).folder, tmp_path / "farm"))
+    alarms = rig.describe(top="baseline_recordings = 10").run().alarms.set_index("turbine")
+    with pytest.raises(ValueError, match="no alarm on a component is confirmed"):
+        windcm.train(rig.farm, findings=rig.out)
+    for turbine, finding in (("A1", "confirmed"), ("A2", "no-fault"), ("A3", "confirmed")):
+        windcm.close(rig.out, alarms["id"][turbine], finding)
+    options = QUICK | {"epochs": 1, "findings": rig.out}
+    result = windcm.train(rig.farm, name_faults=True, **options)
+    (scores,) = result.scores.itertuples()
+    assert scores.component == "bearing: outer race"
+    assert scores.damaged == RECORDINGS - number_of(alarms["opened"]["A3"])
+    assert "failed on only 1 of the training turbines" in result.notes[-1] + result.notes[-2]
+    # Where the log has the same failure, its earlier first sign counts.
+    log = rig.folder / "log.csv"
+    code, out, err = train(
+        rig.farm, log, "--findings", rig.out, "--excluded-days", 1, "--epochs", 1
+    )
+    assert code == 0 and f"of {RECORDINGS - FIRST_SIGN} damaged" in out, err
+    assert 'file = "probe-lstm.model"\nsensors = ["probe"]' in out
 
 
 def test_stages_follow_first_sign_failure_and_repair(tmp_path):

@@ -231,6 +231,7 @@ def test_a_model_of_scada_columns_names_its_fault_in_one_run_as_in_many(tmp_path
         return result
 
     table = scada_table(26, hot_from=20)
+    table.loc[time_of(40) :, "bearing"] += 5
     once = run("once", table)
     same(once, run("many", table[:100], table[130:500], table[100:130], table[500:]))
     (alarm,) = once.alarms.itertuples()

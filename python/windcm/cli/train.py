@@ -19,8 +19,15 @@ class Kind(StrEnum):
 def train(
     farm: Annotated[Path, typer.Argument(help="The farm file.")],
     failures: Annotated[
-        Path, typer.Option(help="The log: turbine, component, failed and, if known, first_sign.")
-    ],
+        Path | None,
+        typer.Option(help="The log: turbine, component, failed and, if known, first_sign."),
+    ] = None,
+    findings: Annotated[
+        Path | None, typer.Option(help="A monitor's folder; its confirmed alarms are failures too.")
+    ] = None,
+    name_faults: Annotated[
+        bool, typer.Option("--name-faults", help="Learn a class for each fault of a component.")
+    ] = False,
     kind: Annotated[
         Kind, typer.Option(help="Judge single waveforms, or weeks of order spectra.")
     ] = Kind.LSTM,
@@ -28,7 +35,8 @@ def train(
         Path | None, typer.Option(help="The model file; by default beside the farm file.")
     ] = None,
     sensor: Annotated[
-        str | None, typer.Option(help="By default, the one that heard most failures.")
+        list[str] | None,
+        typer.Option(help="By default, the one that heard most failures. May be repeated."),
     ] = None,
     warning_days: Annotated[
         float, typer.Option(help="Without a first_sign, damage shows this long before a failure.")
@@ -55,7 +63,7 @@ def train(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Learn a model from a farm's own recordings and its failure log."""
+    """Learn a model from a farm's own recordings and its failures."""
     from windcm.commands.train import run as training
 
     with log_options(dayfirst, column=column, turbine=turbine, component=component) as options:
@@ -65,6 +73,8 @@ def train(
             out,
             kind=kind.value,
             sensor=sensor,
+            findings=findings,
+            name_faults=name_faults,
             warning_days=warning_days,
             excluded_days=excluded_days,
             window_days=window_days,
@@ -79,7 +89,7 @@ def train(
     for note in result.notes:
         warn(f"note: {note}")
     if as_json:
-        plain = ("kind", "sensor", "line", "trained_on", "tested_on", "notes")
+        plain = ("kind", "sensor", "line", "table", "trained_on", "tested_on", "notes")
         content = {"model": str(result.path), **{name: getattr(result, name) for name in plain}}
         until = f"{result.trained_until:%Y-%m-%dT%H:%M:%SZ}"
         say_json(content | {"trained_until": until, "scores": records(result.scores)})
@@ -99,4 +109,4 @@ def train(
             f"{shown(row.healthy_flagged, '.0%')} of {row.healthy} healthy ones"
         )
     say(f"\nModel: {result.path}")
-    say(f"To use it, add this to the [[vibration]] table of {result.sensor!r}:\n\n{result.line}")
+    say(f"To use it, add this to the farm file:\n\n{result.table}")

@@ -30,6 +30,12 @@ _MOST_WAITING = 200
 _RUNNING_SHARE = 0.5
 
 
+def _check(watched: WatchedModel, sensor: str, rate: float, unit: str | None = None) -> None:
+    file = watched.use.file
+    if problem := file.load().problem(rate, unit):
+        raise ValueError(f"the model {file.name} {problem}; train one on {sensor!r}")
+
+
 def read_inputs(
     watched: WatchedModel, sensor: Sensor, recordings: Sequence[tuple[NewRecording, str]]
 ) -> dict[int, Floats | None]:
@@ -43,13 +49,12 @@ def read_inputs(
             continue
         if signal.digest != digest:
             continue
-        if problem := model.problem(recording.rate, recording.stated_unit):
-            name = watched.use.file.name
-            raise ValueError(f"the model {name} {problem}; train one on {sensor.name!r}")
+        _check(watched, sensor.name, recording.rate, recording.stated_unit)
+        inputs = model.inputs.of(sensor.name)
         if model.window:
             recording = with_refined_speed(recording, sensor)
-        inputs = model.inputs.of(sensor.name)
-        found[new.time] = inputs.read(recording.as_stated, recording.rate, recording.rotation)
+        samples = recording.samples if model.window else recording.as_stated
+        found[new.time] = inputs.read(samples, recording.rate, recording.rotation)
     return found
 
 
@@ -76,8 +81,9 @@ class RecordingInputs:
         tables = []
         for name in self.watched.sensors:
             history = self._sensors.get(name)
-            series = history and history.stored().get(history.epochs[0].start)
-            if history and series:
+            series = history.stored().get(history.epochs[0].start) if history else None
+            if series:
+                _check(self.watched, name, series.summary["rate"])
                 own = self.store.scores(series, first, self.watched.end - 1)
                 tables.append(own.rows(own.status != Status.DEFECT))
                 self._running[name] = own.time[own.running].tolist()

@@ -158,7 +158,8 @@ class Run:
                 f'{farm.label}: no rows for any turbine; check the files and "turbines"'
             )
         named = [*file.turbines, *(repair.turbine for repair in file.repairs)]
-        named += [name for source in (*sources, *file.models) for name in source.turbines]
+        named += [name for source in sources for name in source.turbines]
+        named += [name for model in file.models for name in model.turbines]
         layers = (file, *file.types.values(), *file.turbines.values())
         named += [layer.baseline_from for layer in layers if layer.baseline_from]
         return unmatched + [

@@ -165,5 +165,5 @@ def test_the_auc_rises_with_the_time_since_the_first_sign(run, result, tmp_path)
     found = evaluate(shutil.copytree(run.out, tmp_path / "out"), failures, leave_out=False)
     auc = found.auc_since_first_sign.query("method == 'envelope alone'").set_index("days")["auc"]
     assert auc.index.tolist() == [n / 2 for n in range(-3, 19)]
-    assert auc[:0].min() < 1 and (auc[6:] == 1).all()
+    assert auc.loc[:0].min() < 1 and (auc.loc[6:] == 1).all()
     assert "Days since the first sign" in (found.out / "evaluation.html").read_text()

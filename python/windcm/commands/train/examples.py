@@ -3,9 +3,9 @@
 import math
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -56,6 +56,7 @@ class Sample:
     rate: float = math.nan
     inputs: Segments | Spectra | None = None
     last: int = 0  # The time of the last recording that had a label.
+    unit: str = ""
     _stretches: dict[bool, dict[int, list[Example]]] = field(default_factory=dict)
     _cutoffs: dict[bool, int] = field(default_factory=dict)
     _early: dict[int, list[tuple[float, float, float]]] = field(default_factory=dict)
@@ -82,6 +83,7 @@ class Sample:
             return
         if self.inputs is None:
             self.rate, self.inputs = measurement.rate, self.inputs_for(measurement)
+            self.unit = measurement.stated_unit
         inputs = self.inputs.read(measurement.samples, measurement.rate, measurement.rotation)
         if inputs is None or not same_rate(measurement.rate, self.rate):
             return
@@ -92,6 +94,19 @@ class Sample:
         if len(kept) > 1 and sum(map(len, kept.values())) > self.most:
             self._cutoffs[healthy] = max(kept)
             del kept[max(kept)]
+
+    def join(self, others: Sequence["Sample"], inputs: Segments | Spectra) -> None:
+        """Take in further sensors' examples. Only the times that all of them have stay."""
+        partners = [{e.time: e.inputs for e in other.examples} for other in others]
+        for stretch in (own for group in self._stretches.values() for own in group.values()):
+            stretch[:] = [
+                replace(e, inputs=inputs.joined([e.inputs, *(own[e.time] for own in partners)]))
+                for e in stretch
+                if all(e.time in own for own in partners)
+            ]
+        self.inputs = inputs
+        if any(other.unit != self.unit for other in others):
+            self.unit = ""
 
     def usual(self, epoch: int) -> Usual:
         return Usual.of(*np.array(self._early[epoch]).T)

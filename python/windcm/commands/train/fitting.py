@@ -1,4 +1,4 @@
-"""Either kind of classifier, set up for one sensor and fitted to its examples."""
+"""Either kind of classifier, set up for a farm's sensors and fitted to its examples."""
 
 import math
 from collections.abc import Sequence
@@ -32,8 +32,9 @@ _MESH_HARMONICS = 2.2
 _FEWEST_WINDOWS, _HISTORY_EPOCHS = 200, 8
 
 
-def segments_for(measurement: Measurement) -> Segments:
-    return Segments(min(_SEGMENT_LENGTH, len(measurement.samples) // _STEP * _STEP), unit_rms=True)
+def segments_for(measurement: Measurement, consecutive: int = 0) -> Segments:
+    length = min(_SEGMENT_LENGTH, len(measurement.samples) // _STEP * _STEP)
+    return Segments(length, unit_rms=True, consecutive=consecutive)
 
 
 def spectra_for(components: Sequence[Component], measurement: Measurement) -> Spectra:
@@ -57,14 +58,14 @@ def spectra_for(components: Sequence[Component], measurement: Measurement) -> Sp
 
 
 def fit_lstm(
-    samples: Sequence[Sample], components: Sequence[str], epochs: int | None, seed: int
+    samples: Sequence[Sample], names: Sequence[str], epochs: int | None, seed: int
 ) -> LSTMClassifier:
     """The classes weigh the same, and so do the turbines within a class."""
-    pools: dict[str, dict[str, list[Floats]]] = {name: {} for name in (HEALTHY, *components)}
+    pools: dict[str, dict[str, list[Floats]]] = {name: {} for name in (HEALTHY, *names)}
     for sample in samples:
         for example in sample.examples:
-            labels = {name: sample.labeler.label(example.time, name) for name in components}
-            damaged = [name for name in components if labels[name]]
+            labels = {name: sample.labeler.label(example.time, name) for name in names}
+            damaged = [name for name in names if labels[name]]
             for name in damaged or ([] if None in labels.values() else [HEALTHY]):
                 pools[name].setdefault(sample.turbine, []).extend(example.inputs)
     rarest = min(sum(map(len, pool.values())) for pool in pools.values())
@@ -81,7 +82,7 @@ def fit_lstm(
 
 
 def fit_history(
-    samples: Sequence[Sample], components: Sequence[str], epochs: int | None, seed: int
+    samples: Sequence[Sample], classes: Sequence[str], epochs: int | None, seed: int
 ) -> SpectrumHistoryClassifier:
     """A repair starts a new history, as in the monitor. Half of the windows come from faults."""
     histories, log = [], []
@@ -91,9 +92,9 @@ def fit_history(
             name, times = f"{sample.turbine} from {epoch}", [example.time for example in own]
             histories.append(as_history(name, times, [e.inputs for e in own], sample.inputs))
             log += [
-                (name, f.component, *np.array([f.first_sign, f.failed], "datetime64[us]"))
+                (name, f.label, *np.array([f.first_sign, f.failed], "datetime64[us]"))
                 for f in sample.labeler.failures
-                if f.component in components and f.repaired > epoch
+                if f.label in classes and f.repaired > epoch
             ]
     faults = sum(any(e.stage == Stage.DAMAGED for e in sample.examples) for sample in samples)
     half = max(_FEWEST_WINDOWS // 2, 10 * len(histories))

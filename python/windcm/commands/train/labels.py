@@ -8,6 +8,7 @@ import pandas as pd
 
 from windcm._base.time import DAY, EARLIEST, LATEST, microseconds
 from windcm.farm.farm import Farm
+from windcm.farm.model_use import split_class
 
 
 class Stage(Enum):
@@ -25,6 +26,12 @@ class Failure:
     failed: int
     repaired: int  # LATEST if the farm file has no repair for it.
     assumed: bool  # The log gave no first sign.
+    fault: str = ""
+
+    @property
+    def label(self) -> str:
+        """The class that it teaches."""
+        return f"{self.component}: {self.fault}" if self.fault else self.component
 
     def shows_at(self, time: int) -> bool:
         return self.first_sign <= time <= min(self.failed, self.repaired - 1)
@@ -41,7 +48,12 @@ def failures_of(log: pd.DataFrame, farm: Farm, warning_days: float) -> list[Fail
         assumed = pd.isna(row.first_sign)
         sign = failed - round(warning_days * DAY) if assumed else microseconds(row.first_sign)
         sign = max(sign, fitted) if assumed else sign
-        failures.append(Failure(row.turbine, row.component, sign, failed, repaired, assumed))
+        fault = row.fault.strip().lower() if isinstance(getattr(row, "fault", None), str) else ""
+        if fault == "sensor":
+            raise ValueError(
+                f'{row.turbine}: "sensor" is no fault of {row.component}; drop the row'
+            )
+        failures.append(Failure(row.turbine, row.component, sign, failed, repaired, assumed, fault))
     return failures
 
 
@@ -84,9 +96,9 @@ class Labeler:
             return Stage.UNKNOWN
         return Stage.HEALTHY
 
-    def label(self, time: int, component: str) -> bool | None:
-        """Whether this component is damaged, for a recording whose stage is not unknown."""
-        own = [failure for failure in self.failures if failure.component == component]
-        if any(failure.shows_at(time) for failure in own):
-            return True
+    def label(self, time: int, name: str) -> bool | None:
+        """Whether this class of damage shows, in a recording whose stage is not unknown."""
+        own = [f for f in self.failures if f.component == split_class(name)[0]]
+        if showing := [failure.label for failure in own if failure.shows_at(time)]:
+            return name in showing or None  # Another fault of the component is not health.
         return None if any(0 < f.first_sign - time <= self.excluded for f in own) else False

@@ -1,10 +1,11 @@
-"""The training job: a farm file and a failure log in; a model file and its scores out."""
+"""The training job: a farm file and its failures in; a model file and its scores out."""
 
 import json
 import os
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -17,13 +18,14 @@ from windcm._base.checks import count, positive, same_rate
 from windcm._base.names import did_you_mean, listed
 from windcm._base.time import DAY, LATEST
 from windcm.commands.train.examples import Sample, fill, scratch_store
+from windcm.commands.train.findings import with_findings
 from windcm.commands.train.fitting import fit_history, fit_lstm, segments_for, spectra_for
 from windcm.commands.train.labels import Failure, Labeler, Stage, failures_of
 from windcm.commands.train.scoring import hold_out, score
 from windcm.commands.train.subject import Subject, find_subject, require_turbines
 from windcm.farm.farm import Farm
 from windcm.models.torch_loop import require_torch
-from windcm.models.trained.inputs import Segments, Spectra
+from windcm.models.trained.inputs import MOST_SEGMENTS, Segments, Spectra
 from windcm.models.trained.model import KIND, TrainedModel
 from windcm.readers.tables.failures import read_failures
 from windcm.report.tables import grouped
@@ -41,26 +43,29 @@ _FEW_FAILURES = 5
 
 @dataclass(frozen=True, eq=False)
 class TrainingResult:
-    """`scores` has a row for each component, from the `tested_on` turbines."""
+    """`scores` has a row for each class of damage, from the `tested_on` turbines."""
 
     path: Path
     kind: str
     sensor: str
-    line: str  # For the sensor's [[vibration]] table.
+    line: str  # For the sensor's [[vibration]] table; empty if only `table` can list the model.
     trained_on: tuple[str, ...]
     tested_on: tuple[str, ...]
     trained_until: pd.Timestamp
     scores: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...]
+    table: str  # The [[models]] table for the farm file.
 
 
 def train(
     farm: str | os.PathLike[str],
-    failures: str | os.PathLike[str],
+    failures: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
     kind: str = "lstm",
-    sensor: str | None = None,
+    sensor: str | Sequence[str] | None = None,
+    findings: str | os.PathLike[str] | None = None,
+    name_faults: bool = False,
     warning_days: float = 60.0,
     excluded_days: float = 60.0,
     window_days: float = 30.0,
@@ -75,14 +80,18 @@ def train(
     ignore_unknown: bool = False,
     progress: bool = False,
 ) -> TrainingResult:
-    """Learn one sensor's model, test it on turbines that it has not seen, and save it.
+    """Learn a model of one or several sensors, test it on other turbines, and save it.
 
     Parameters
     ----------
     out
         The model file; by default "SENSOR-KIND.model" beside the farm file.
     kind, sensor
-        "lstm" or "spectrum-history", and the sensor; by default the one that heard most failures.
+        "lstm" or "spectrum-history", and the sensors; by default the one that heard most failures.
+    findings
+        The folder of a `monitor` run. Its confirmed alarms count as failures, beside the log's.
+    name_faults
+        Learn a class for each fault of a component, from the log's column `fault` or the alarms.
     warning_days, excluded_days
         How long before a failure without a `first_sign` the damage is taken to show, and the
         stretch before that which counts as neither healthy nor damaged.
@@ -107,20 +116,30 @@ def train(
     epochs = None if epochs is None else count(epochs, "epochs")
     seed = count(random_state, "random_state", minimum=0)
     settings = Farm(Path(farm).absolute(), with_models=False)
-    log = read_failures(
-        failures,
-        settings.file.timezone,
-        columns=columns,
-        components=components,
-        turbines=turbines,
-        dayfirst=dayfirst,
-    )
-    notes = list(log.attrs["notes"])
-    subject = find_subject(settings, log, str(failures), sensor, ignore_unknown, notes)
+    log, notes = None, []
+    if failures is not None:
+        if name_faults and "fault" not in (columns or {}).values():
+            columns = {**(columns or {}), "fault": "fault"}
+        log = read_failures(
+            failures,
+            settings.file.timezone,
+            columns=columns,
+            components=components,
+            turbines=turbines,
+            dayfirst=dayfirst,
+        )
+        notes += log.attrs["notes"]
+    if findings is not None:
+        log = with_findings(log, Path(findings).absolute())
+    if log is None:
+        raise ValueError("give a failure log (--failures), a run's folder (--findings), or both")
+    log = log if name_faults else log.assign(fault="")
+    wanted = [sensor] if isinstance(sensor, str) else list(sensor or ())
+    subject = find_subject(settings, log, str(failures or findings), wanted, ignore_unknown, notes)
     if unknown := sorted(set(test_turbines) - subject.sources.keys()):
         nearest = did_you_mean(unknown[0], subject.sources)
         raise ValueError(f"no turbine {unknown[0]!r} to test on; {nearest}")
-    path = _target(settings, out, subject.sensor, kind)
+    path = _target(settings, out, subject.name, kind)
     require_torch("training")
 
     events = failures_of(subject.log, settings, warning_days)
@@ -128,10 +147,11 @@ def train(
     window = 0 if kind == "lstm" else max(1, round(window_days * DAY))
     most = max(_MOST_KEPT[kind][0] // len(subject.sources), _MOST_KEPT[kind][1])
     inputs_for, samples = _input_chooser(settings, subject, kind), []
-    for turbine, source in sorted(subject.sources.items()):
-        labeler = Labeler(settings, turbine, source.components, events, warning_days, excluded_days)
+    for turbine in sorted(subject.sources):
+        heard = subject.components(turbine)
+        labeler = Labeler(settings, turbine, heard, events, warning_days, excluded_days)
         samples.append(Sample(turbine, labeler, inputs_for, window, most, seed))
-    samples = _read(settings, subject.sensor, samples, notes, progress)
+    samples = _read_jointly(settings, subject.sensors, samples, notes, progress)
     failing = _failing(samples, events, notes)
     held = set(test_turbines) or hold_out([sample.turbine for sample in samples], failing, seed)
     learning = [sample for sample in samples if sample.turbine not in held]
@@ -148,6 +168,8 @@ def train(
             chosen[0].rate,
             tuple(sample.turbine for sample in chosen),
             max(sample.last for sample in chosen),
+            unit=chosen[0].unit if len({sample.unit for sample in chosen}) == 1 else None,
+            sensors=subject.sensors,
         )
 
     model = fit(learning)
@@ -159,18 +181,23 @@ def train(
     ]
     model = fit(samples) if refit else model
     tested = tuple(sample.turbine for sample in testing)
-    summary = {"sensor": subject.sensor, "tested_on": tested, "scores": scores.to_dict("records")}
+    summary = {"sensor": subject.name, "tested_on": tested, "scores": scores.to_dict("records")}
     replace(model, summary=summary).save(path)
+    file = (
+        path.relative_to(settings.root) if path.is_relative_to(settings.root) else path
+    ).as_posix()
+    is_plain = len(subject.sensors) == 1 and not name_faults
     return TrainingResult(
         path,
         kind,
-        subject.sensor,
-        _line(settings, subject, path),
+        subject.name,
+        _line(subject, file) if is_plain else "",
         model.turbines or (),
         tested,
         pd.Timestamp(model.until, unit="us", tz="UTC"),
         scores,
         tuple(notes),
+        f"[[models]]\nfile = {_toml(file)}\nsensors = {_toml(subject.sensors)}",
     )
 
 
@@ -184,12 +211,14 @@ def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: s
     return path
 
 
-def _line(farm: Farm, subject: Subject, path: Path) -> str:
-    folder = farm.root
-    name = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
-    before = [model for source in subject.sources.values() for model in source.models]
-    names = dict.fromkeys([*(m for m in before if Path(m).name != path.name), name])
-    return f"models = {json.dumps(list(names), ensure_ascii=False)}"
+def _line(subject: Subject, file: str) -> str:
+    before = [model for (source,) in subject.sources.values() for model in source.models]
+    names = dict.fromkeys([*(m for m in before if Path(m).name != Path(file).name), file])
+    return f"models = {_toml(list(names))}"
+
+
+def _toml(value: str | Sequence[str]) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _assumptions(failures: Sequence[Failure], warning_days: float) -> list[str]:
@@ -213,11 +242,13 @@ def _input_chooser(
     """Chooses what the model reads of a recording. Turbines of one sample rate share one choice."""
     parts = [
         component
-        for turbine, source in subject.sources.items()
+        for turbine in subject.sources
         for name, component in farm.components(turbine, LATEST).items()
-        if name in source.components
+        if name in subject.components(turbine)
     ]
-    choose = segments_for if kind == "lstm" else partial(spectra_for, parts)
+    in_line = MOST_SEGMENTS * (len(subject.sensors) > 1)
+    segments = partial(segments_for, consecutive=in_line)
+    choose = segments if kind == "lstm" else partial(spectra_for, parts)
     by_rate: dict[float, Segments | Spectra] = {}
 
     def inputs_for(measurement: Measurement) -> Segments | Spectra:
@@ -225,6 +256,29 @@ def _input_chooser(
         return by_rate.setdefault(next(alike, measurement.rate), choose(measurement))
 
     return inputs_for
+
+
+def _read_jointly(
+    farm: Farm, sensors: Sequence[str], blank: list[Sample], notes: list[str], progress: bool
+) -> list[Sample]:
+    """A sample for each turbine, of the recordings that all the sensors made at one time."""
+    first, *others = (_read(farm, name, deepcopy(blank), notes, progress) for name in sensors)
+    if not others:
+        return first
+    inputs = first[0].inputs
+    assert inputs
+    if any(own[0].inputs != inputs or not same_rate(own[0].rate, first[0].rate) for own in others):
+        raise ValueError(f"{listed(sensors)} differ in sample rate; train a model on each")
+    if isinstance(inputs, Spectra):
+        inputs = Spectra({f"{s}: {n}": part for s in sensors for n, part in inputs.parts.items()})
+    joined = []
+    for own in grouped((s.turbine, s) for each in (first, *others) for s in each).values():
+        if len(own) == len(sensors):
+            own[0].join(own[1:], inputs)
+            joined += [own[0]] if own[0].examples else []
+    what = f"{listed(sensors)} have recordings with the same time"
+    require_turbines([sample.turbine for sample in joined], what)
+    return joined
 
 
 def _read(
@@ -257,19 +311,19 @@ def _read(
 def _failing(
     samples: Sequence[Sample], failures: Sequence[Failure], notes: list[str]
 ) -> dict[str, set[str]]:
-    """For each component that can be learned and tested, the turbines whose recordings show it."""
+    """For each class that can be learned and tested, the turbines whose recordings show it."""
     times = {sample.turbine: [e.time for e in sample.examples] for sample in samples}
-    failing: dict[str, set[str]] = {name: set() for name in sorted({f.component for f in failures})}
+    failing: dict[str, set[str]] = {name: set() for name in sorted({f.label for f in failures})}
     for failure in failures:
         if sum(map(failure.shows_at, times.get(failure.turbine, ()))) >= _FEWEST_RECORDINGS:
-            failing[failure.component].add(failure.turbine)
+            failing[failure.label].add(failure.turbine)
     too_few = [
         f"{name!r} has them on {listed(sorted(own))}"
         for name, own in failing.items()
         if len(own) < 2
     ]
     reason = (
-        f"a component needs {_FEWEST_RECORDINGS} or more recordings between first sign and failure "
+        f"a class needs {_FEWEST_RECORDINGS} or more recordings between first sign and failure "
         f"on two turbines, one to learn from and one to test on; {'; '.join(too_few)}"
     )
     if len(too_few) == len(failing):

@@ -1,4 +1,4 @@
-"""Which sensor, turbines and failures a training is about, with the log's names checked."""
+"""Which sensors, turbines and failures a training is about, with the log's names checked."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -16,22 +16,29 @@ FEWEST_TURBINES = 3
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    sensor: str
-    sources: dict[str, Vibration]  # By turbine.
-    log: pd.DataFrame  # The failures of this sensor's components on these turbines.
+    sensors: tuple[str, ...]
+    sources: dict[str, list[Vibration]]  # By turbine, for those that have all the sensors.
+    log: pd.DataFrame  # The failures of these sensors' components on these turbines.
+
+    @property
+    def name(self) -> str:
+        return "+".join(self.sensors)
+
+    def components(self, turbine: str) -> list[str]:
+        return [name for source in self.sources[turbine] for name in source.components]
 
 
 def find_subject(
     farm: Farm,
     log: pd.DataFrame,
     log_name: str,
-    sensor: str | None,
+    wanted: Sequence[str],
     ignore_unknown: bool,
     notes: list[str],
 ) -> Subject:
-    """Check the log's names, and choose the sensor: by default, the one with most failures."""
+    """Check the log's names. Without `wanted` sensors, choose the one with most failures."""
     sensors = _waveform_sensors(farm)
-    if sensor is not None and sensor not in sensors:
+    for sensor in sorted(set(wanted) - sensors.keys()):
         raise ValueError(
             f"{farm.label}: no vibration sensor {sensor!r}; {did_you_mean(sensor, sensors)}"
         )
@@ -47,24 +54,25 @@ def find_subject(
                 )
             notes.append(f"left out the failures of the unknown {column}s {listed(unknown)}")
 
-    def subject(name: str) -> Subject:
-        sources = sensors[name]
+    def subject(*names: str) -> Subject:
+        owners = [t for t in sensors[names[0]] if all(t in sensors[name] for name in names)]
+        sources = {turbine: [sensors[name][turbine] for name in names] for turbine in owners}
         heard = [
-            turbine in sources and component in sources[turbine].components
+            any(component in source.components for source in sources.get(turbine, ()))
             for turbine, component in zip(log["turbine"], log["component"], strict=True)
         ]
-        return Subject(name, sources, log.loc[heard])
+        return Subject(names, sources, log.loc[heard])
 
-    subjects = [subject(name) for name in ([sensor] if sensor else sensors)]
+    subjects = [subject(*sorted(set(wanted)))] if wanted else list(map(subject, sensors))
     chosen = max(subjects, key=lambda each: len(each.log))
-    require_turbines(chosen.sources, f"the sensor {chosen.sensor!r} has recordings")
+    require_turbines(chosen.sources, f"the sensor {chosen.name!r} has recordings")
     if chosen.log.empty:
-        watched = {c for each in subjects for s in each.sources.values() for c in s.components}
+        watched = {c for each in subjects for t in each.sources for c in each.components(t)}
         raise ValueError(
             f"{log_name}: names no failure of {listed(sorted(watched))} on a turbine with "
             "recordings, so there is nothing to learn"
         )
-    if others := [each.sensor for each in subjects if each is not chosen and len(each.log)]:
+    if others := [each.name for each in subjects if each is not chosen and len(each.log)]:
         notes.append(f"{listed(others)} heard failures too; train each with --sensor")
     return chosen
 

@@ -83,7 +83,7 @@ class Classifier(Detector[Sensor, Measurement]):
             return {}
         if problem := model.problem(None, recording.stated_unit):
             raise ValueError(f"the model {name} {problem}")
-        samples = recording.as_stated if model.unit else recording.samples
+        samples = recording.as_stated if model.unit and not model.window else recording.samples
         row = model.inputs.read(samples, self.sensor.rate, recording.rotation)
         if row is None:
             return {}

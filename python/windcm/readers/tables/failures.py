@@ -25,6 +25,7 @@ _OTHER_NAMES = {
     "component": ("componentname", "subsystem", "assembly", "part"),
     "failed": ("failedat", "failedon", "failure", "failuredate", "failuretime", "dateoffailure"),
     "first_sign": ("firstsigns", "firstsymptom", "onset"),
+    "fault": (),  # Read only if `columns` asks for it.
 }
 
 
@@ -49,6 +50,7 @@ def read_failures(
 
     Returns `turbine` and `component` as text, and `failed` and `first_sign` in UTC, in order of
     `failed`. `first_sign` is NaT where the log gives none. `attrs["notes"]` lists what was assumed.
+    A column that `columns` maps to "fault" is returned too, as text.
     """
     with errors_naming(path):
         zone = time_zone(timezone)
@@ -62,6 +64,8 @@ def read_failures(
             key: _labels(table, key, names[key][0], renamed or {})
             for key, renamed in zip(_LABELS, (turbines, components), strict=True)
         }
+        if "fault" in names:
+            result["fault"] = as_text(table.columns[names["fault"][0]]).fill_null("").to_pandas()
         signs = pa.nulls(len(failed), pa.string())
         if "first_sign" in names:
             signs = as_text(table.columns[names["first_sign"][0]])
@@ -105,7 +109,7 @@ def _names(table: Table, given: Mapping[str, str]) -> dict[str, list[str]]:
             raise ValueError(f'"columns" maps several columns to {key!r}')
         names.setdefault(key, []).append(table.find(name, "columns"))
     for key, others in _OTHER_NAMES.items():
-        if key in names:
+        if key in names or key == "fault":
             continue
         free = [name for name in table.columns if not any(name in used for used in names.values())]
         bare = {name: folded(name.partition("(")[0]) for name in free}
