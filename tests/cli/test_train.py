@@ -9,7 +9,7 @@ import pytest
 
 import windcm
 from failing_fleet import FIRST_SIGN, QUICK, RECORDINGS, SHORT, fleet, trained, write_fleet
-from rig import RATE, Rig, number_of, signal, time_of
+from rig import RATE, Rig, number_of, scada_table, signal, time_of
 from windcm._base.time import microseconds
 from windcm.cli import main
 from windcm.commands.train.examples import Sample
@@ -176,6 +176,26 @@ def test_confirmed_alarms_are_learned_from_in_place_of_a_log(
     )
     assert code == 0 and f"of {RECORDINGS - FIRST_SIGN} damaged" in out, err
     assert 'file = "probe-lstm.model"\nsensors = ["probe"]' in out
+
+
+def test_a_model_of_scada_columns_is_learned_from_the_log_and_opens_the_alarm(tmp_path):
+    for seed, turbine in enumerate(("A1", "A2", "A3", "B1", "B2")):
+        table = scada_table(30, seed, hot_from=20 if turbine < "B" else None)
+        table.to_csv(tmp_path / f"{turbine}-scada.csv")
+    farm, log = tmp_path / "farm.toml", tmp_path / "log.csv"
+    scada = '[scada]\nfiles = "{turbine}-scada.csv"\nspeed = "speed"\n'
+    farm.write_text(f"baseline_days = 14\n[components.bearing]\n{scada}")
+    rows = [f"A{n},bearing,2024-01-22,2024-01-31,overheating\n" for n in (1, 2, 3)]
+    log.write_text("turbine,component,first_sign,failed,fault\n" + "".join(rows))
+    options = QUICK | {"kind": "scada", "name_faults": True}
+    with pytest.raises(ValueError, match="no column named 'oll'; did you mean 'oil'"):
+        windcm.train(farm, log, sensor=["bearing", "oll"], **options)
+    result = windcm.train(farm, log, sensor=["bearing", "oil"], **options)
+    assert result.scores["auc"].item() > 0.95 and np.isnan(result.scores["rms_auc"].item())
+    farm.write_text(farm.read_text() + result.table)
+    # It does not judge the time that it learned from, so only the held-out failure shows.
+    alarms = windcm.monitor(farm, tmp_path / "out").alarms
+    assert alarms[["turbine", "fault"]].values.tolist() == [["A3", "overheating"]]
 
 
 def test_stages_follow_first_sign_failure_and_repair(tmp_path):

@@ -14,6 +14,7 @@ from windcm.cli.output import JsonFlag, records, say, say_json, warn
 class Kind(StrEnum):
     LSTM = "lstm"
     SPECTRUM_HISTORY = "spectrum-history"
+    SCADA = "scada"
 
 
 def train(
@@ -29,7 +30,7 @@ def train(
         bool, typer.Option("--name-faults", help="Learn a class for each fault of a component.")
     ] = False,
     kind: Annotated[
-        Kind, typer.Option(help="Judge single waveforms, or weeks of order spectra.")
+        Kind, typer.Option(help="Judge waveforms, weeks of order spectra, or SCADA columns.")
     ] = Kind.LSTM,
     out: Annotated[
         Path | None, typer.Option(help="The model file; by default beside the farm file.")

@@ -95,10 +95,18 @@ class Farm:
                 raise ValueError(f'two [[models]] are called {entry.title!r}; give each a "name"')
             saved = ModelFile.at(self.root / entry.file.replace("\\", "/"))
             models.append(ListedModel.checked(entry, saved, self.vibration, self.scada, components))
-        for index, (name, table) in enumerate(self.scada):
-            read = [column for model in models if model.table == name for column in model.sensors]
-            self.scada[index] = name, table.model_copy(update={"columns": table.columns + read})
+        for model in models:
+            self.keep_columns(model.table, model.sensors)
         return models
+
+    def keep_columns(self, table: str | None, columns: Collection[str]) -> None:
+        """Have these columns of a SCADA table read too."""
+        for index, (name, own) in enumerate(self.scada):
+            if name == table:
+                self.scada[index] = (
+                    name,
+                    own.model_copy(update={"columns": [*own.columns, *columns]}),
+                )
 
     def models_on(self, turbine: str) -> list[ListedModel]:
         """Those under [[models]] whose sensors this turbine has."""

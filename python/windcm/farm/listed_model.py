@@ -44,7 +44,7 @@ class ListedModel:
                 if name in entry.sensors:
                     _check_source(model, name, source)
             _check_classes(model, components)
-            table = _table_of(entry.sensors, scada) if reads_scada else None
+            table = table_of(entry.sensors, scada) if reads_scada else None
             return cls(entry.title, entry, file, _in_order(model, entry.sensors), table)
         except ValueError as error:
             raise ValueError(f"the model {file.name} {error}") from None
@@ -89,7 +89,7 @@ def _check_classes(model: "TrainedModel", components: Collection[str]) -> None:
         raise ValueError(f'has the classes {listed(labels)}; it needs "healthy" and another')
 
 
-def _table_of(columns: Sequence[str], scada: Sequence[tuple[str, Scada]]) -> str:
+def table_of(columns: Sequence[str], scada: Sequence[tuple[str, Scada]]) -> str:
     tables = [name for name, own in scada if len(scada) == 1 or set(columns) <= own.named_columns]
     if len(tables) != 1:
         raise ValueError(

@@ -1,6 +1,6 @@
 """Find the moments that a model under [[models]] judges, and its inputs at each."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -13,6 +13,7 @@ from windcm.detectors.listed_model import Moment
 from windcm.detectors.scada.feed import PERIOD, period_ends
 from windcm.detectors.scores import Status
 from windcm.detectors.vibration.feed import NewRecording
+from windcm.farm.farm_file import Scada
 from windcm.farm.fingerprint import fingerprint
 from windcm.farm.watched import Sensor, WatchedModel
 from windcm.pipeline.history import Job
@@ -21,6 +22,7 @@ from windcm.pipeline.workers.tasks import Call, Chain, call
 from windcm.sources.files import File
 from windcm.sources.measurement import measured, with_refined_speed
 from windcm.sources.memory import MEMORY, GivenRecording
+from windcm.sources.rows import ScadaRows
 from windcm.sources.source import UNREADABLE, RecordingItem
 from windcm.store.model_inputs import InputKey
 
@@ -171,6 +173,21 @@ class RecordingInputs:
         return found
 
 
+def column_segments(
+    rows: ScadaRows, table: Scada, columns: Sequence[str], length: int, step: float
+) -> Iterator[Moment]:
+    """At the end of every six hours, the last `length` rows, unless they have a gap."""
+    values, steps = np.array([rows.column(own) for own in columns], np.float32), np.diff(rows.time)
+    power, speed = rows.column(table.power), rows.column(table.speed)
+    running = np.where(np.isnan(power), speed, power) > 0
+    for end in np.searchsorted(rows.time, period_ends(rows.time)).tolist():
+        own = slice(end - length, end)
+        if end >= length and steps[own].max() < 1.5 * step and not np.isnan(values[:, own]).any():
+            status = Status.SCORED if running[own].mean() >= _RUNNING_SHARE else Status.STANDSTILL
+            conditions = speed[own].mean(), power[own].mean()
+            yield Moment(int(rows.time[end]), status, *conditions, values[None, :, own])
+
+
 class ColumnInputs:
     """For a model of SCADA columns. Every six hours it judges the segment that has just ended."""
 
@@ -181,7 +198,7 @@ class ColumnInputs:
         self.span = self.store.scada_span(turbine, self.name)
 
     def moments(self, first: int) -> list[Moment]:
-        """From `first` on, for each segment that has no gap. Their inputs are views of the rows."""
+        """From `first` on, with their inputs."""
         if not self.span:
             return []
         watched, model = self.watched, self.watched.use.file.load()
@@ -195,26 +212,19 @@ class ColumnInputs:
                 f"the model {watched.use.file.name} reads the column {absent[0]!r}, which no SCADA "
                 "file has"
             )
-        steps = np.diff(rows.time)
-        if not same_rate(usual := float(np.median(steps)), step):
+        if not same_rate(usual := float(np.median(np.diff(rows.time))), step):
             raise ValueError(
                 f"the model {watched.use.file.name} was trained on a row every {step / SECOND:g} "
                 f"s, but the stored SCADA rows come every {usual / SECOND:g} s; train one on these"
             )
-        values = np.array([rows.column(name) for name in watched.sensors], np.float32)
-        power, speed = rows.column(self.table.power), rows.column(self.table.speed)
-        running = np.where(np.isnan(power), speed, power) > 0
-        moments, times = [], period_ends(rows.time)
-        for time in times[times >= first].tolist():
-            end = int(np.searchsorted(rows.time, time))
-            own = slice(end - length, end)
-            if end < length or steps[own].max() > 1.5 * step or np.isnan(values[:, own]).any():
-                continue
-            status = Status.LEARNING if time <= self._baseline_end() else Status.SCORED
-            if running[own].mean() < _RUNNING_SHARE:
-                status = Status.STANDSTILL
-            inputs = values[None, :, own] if time > watched.use.judges_after else None
-            moments.append(Moment(time, status, speed[own].mean(), power[own].mean(), inputs))
+        moments, learned = [], self._baseline_end()
+        for own in column_segments(rows, self.table, watched.sensors, length, step):
+            if own.status.is_running and own.time <= learned:
+                own = replace(own, status=Status.LEARNING)
+            if own.time >= first:
+                moments.append(
+                    own if own.time > watched.use.judges_after else replace(own, inputs=None)
+                )
         return moments
 
     def _baseline_end(self) -> int:

@@ -63,11 +63,24 @@ class Sample:
     _previous: int | None = None
 
     def offer(self, sensor: Sensor, measurement: Measurement, level: float) -> None:
-        """Keep the recording if its stretch of time is among those with the lowest random rank."""
-        time = measurement.time
         early = self._early.setdefault(sensor.start, [])
         if len(early) < sensor.baseline.recordings:
             early.append((level, measurement.rpm, measurement.load))
+
+        def read() -> Floats | None:
+            if self.inputs is None:
+                self.rate, self.inputs = measurement.rate, self.inputs_for(measurement)
+                self.unit = measurement.stated_unit
+            if not same_rate(measurement.rate, self.rate):
+                return None
+            return self.inputs.read(measurement.samples, measurement.rate, measurement.rotation)
+
+        self.keep(measurement.time, sensor.start, read, level, measurement.rpm)
+
+    def keep(
+        self, time: int, epoch: int, read: Callable[[], Floats | None], level: float, rpm: float
+    ) -> None:
+        """Keep an example if its stretch of time is among those with the lowest random rank."""
         stage = self.labeler.stage(time)
         # A doubtful recording has no label, but later history windows need it as input.
         if stage == Stage.UNKNOWN or (stage == Stage.DOUBTFUL and not self.window):
@@ -81,15 +94,11 @@ class Sample:
         rank = zlib.crc32(f"{self.seed} {self.turbine} {stretch}".encode())
         if rank >= self._cutoffs.get(healthy, 2**32):
             return
-        if self.inputs is None:
-            self.rate, self.inputs = measurement.rate, self.inputs_for(measurement)
-            self.unit = measurement.stated_unit
-        inputs = self.inputs.read(measurement.samples, measurement.rate, measurement.rotation)
-        if inputs is None or not same_rate(measurement.rate, self.rate):
+        if (inputs := read()) is None:
             return
         self._previous = time
         kept = self._stretches.setdefault(healthy, {})
-        example = Example(time, sensor.start, stage, inputs, level, measurement.rpm)
+        example = Example(time, epoch, stage, inputs, level, rpm)
         kept.setdefault(rank, []).append(example)
         if len(kept) > 1 and sum(map(len, kept.values())) > self.most:
             self._cutoffs[healthy] = max(kept)
@@ -109,13 +118,13 @@ class Sample:
             self.unit = ""
 
     def usual(self, epoch: int) -> Usual:
-        return Usual.of(*np.array(self._early[epoch]).T)
+        return Usual.of(*np.array(self._early[epoch]).T) if epoch in self._early else Usual()
 
     @property
     def examples(self) -> list[Example]:
         """In time order, without standstills, which show only once the usual level is known."""
-        usual = {epoch: self.usual(epoch) for epoch in self._early}
         kept = [e for group in self._stretches.values() for own in group.values() for e in own]
+        usual = {epoch: self.usual(epoch) for epoch in {e.epoch for e in kept}}
         return [
             e
             for e in sorted(kept, key=lambda example: example.time)

@@ -1,4 +1,4 @@
-"""Either kind of classifier, set up for a farm's sensors and fitted to its examples."""
+"""Each kind of classifier, set up for a farm's sensors and fitted to its examples."""
 
 import math
 from collections.abc import Sequence
@@ -23,6 +23,7 @@ from windcm.sources.measurement import Measurement
 _SEGMENT_LENGTH, _STEP = 2000, 100
 # Segments of each class. More cost time and teach little: they come from the same few failures.
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 192, 1500
+_COLUMN_STEPS = 24  # The LSTM's steps in a segment of SCADA rows.
 _BINS = 96
 # Envelope spectra span three harmonics of the highest fault order, or of this one if none is known.
 _HARMONICS, _USUAL_FAULT_ORDER = 3.3, 10.0
@@ -60,7 +61,29 @@ def spectra_for(components: Sequence[Component], measurement: Measurement) -> Sp
 def fit_lstm(
     samples: Sequence[Sample], names: Sequence[str], epochs: int | None, seed: int
 ) -> LSTMClassifier:
-    """The classes weigh the same, and so do the turbines within a class."""
+    model = LSTMClassifier(front_end="convolution", epochs=epochs, random_state=seed)
+    return model.fit(*_balanced(samples, names, seed), rate=samples[0].rate)
+
+
+def fit_columns(
+    samples: Sequence[Sample], names: Sequence[str], epochs: int | None, seed: int
+) -> LSTMClassifier:
+    segments, classes = _balanced(samples, names, seed)
+    # Levels and their order in time are what slow columns show, so training must not vary them.
+    model = LSTMClassifier(
+        fold=max(1, segments.shape[2] // _COLUMN_STEPS),
+        shift=False,
+        augment=False,
+        epochs=epochs,
+        random_state=seed,
+    )
+    return model.fit(segments, classes, rate=samples[0].rate)
+
+
+def _balanced(
+    samples: Sequence[Sample], names: Sequence[str], seed: int
+) -> tuple[Floats, list[str]]:
+    """Segments and their classes. The classes weigh the same, as do a class's turbines."""
     pools: dict[str, dict[str, list[Floats]]] = {name: {} for name in (HEALTHY, *names)}
     for sample in samples:
         for example in sample.examples:
@@ -77,8 +100,7 @@ def fit_lstm(
             rows = np.resize(rng.permutation(len(own)), math.ceil(size / len(pool)))
             segments += [own[row] for row in rows]
             classes += [name] * len(rows)
-    model = LSTMClassifier(front_end="convolution", epochs=epochs, random_state=seed)
-    return model.fit(np.stack(segments), classes, rate=samples[0].rate)
+    return np.stack(segments), classes
 
 
 def fit_history(

@@ -17,12 +17,19 @@ from windcm._base import archive
 from windcm._base.checks import count, positive, same_rate
 from windcm._base.names import did_you_mean, listed
 from windcm._base.time import DAY, LATEST
+from windcm.commands.train.columns import Columns
 from windcm.commands.train.examples import Sample, fill, scratch_store
 from windcm.commands.train.findings import with_findings
-from windcm.commands.train.fitting import fit_history, fit_lstm, segments_for, spectra_for
+from windcm.commands.train.fitting import (
+    fit_columns,
+    fit_history,
+    fit_lstm,
+    segments_for,
+    spectra_for,
+)
 from windcm.commands.train.labels import Failure, Labeler, Stage, failures_of
 from windcm.commands.train.scoring import hold_out, score
-from windcm.commands.train.subject import Subject, find_subject, require_turbines
+from windcm.commands.train.subject import Subject, column_subject, find_subject, require_turbines
 from windcm.farm.farm import Farm
 from windcm.models.torch_loop import require_torch
 from windcm.models.trained.inputs import MOST_SEGMENTS, Segments, Spectra
@@ -31,10 +38,14 @@ from windcm.readers.tables.failures import read_failures
 from windcm.report.tables import grouped
 from windcm.sources.measurement import Measurement
 
-_FITS: dict[str, Callable[..., Any]] = {"lstm": fit_lstm, "spectrum-history": fit_history}
+_FITS: dict[str, Callable[..., Any]] = {
+    "lstm": fit_lstm,
+    "spectrum-history": fit_history,
+    "scada": fit_columns,
+}
 # How many healthy recordings (and as many others) are kept of the whole fleet, and the least share
 # of one turbine. Each takes at most 64 kB for the LSTM, and 2 kB for a history.
-_MOST_KEPT = {"lstm": (1500, 10), "spectrum-history": (40_000, 200)}
+_MOST_KEPT = {"lstm": (1500, 10), "spectrum-history": (40_000, 200), "scada": (1500, 10)}
 # A failure counts if it shows in this many recordings: the fewest that a history is judged by.
 _FEWEST_RECORDINGS = 3
 # With fewer failing turbines to learn from, the user is told not to trust the scores far.
@@ -88,6 +99,7 @@ def train(
         The model file; by default "SENSOR-KIND.model" beside the farm file.
     kind, sensor
         "lstm" or "spectrum-history", and the sensors; by default the one that heard most failures.
+        With "scada", the sensors are SCADA columns, and must be given.
     findings
         The folder of a `monitor` run. Its confirmed alarms count as failures, beside the log's.
     name_faults
@@ -135,23 +147,31 @@ def train(
         raise ValueError("give a failure log (--failures), a run's folder (--findings), or both")
     log = log if name_faults else log.assign(fault="")
     wanted = [sensor] if isinstance(sensor, str) else list(sensor or ())
-    subject = find_subject(settings, log, str(failures or findings), wanted, ignore_unknown, notes)
-    if unknown := sorted(set(test_turbines) - subject.sources.keys()):
-        nearest = did_you_mean(unknown[0], subject.sources)
+    scada, about = Columns(settings, wanted) if kind == "scada" else None, str(failures or findings)
+    if scada:
+        subject = column_subject(
+            settings, log, about, scada.names, scada.rows, ignore_unknown, notes
+        )
+    else:
+        subject = find_subject(settings, log, about, wanted, ignore_unknown, notes)
+    if unknown := sorted(set(test_turbines) - subject.components.keys()):
+        nearest = did_you_mean(unknown[0], subject.components)
         raise ValueError(f"no turbine {unknown[0]!r} to test on; {nearest}")
     path = _target(settings, out, subject.name, kind)
     require_torch("training")
 
     events = failures_of(subject.log, settings, warning_days)
     notes += _assumptions(events, warning_days)
-    window = 0 if kind == "lstm" else max(1, round(window_days * DAY))
-    most = max(_MOST_KEPT[kind][0] // len(subject.sources), _MOST_KEPT[kind][1])
+    window = max(1, round(window_days * DAY)) if kind == "spectrum-history" else 0
+    most = max(_MOST_KEPT[kind][0] // len(subject.components), _MOST_KEPT[kind][1])
     inputs_for, samples = _input_chooser(settings, subject, kind), []
-    for turbine in sorted(subject.sources):
-        heard = subject.components(turbine)
+    for turbine, heard in sorted(subject.components.items()):
         labeler = Labeler(settings, turbine, heard, events, warning_days, excluded_days)
         samples.append(Sample(turbine, labeler, inputs_for, window, most, seed))
-    samples = _read_jointly(settings, subject.sensors, samples, notes, progress)
+    if scada:
+        samples = scada.fill(samples, notes.append)
+    else:
+        samples = _read_jointly(settings, subject.sensors, samples, notes, progress)
     failing = _failing(samples, events, notes)
     held = set(test_turbines) or hold_out([sample.turbine for sample in samples], failing, seed)
     learning = [sample for sample in samples if sample.turbine not in held]
@@ -186,12 +206,12 @@ def train(
     file = (
         path.relative_to(settings.root) if path.is_relative_to(settings.root) else path
     ).as_posix()
-    is_plain = len(subject.sensors) == 1 and not name_faults
+    is_plain = len(subject.sensors) == 1 and not (name_faults or scada)
     return TrainingResult(
         path,
         kind,
         subject.name,
-        _line(subject, file) if is_plain else "",
+        _line(settings, subject, file) if is_plain else "",
         model.turbines or (),
         tested,
         pd.Timestamp(model.until, unit="us", tz="UTC"),
@@ -211,8 +231,8 @@ def _target(farm: Farm, out: str | os.PathLike[str] | None, sensor: str, kind: s
     return path
 
 
-def _line(subject: Subject, file: str) -> str:
-    before = [model for (source,) in subject.sources.values() for model in source.models]
+def _line(farm: Farm, subject: Subject, file: str) -> str:
+    before = [m for name, source in farm.vibration if name == subject.name for m in source.models]
     names = dict.fromkeys([*(m for m in before if Path(m).name != Path(file).name), file])
     return f"models = {_toml(list(names))}"
 
@@ -242,9 +262,9 @@ def _input_chooser(
     """Chooses what the model reads of a recording. Turbines of one sample rate share one choice."""
     parts = [
         component
-        for turbine in subject.sources
+        for turbine in subject.components
         for name, component in farm.components(turbine, LATEST).items()
-        if name in subject.components(turbine)
+        if name in subject.components[turbine]
     ]
     in_line = MOST_SEGMENTS * (len(subject.sensors) > 1)
     segments = partial(segments_for, consecutive=in_line)

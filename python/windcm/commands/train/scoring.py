@@ -55,7 +55,7 @@ def _scores(rows: list[tuple[bool, float, float]]) -> dict[str, float]:
         "damaged": int(damaged.sum()),
         "healthy": int((~damaged).sum()),
         "auc": roc_auc_score(damaged, probabilities) if both else np.nan,
-        "rms_auc": roc_auc_score(damaged, rises) if both else np.nan,
+        "rms_auc": roc_auc_score(damaged, rises) if both and np.isfinite(rises).all() else np.nan,
         "damaged_flagged": flagged[damaged].mean() if damaged.any() else np.nan,
         "healthy_flagged": flagged[~damaged].mean() if not damaged.all() else np.nan,
     }

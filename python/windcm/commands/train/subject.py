@@ -17,15 +17,12 @@ FEWEST_TURBINES = 3
 @dataclass(frozen=True, eq=False)
 class Subject:
     sensors: tuple[str, ...]
-    sources: dict[str, list[Vibration]]  # By turbine, for those that have all the sensors.
+    components: dict[str, list[str]]  # Those that they hear, on each turbine that has them all.
     log: pd.DataFrame  # The failures of these sensors' components on these turbines.
 
     @property
     def name(self) -> str:
         return "+".join(self.sensors)
-
-    def components(self, turbine: str) -> list[str]:
-        return [name for source in self.sources[turbine] for name in source.components]
 
 
 def find_subject(
@@ -43,6 +40,54 @@ def find_subject(
             f"{farm.label}: no vibration sensor {sensor!r}; {did_you_mean(sensor, sensors)}"
         )
     turbines = set(farm.file.turbines).union(*sensors.values())
+    _check_names(farm, turbines, log, log_name, ignore_unknown, notes)
+
+    def subject(*names: str) -> Subject:
+        owners = [t for t in sensors[names[0]] if all(t in sensors[name] for name in names)]
+        parts = {t: [c for name in names for c in sensors[name][t].components] for t in owners}
+        heard = [row.component in parts.get(row.turbine, ()) for row in log.itertuples()]
+        return Subject(names, parts, log.loc[heard])
+
+    subjects = [subject(*sorted(set(wanted)))] if wanted else list(map(subject, sensors))
+    chosen = max(subjects, key=lambda each: len(each.log))
+    require_turbines(chosen.components, f"the sensor {chosen.name!r} has recordings")
+    if chosen.log.empty:
+        watched = {c for each in subjects for own in each.components.values() for c in own}
+        raise ValueError(
+            f"{log_name}: names no failure of {listed(sorted(watched))} on a turbine with "
+            "recordings, so there is nothing to learn"
+        )
+    if others := [each.name for each in subjects if each is not chosen and len(each.log)]:
+        notes.append(f"{listed(others)} heard failures too; train each with --sensor")
+    return chosen
+
+
+def column_subject(
+    farm: Farm,
+    log: pd.DataFrame,
+    log_name: str,
+    columns: tuple[str, ...],
+    turbines: Collection[str],
+    ignore_unknown: bool,
+    notes: list[str],
+) -> Subject:
+    """SCADA columns may show the failure of any component."""
+    _check_names(farm, {*farm.file.turbines, *turbines}, log, log_name, ignore_unknown, notes)
+    parts = {turbine: list(farm.components(turbine, 0)) for turbine in turbines}
+    heard = [row.component in parts.get(row.turbine, ()) for row in log.itertuples()]
+    if not any(heard):
+        raise ValueError(f"{log_name}: names no failure on a turbine with SCADA rows")
+    return Subject(columns, parts, log.loc[heard])
+
+
+def _check_names(
+    farm: Farm,
+    turbines: set[str],
+    log: pd.DataFrame,
+    log_name: str,
+    ignore_unknown: bool,
+    notes: list[str],
+) -> None:
     components = {name for turbine in turbines for name in farm.components(turbine, 0)}
     for column, known in (("turbine", turbines), ("component", components)):
         if unknown := sorted(set(log[column]) - known):
@@ -53,28 +98,6 @@ def find_subject(
                     f"(map it with --{column} '{unknown[0]}=NAME', or pass --ignore-unknown)"
                 )
             notes.append(f"left out the failures of the unknown {column}s {listed(unknown)}")
-
-    def subject(*names: str) -> Subject:
-        owners = [t for t in sensors[names[0]] if all(t in sensors[name] for name in names)]
-        sources = {turbine: [sensors[name][turbine] for name in names] for turbine in owners}
-        heard = [
-            any(component in source.components for source in sources.get(turbine, ()))
-            for turbine, component in zip(log["turbine"], log["component"], strict=True)
-        ]
-        return Subject(names, sources, log.loc[heard])
-
-    subjects = [subject(*sorted(set(wanted)))] if wanted else list(map(subject, sensors))
-    chosen = max(subjects, key=lambda each: len(each.log))
-    require_turbines(chosen.sources, f"the sensor {chosen.name!r} has recordings")
-    if chosen.log.empty:
-        watched = {c for each in subjects for t in each.sources for c in each.components(t)}
-        raise ValueError(
-            f"{log_name}: names no failure of {listed(sorted(watched))} on a turbine with "
-            "recordings, so there is nothing to learn"
-        )
-    if others := [each.name for each in subjects if each is not chosen and len(each.log)]:
-        notes.append(f"{listed(others)} heard failures too; train each with --sensor")
-    return chosen
 
 
 def require_turbines(turbines: Collection[str], what: str, hints: Sequence[str] = ()) -> None:
