@@ -17,7 +17,7 @@ from windcm.pipeline.exports import ScadaExports
 from windcm.pipeline.farm_stage import judge_farm
 from windcm.pipeline.history import History, Job
 from windcm.pipeline.logs import update_logs
-from windcm.pipeline.models import ModelHistory
+from windcm.pipeline.models.history import ModelHistory
 from windcm.pipeline.recordings import RecordingHistory
 from windcm.pipeline.stops import with_stops
 from windcm.pipeline.workers.tasks import Chain, Workers

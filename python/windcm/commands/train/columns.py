@@ -13,7 +13,7 @@ from windcm.commands.train.subject import require_turbines
 from windcm.farm.farm import Farm
 from windcm.farm.listed_model import table_of
 from windcm.models.trained.inputs import Segments
-from windcm.pipeline.model_inputs import column_segments
+from windcm.pipeline.models.inputs import column_segments
 from windcm.sources.rows import ScadaRows
 
 # A longer segment would seldom be free of gaps. The published one has 1000 rows.

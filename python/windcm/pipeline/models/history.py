@@ -1,4 +1,4 @@
-"""Bring one model under [[models]] up to date, after the sensors that it reads."""
+"""Bring one model up to date on one turbine."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from windcm._base.time import EARLIEST
 from windcm.detectors.driver import Step
 from windcm.farm.watched import WatchedModel
 from windcm.pipeline.history import History, Job
-from windcm.pipeline.model_inputs import ColumnInputs, RecordingInputs
+from windcm.pipeline.models.inputs import ColumnInputs, RecordingInputs
 from windcm.pipeline.workers.tasks import Chain
 from windcm.store.store import Series
 
@@ -28,7 +28,7 @@ class ModelHistory(History[WatchedModel]):
         marks = {epoch.fingerprint for epoch in self.epochs}
         with self.store.transaction():
             for series, time in cuts:
-                start = self.store.restart_before(series, time)
+                start = self.store.restart_before(series, min(time, series.stale or time))
                 if series.fingerprint in marks:
                     scores = self.store.scores(series, start)
                     self._earlier |= dict(zip(scores.time.tolist(), scores.value, strict=True))

@@ -1,0 +1,1 @@
+"""Run the trained models under [[models]], after the sensors that they read."""
