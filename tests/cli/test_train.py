@@ -194,7 +194,9 @@ def test_a_model_of_scada_columns_is_learned_from_the_log_and_opens_the_alarm(tm
     assert result.scores["auc"].item() > 0.95 and np.isnan(result.scores["rms_auc"].item())
     farm.write_text(farm.read_text() + result.table)
     # It does not judge the time that it learned from, so only the held-out failure shows.
-    alarms = windcm.monitor(farm, tmp_path / "out").alarms
+    run = windcm.monitor(farm, tmp_path / "out")
+    alarms, statuses = run.alarms, run.components.set_index("turbine")["status"]
+    assert (statuses["A1"], statuses["B2"]) == ("learning", "no alarm")
     assert alarms[["turbine", "fault"]].values.tolist() == [["A3", "overheating"]]
 
 

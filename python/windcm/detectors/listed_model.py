@@ -50,7 +50,8 @@ class ModelFeed(Feed[WatchedModel]):
 
     def samples(self, batch: Moment, times: Sequence[int]) -> Iterator[tuple[Any, Reading]]:
         for time in times:
-            yield batch, Reading(time, batch.rpm, batch.load, status=batch.status)
+            status = Status.LEARNING if batch.status.is_running else batch.status
+            yield batch, Reading(time, batch.rpm, batch.load, status=status)
 
     def plan(self, baseline: Baseline, batch: Any) -> None:
         baseline.start = EARLIEST
@@ -64,7 +65,8 @@ class ModelFeed(Feed[WatchedModel]):
         return Layout(own.name, own.start, components, indicators, own.kind, (), own.sensors)
 
     def summary(self, baselines: Sequence[Baseline]) -> dict[str, Any]:
-        return {"learning": "until its sensors have their baselines", "table": self.sensor.table}
+        waiting = "until its sensors have baselines, and it has data that it was not trained on"
+        return {"learning": waiting, "table": self.sensor.table}
 
     def state(self) -> dict[str, Any]:
         return {"done": self.done}
@@ -101,8 +103,10 @@ class ClassProbabilities(Detector[WatchedModel, Moment]):
             numbers[0] = [sum(found[label] for label in own) for own in self.classes]
         elif moment.earlier is not None:
             numbers[0] = moment.earlier
+        if np.isnan(numbers[0]).all():
+            return Verdict(Status.LEARNING)  # It has said nothing, and that is not health.
         if moment.status == Status.LEARNING:
-            if self.sensor.baseline.admits(moment.time) and not np.isnan(numbers[0]).any():
+            if self.sensor.baseline.admits(moment.time):
                 self.total, self.count = self.total + numbers[0], self.count + 1
         elif self.count:
             numbers[1] = self.total / self.count
