@@ -29,6 +29,7 @@ def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):
                 for table, columns in (
                     ("readings", "?, time, status, note, culprit, conditions"),
                     ("states", "?, time, detector, summary, state"),
+                    ("kept", "?, time, copy"),
                     ("tracks", "NULL, ?, detector, names"),
                 ):
                     copy = f"INSERT INTO {table} SELECT {columns} FROM {table} WHERE series = ?"
@@ -41,6 +42,11 @@ def enlarge(out, folder, failing, healthy, turbines, every=10, older=0):
                 )
                 sensor = series.layout.sensor
                 store.put_files(name, sensor, store.files(model, sensor).values())
+                choices = store.choices(model, sensor)
+                for alarm in store.alarms(model):
+                    if alarm.id in choices:
+                        choices[replace(alarm, turbine=name).id] = choices.pop(alarm.id)
+                store.put_choices(name, sensor, choices)
                 _lengthen(run, new, name, sensor, older)
             alarms = [replace(alarm, turbine=name) for alarm in store.alarms(model)]
             store.put_alarms(name, alarms, EARLIEST, LATEST)

@@ -16,6 +16,7 @@ from windcm.pipeline.columns import ColumnHistory
 from windcm.pipeline.exports import ScadaExports
 from windcm.pipeline.farm_stage import judge_farm
 from windcm.pipeline.history import History, Job
+from windcm.pipeline.kept.keep import keep_recordings
 from windcm.pipeline.logs import update_logs
 from windcm.pipeline.models.history import ModelHistory
 from windcm.pipeline.recordings import RecordingHistory
@@ -85,6 +86,7 @@ class Run:
                 self._models(t, model) for t in turbines for model in farm.models_on(t)
             )
             judge_farm(job, self.workers)
+            keep_recordings(job, self.workers)
         job.warnings[:] = [*remarks, *sorted(job.warnings)]
         if job.repeats:
             job.warnings.append(

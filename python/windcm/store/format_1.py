@@ -50,7 +50,7 @@ def migrate(connection: sqlite3.Connection) -> None:
         connection,
         ("texts", "readings", "tracks", "numbers", "states", "inbox", "frozen", "reported"),
     )
-    create(connection, ["events", "model_inputs"])
+    create(connection, ["events", "model_inputs", "kept", "choices"])
     settings = put_text(connection, _SETTINGS)
     run(f"ALTER TABLE series ADD COLUMN settings TEXT NOT NULL DEFAULT '{settings}'")
     for column in ("finding TEXT NOT NULL DEFAULT ''", "closed INTEGER"):

@@ -32,6 +32,13 @@ TABLES = {
     "states": f"""(
         {_SERIES}, time INTEGER NOT NULL, detector TEXT NOT NULL, summary TEXT, state BLOB NOT NULL,
         UNIQUE (series, time, detector))""",
+    # Copies of the few recordings that plots need. Each goes when its reading does.
+    "kept": """(
+        series INTEGER NOT NULL, time INTEGER NOT NULL, copy BLOB NOT NULL, UNIQUE (series, time),
+        FOREIGN KEY (series, time) REFERENCES readings ON DELETE CASCADE)""",
+    "choices": """(
+        turbine TEXT NOT NULL, sensor TEXT NOT NULL, choices TEXT NOT NULL,
+        UNIQUE (turbine, sensor))""",
     "files": """(
         turbine TEXT NOT NULL, source TEXT NOT NULL, name BLOB NOT NULL, size INTEGER NOT NULL,
         modified INTEGER NOT NULL, time INTEGER, digest TEXT NOT NULL, problem TEXT NOT NULL,

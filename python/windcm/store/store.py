@@ -15,6 +15,7 @@ from windcm.detectors.scores import Scores
 from windcm.farm.watched import Watched, stored_settings
 from windcm.store.alarms import AlarmTables
 from windcm.store.events import EventTables
+from windcm.store.kept import KeptTables
 from windcm.store.model_inputs import ModelInputTables
 from windcm.store.schema import put_text
 from windcm.store.sources import SourceTables
@@ -38,7 +39,7 @@ class Series:
     stale: int | None = None  # From here on, its readings rest on data that has changed.
 
 
-class Store(SourceTables, EventTables, AlarmTables, ModelInputTables):
+class Store(SourceTables, EventTables, AlarmTables, ModelInputTables, KeptTables):
     def turbines(self) -> list[str]:
         with_series = (name for (name,) in self._run("SELECT DISTINCT turbine FROM series"))
         return sorted({*self._distinct("turbine"), *with_series})
@@ -145,6 +146,7 @@ class Store(SourceTables, EventTables, AlarmTables, ModelInputTables):
         """Forget its readings from `start` on, and the states that have seen them."""
         if (first := self.time_after(series, start - 1, 1)) < LATEST:
             self.mark_pending(series.turbine, first)
+        self.forget_choices(series.turbine, series.layout.sensor)
         for table in ("readings", "states"):
             self._run(f"DELETE FROM {table} WHERE series = ? AND time >= ?", series.id, start)
         tracks = "SELECT id FROM tracks WHERE series = ?"
@@ -203,6 +205,13 @@ class Store(SourceTables, EventTables, AlarmTables, ModelInputTables):
         first = "SELECT min(time) FROM readings WHERE series = ? AND time >= value"
         chosen = f"time IN (SELECT ({first}) FROM json_each(?))"
         return self._scores(series, chosen, series.id, json.dumps(times))
+
+    def sampled(self, series: Series, first: int, last: int, most: int) -> Scores:
+        """The readings from `first` to `last`, thinned to `most` at evenly spaced times."""
+        if self.time_after(series, first - 1, most + 1) > last or first > series.last:
+            return self.scores(series, first, last)
+        first, last = self.time_after(series, first - 1, 1), self.time_before(series, last, 1)
+        return self.scores_at(series, np.linspace(first, last, most).astype(np.int64).tolist())
 
     def _scores(self, series: Series, condition: str, *values: object) -> Scores:
         """The readings that meet an SQL condition, with all detectors' numbers side by side."""

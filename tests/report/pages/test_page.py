@@ -9,7 +9,6 @@ import pytest
 from large_farm import enlarge, report
 from windcm.alarms.alarm import Alarm
 from windcm.report.pages import overview, page
-from windcm.report.plots import recordings
 from windcm.report.plots import trends as trend_plots
 from windcm.report.summary import by_urgency, headline
 from windcm.store.store import Store
@@ -61,11 +60,9 @@ def test_skipped_files_are_grouped_by_reason_whatever_its_numbers():
 
 def test_a_plot_that_fails_says_so_and_stops_nothing(vibrating, tmp_path, monkeypatch):
     monkeypatch.setattr(trend_plots, "fleet_figure", lambda *_: 1 / 0)
-    monkeypatch.setattr(recordings, "_MOST_READ", 200_000)
     with copy(vibrating, tmp_path / "out") as store:
         markup = report(vibrating.rig.farm, store).read_text(encoding="utf-8")
     assert "Against the fleet is not shown: drawing it failed (ZeroDivision" in words(markup)
-    assert "this report has read as much as it may" in markup
     assert 'data-name="trend"' in markup
 
 

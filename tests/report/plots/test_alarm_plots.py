@@ -1,6 +1,5 @@
 """Each plot shows what was planted. They are read through the library calls."""
 
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -135,24 +134,6 @@ def test_without_a_speed_spectra_are_in_hertz(tmp_path):
     # By Parseval, the density adds up to the variance.
     x, y = drawn(plots["spectrum"], "Healthy")
     assert np.mean(10 ** (y[1:-1] / 10)) * RATE / 2 == pytest.approx(signal(5).var(), rel=0.4)
-
-
-def test_files_that_are_gone_or_changed_are_named_and_not_shown(vibrating, tmp_path):
-    shutil.copytree(vibrating.rig.folder, tmp_path, dirs_exist_ok=True)
-    rig, alarm = Rig(tmp_path), vibrating.ids["outer race"]
-    for number in range(21):
-        rig.path(number, vibrating.turbine, "mat").unlink()
-    title = plot_alarm(rig.out, alarm)["envelope spectrum"].layout.title.text
-    assert "nothing to compare with" in title and ".mat is gone" in title
-    rig.write(35, signal(0), vibrating.turbine, rpm=1800)
-    with pytest.warns(UserWarning, match="has changed since it was read"):
-        assert "envelope spectrum" not in plot_alarm(rig.out, alarm)
-    rig.farm.write_text(rig.farm.read_text().replace("rate = 8192", "rate = 9000"))
-    with pytest.warns(UserWarning, match="settings have changed"):
-        assert "trend" in plot_alarm(rig.out, alarm)
-    rig.farm.write_text("[")
-    with pytest.warns(UserWarning, match=r"farm\.toml"):
-        assert "trend" in plot_alarm(rig.out, alarm)
 
 
 def test_any_indicator_can_be_plotted_and_a_wrong_name_gets_the_nearest(vibrating):

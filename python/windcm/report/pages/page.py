@@ -23,14 +23,13 @@ from windcm.report.plots.alarm import alarm_plots
 from windcm.report.plots.diagnosis import diagnosis_figure
 from windcm.report.plots.figures import packed
 from windcm.report.plots.history import Case
-from windcm.report.plots.recordings import Recordings
 from windcm.report.summary import by_urgency, days_to_limit, fault_name, headline, when
 from windcm.report.tables import grouped
 from windcm.store.store import Series, Store
 from windcm.vibration.diagnosis import Diagnosis
 
 # The page must stay quick to write and to open on a large farm, and after many years. Only the
-# most urgent alarms get plots, and fewer a waterfall, which reads a dozen files.
+# most urgent alarms get plots, and fewer a waterfall, which takes a dozen spectra.
 _MOST_PLOTTED, _MOST_WATERFALLS = 50, 12
 _MOST_CLOSED, _CLOSED_PLOTTED = 50, 5
 _LATELY = 365 * DAY  # An alarm that closed longer before the latest data gets no plots.
@@ -93,11 +92,11 @@ def write_report(
     ordered = by_urgency(alarms)
     still_open = [alarm for alarm in ordered if alarm.closed is None]
     shown = ordered[: len(still_open) + _MOST_CLOSED]
-    judged, recordings = Judged.of(store), Recordings(store, farm)
+    judged = Judged.of(store)
     latest = max((c.last_data for c in conditions if c.last_data is not None), default=None)
     lately = [a for a in ordered if a.closed is not None and a.closed > (latest or 0) - _LATELY]
     plots = {
-        alarm.id: alarm_plots(Case(judged, alarm), recordings, rank < _MOST_WATERFALLS)
+        alarm.id: alarm_plots(Case(judged, alarm), farm, rank < _MOST_WATERFALLS)
         for rank, alarm in enumerate([*still_open, *lately[:_CLOSED_PLOTTED]][:_MOST_PLOTTED])
     }
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)

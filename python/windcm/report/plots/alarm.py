@@ -12,14 +12,15 @@ from windcm.alarms import settings
 from windcm.alarms.fleet.common_mode import peers_of
 from windcm.alarms.time_left import days_left
 from windcm.detectors.indicators import EITHER, SHAFT_FAULTS, Quantity, band_name
-from windcm.detectors.scores import Status
 from windcm.detectors.vibration.dictionary import DictionaryFit
-from windcm.readers.recordings.recording import read_contents
+from windcm.farm.farm import Farm
+from windcm.pipeline.kept.choice import sensors_showing
+from windcm.pipeline.kept.copies import Shot
 from windcm.report.plots import figures, trends
 from windcm.report.plots.controller import mark_warnings
 from windcm.report.plots.figures import GRAY, TIME, NoPlot, Spec, dates
 from windcm.report.plots.history import Case, Trace, between, evidence_of
-from windcm.report.plots.recordings import Kind, Recordings, Shot
+from windcm.report.plots.recordings import Kind, Recordings
 from windcm.report.plots.signals import atoms_figure, stacked_figure
 from windcm.report.plots.spectra import GROUNDS
 from windcm.report.plots.spectrum_choice import SpectrumChoice
@@ -43,8 +44,9 @@ class Plot:
     across: bool = False  # It needs the page's whole width.
 
 
-def alarm_plots(case: Case, recordings: Recordings, waterfall: bool = True) -> list[Plot]:
-    plotter = _Plotter(case, recordings, waterfall)
+def alarm_plots(case: Case, farm: Farm | str, waterfall: bool = True) -> list[Plot]:
+    """If the farm file could not be loaded, `farm` is the reason."""
+    plotter = _Plotter(case, farm, waterfall)
     with plotter.adding("plots", "Further plots") as further:
         plotter.add_all()
     # This entry only serves to report a failure outside any one plot.
@@ -64,11 +66,32 @@ def _numbered(name: str, index: int) -> str:
     return f"{name} {index + 1}" if index else name
 
 
+def _panel(
+    recordings: Recordings, shot: Shot, word: str, is_tacho: bool
+) -> tuple[str, str, np.ndarray, np.ndarray]:
+    (measurement, tacho), name = recordings.copy(shot), f"{word}, {when(shot.time)}"
+    samples, title = measurement.samples, measurement.unit or "Signal units"
+    if measurement.axis:
+        frequencies = np.arange(len(samples)) / measurement.duration
+        return name, title, *figures.peaks(frequencies, samples, 1500)
+    if not is_tacho:
+        return name, title, np.arange(len(samples)) / measurement.rate, samples
+    if tacho is None:
+        raise NoPlot("the tacho gives the times of its pulses, and no waveform")
+    return name, "Tacho's units", np.linspace(0, measurement.duration, len(tacho)), tacho
+
+
 class _Plotter:
-    def __init__(self, case: Case, recordings: Recordings, with_waterfall: bool) -> None:
-        self.case, self.alarm, self.recordings = case, case.alarm, recordings
+    def __init__(self, case: Case, farm: Farm | str, with_waterfall: bool) -> None:
+        self.case, self.alarm, self._farm = case, case.alarm, farm
         self.with_waterfall = with_waterfall
         self.plots: list[Plot] = []
+
+    @property
+    def farm(self) -> Farm:
+        if isinstance(self._farm, str):
+            raise NoPlot(self._farm)
+        return self._farm
 
     @contextmanager
     def adding(self, name: str, title: str, across: bool = False) -> Iterator[Plot]:
@@ -112,11 +135,13 @@ class _Plotter:
         if len(case.judged.neighborhoods.owners.get(heard[0], ())) > 1:
             with self.adding("fleet", "Against the fleet") as plot:
                 plot.figure, plot.remark = self._fleet(*shown[0])
-        if sensor := next((layout.sensor for layout in own if layout.has_recordings), ""):
+        showing = sensors_showing(alarm, case.judged.watched[alarm.turbine])
+        if sensor := next((layout.sensor for layout in own if layout.sensor in showing), ""):
             self._add_vibration(sensor)
 
     def _add_vibration(self, sensor: str) -> None:
-        alarm, choice = self.alarm, SpectrumChoice(self.case, self.recordings, sensor)
+        alarm, recordings = self.alarm, Recordings(self.case, self.farm, sensor)
+        choice = SpectrumChoice(self.case, recordings, sensor)
         layout = self.case.series(sensor, alarm.updated).layout
         has_envelope = layout.kind == "waveform" and alarm.fault not in ("gear", *SHAFT_FAULTS)
         has_spectrum = not has_envelope or alarm.fault in ("unspecified", "overheating")
@@ -143,7 +168,7 @@ class _Plotter:
             plot.remark = f"{GROUNDS.get(view.kind, '')} {remark}".strip()
         if layout.find(Quantity.DISTANCE) is not None and alarm.closed is None:
             with self.adding("atoms", f"{sensor}: atoms", across=True) as plot:
-                plot.figure, plot.remark = self._atoms(sensor)
+                plot.figure, plot.remark = self._atoms(sensor, recordings)
 
     def _warned(self, figure: Spec) -> Spec:
         case, alarm = self.case, self.alarm
@@ -204,10 +229,10 @@ class _Plotter:
                     return figure, f"{sensor}: {indicator.name}, projected to its limit."
         raise NoPlot("the readings have changed since the estimate was made")
 
-    def _atoms(self, sensor: str) -> tuple[Spec, str]:
+    def _atoms(self, sensor: str, recordings: Recordings) -> tuple[Spec, str]:
         series = self.case.series(sensor, LATEST)
         state = self.case.store.state(series).get(DictionaryFit.key())
-        own = replace(self.recordings.sensor(series), rate=series.summary["rate"])
+        own = replace(recordings.sensor(series), rate=series.summary["rate"])
         fit = DictionaryFit(own, from_blob(state) if state else {})
         if not (fit.baseline and fit.current):
             raise NoPlot("there is no dictionary yet; it is learned with the baseline")
@@ -216,42 +241,21 @@ class _Plotter:
 
     def _waveform(self) -> tuple[Spec, str]:
         """The last defective recording, over the last sound one."""
-        alarm = self.alarm
-        series = self.case.series(alarm.first_sensor, alarm.updated)
-        bad = Shot(series, self.case.store.scores(series, alarm.updated, alarm.updated), 0)
-        sound = [
-            Shot(epoch, scores, int(row))
-            for epoch, scores in self.case.window(alarm.first_sensor)
-            for row in np.flatnonzero((scores.status != Status.DEFECT) & scores.running)
-            if scores.time[row] < alarm.opened
-        ]
-        panels, remark = [self._samples(bad, "Faulty", bad)], ""
+        recordings = Recordings(self.case, self.farm, self.alarm.first_sensor)
+        bad, remark = recordings.now, ""
+        is_tacho = "tacho" in bad.scores.note[bad.row]
+        panels = [_panel(recordings, bad, "Faulty", is_tacho)]
         try:
-            panels += [self._samples(shot, "Sound", bad) for shot in sound[-1:]]
+            panels.append(_panel(recordings, recordings.before, "Sound", is_tacho))
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
-        along = self.recordings.measurement(bad, False).axis
+        along = recordings.measurement(bad).axis
         title = f"Frequency ({along})" if along else "Time in the recording (s)"
         return stacked_figure(panels, title), remark
 
-    def _samples(self, shot: Shot, word: str, bad: Shot) -> tuple[str, str, np.ndarray, np.ndarray]:
-        source = self.recordings.sensor(shot.series).source
-        measurement, name = self.recordings.measurement(shot, False), f"{word}, {when(shot.time)}"
-        samples, title = measurement.samples, measurement.unit or "Signal units"
-        if measurement.axis:
-            frequencies = np.arange(len(samples)) / measurement.duration
-            return name, title, *figures.peaks(frequencies, samples, 1500)
-        if source.tacho and "tacho" in bad.scores.note[bad.row]:
-            contents = read_contents(self.recordings.file(shot).path)
-            tacho = np.ravel(contents.channels[contents.channel_name(source.tacho.channel)])
-            if len(tacho) != len(samples):
-                raise NoPlot(f"the tacho holds the times of {len(tacho)} pulses, not a waveform")
-            samples, title = tacho, "Tacho's units"
-        return name, title, np.arange(len(samples)) / measurement.rate, samples
-
     def _trace(self) -> tuple[Spec, str]:
         """The SCADA column as exported, over the power or speed."""
-        alarm, farm = self.alarm, self.recordings.farm
+        alarm, farm = self.alarm, self.farm
         column = next(c for c in farm.columns(alarm.turbine) if c.name == alarm.first_sensor)
         first = alarm.opened - _TRACE_BEFORE
         last = min(self.case.end + DAY, first + _LONGEST_TRACE)

@@ -52,14 +52,6 @@ class Trace:
         return ~np.isnan(self.expected)
 
 
-def sampled(store: Store, series: Series, first: int, last: int, most: int) -> Scores:
-    """The readings from `first` to `last`, thinned to `most` at evenly spaced times."""
-    if store.time_after(series, first - 1, most + 1) > last or first > series.last:
-        return store.scores(series, first, last)
-    first, last = store.time_after(series, first - 1, 1), store.time_before(series, last, 1)
-    return store.scores_at(series, np.linspace(first, last, most).astype(np.int64).tolist())
-
-
 def epochs_of(judged: Judged, turbine: str, sensor: str) -> list[Series]:
     return [series for series in judged.watched.get(turbine, ()) if series.layout.sensor == sensor]
 
@@ -133,7 +125,7 @@ def between(
 ) -> list[tuple[Series, Scores]]:
     """A sensor's readings from `first` to `last`, thinned to `most` in each of its series."""
     epochs = [
-        (series, sampled(judged.neighborhoods.store, series, first, last, most))
+        (series, judged.neighborhoods.store.sampled(series, first, last, most))
         for series in epochs_of(judged, turbine, sensor)
         if series.layout.start <= last and series.last >= first
     ]

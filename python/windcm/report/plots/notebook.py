@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 
 from windcm._base.names import did_you_mean
 from windcm._base.time import EARLIEST, LATEST
+from windcm.farm.farm import Farm
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.plots import figures
 from windcm.report.plots.alarm import alarm_plots
 from windcm.report.plots.controller import mark_warnings
 from windcm.report.plots.history import Case, Trace, between, epochs_of, evidence_of
-from windcm.report.plots.recordings import Recordings
 from windcm.report.plots.trends import trend_figure
 from windcm.store.store import Store
 
@@ -25,18 +25,18 @@ def plot_alarm(out: str | os.PathLike[str], alarm_id: str) -> dict[str, go.Figur
 
     Only those that apply are made: "trend" (also "trend 2" and "trend 3"), "days left",
     "temperature" (also "temperature 2"), "fleet", "spectrum", "envelope spectrum", "waterfall" and
-    "atoms"; for a sensor alarm, "waveform" or "trace". One that cannot be made, as when its files
-    are gone, is left out with a warning that says why.
+    "atoms"; for a sensor alarm, "waveform" or "trace". One that cannot be made, as when the farm
+    file is gone, is left out with a warning that says why. The recordings need not be there.
     """
     with Store(Path(out)) as store:
         alarms = {alarm.id: alarm for alarm in store.alarms()}
         if alarm_id not in alarms:
             raise ValueError(f'{out}: no alarm has the id {alarm_id!r}; see "id" in alarms.csv')
         try:
-            recordings = Recordings(store, store.farm())
+            farm: Farm | str = store.farm()
         except (ValueError, OSError) as error:
-            recordings = Recordings(store, str(error))
-        plots = alarm_plots(Case(Judged.of(store), alarms[alarm_id]), recordings)
+            farm = str(error)
+        plots = alarm_plots(Case(Judged.of(store), alarms[alarm_id]), farm)
     for plot in plots:
         if plot.figure is None:
             warnings.warn(f"no plot {plot.name!r}: {plot.remark}", stacklevel=2)

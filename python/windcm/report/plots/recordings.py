@@ -1,4 +1,4 @@
-"""Recordings read again for the plots, since the store keeps neither waveforms nor spectra."""
+"""An alarm's recordings, and their spectra."""
 
 import math
 from dataclasses import dataclass
@@ -9,23 +9,21 @@ import numpy as np
 from scipy import fft
 
 from windcm._base.checks import Floats
-from windcm.detectors.scores import Scores
 from windcm.farm.farm import Farm
-from windcm.farm.watched import Sensor, with_stored_defaults
+from windcm.farm.watched import Sensor
+from windcm.pipeline.kept.choice import Choice, choose_for
+from windcm.pipeline.kept.copies import Copy, Shot, unpacked
+from windcm.pipeline.kept.shelf import Shelf
+from windcm.pipeline.workers.tasks import Chain, Workers
 from windcm.report.plots.figures import NoPlot
-from windcm.sources.files import File
-from windcm.sources.measurement import Measurement, measured, with_refined_speed
-from windcm.sources.memory import MEMORY
-from windcm.sources.source import Entry, describe
-from windcm.store.store import Series, Store
+from windcm.report.plots.history import Case, epochs_of
+from windcm.sources.measurement import Measurement
+from windcm.store.store import Series
 from windcm.vibration.angular_speed import angular_speed_spectrum
 from windcm.vibration.band_spectra import Band, band_spectra
 from windcm.vibration.rotation import Rotation
 from windcm.vibration.tracking import spectrum_by_angle
 
-# One report reads no more than this, in bytes, however large its files.
-_MOST_READ = 2**30
-_KEPT = 4  # Measurements in memory: an alarm's plots share their first few.
 _DENSITY_POINTS = 400
 
 
@@ -55,93 +53,48 @@ class Spectrum(NamedTuple):
     heights: Floats
 
 
-@dataclass(frozen=True)
-class Shot:
-    """One recording, as the store knows it."""
-
-    series: Series
-    scores: Scores
-    row: int
-
-    @property
-    def time(self) -> int:
-        return int(self.scores.time[self.row])
-
-    @property
-    def rpm(self) -> float:
-        return float(self.scores.rpm[self.row])
-
-    def value(self, column: int | None) -> float:
-        return math.nan if column is None else float(self.scores.value[self.row, column])
-
-
 class Recordings:
-    """Reads recordings from their files. If one cannot be read, `NoPlot` says why."""
+    """Those that show one alarm on one sensor. If one cannot be had, `NoPlot` says why."""
 
-    def __init__(self, store: Store, farm: Farm | str) -> None:
-        """If the farm file could not be loaded, `farm` is the reason."""
-        self.store, self._farm = store, farm
-        self._allowance = _MOST_READ
-        self._sensors: dict[int, Sensor] = {}
-        self._kept: dict[tuple[int, int], Measurement] = {}
+    def __init__(self, case: Case, farm: Farm, sensor: str) -> None:
+        alarm, store = case.alarm, case.store
+        self._shelf = shelf = Shelf(farm, store, epochs_of(case.judged, alarm.turbine, sensor))
+        self._choice: Choice = store.choices(alarm.turbine, sensor).get(alarm.id, {})
+
+        def from_files() -> Chain:
+            self._choice = yield from choose_for(alarm, shelf)
+
+        if not self._choice.get("times"):  # As in a store of a release that kept no copies.
+            Workers().run([from_files()])
+        times = self._choice["times"]
+        tables = [(series, store.scores_at(series, times)) for series in shelf.epochs]
+        shots = [Shot(series, own, row) for series, own in tables for row in range(len(own))]
+        self.shots = [shot for shot in shots if shot.time in times]  # In time order.
 
     @property
-    def farm(self) -> Farm:
-        if isinstance(self._farm, str):
-            raise NoPlot(self._farm)
-        return self._farm
+    def now(self) -> Shot:
+        return self._shot(self._choice["now"])
+
+    @property
+    def before(self) -> Shot:
+        return self._shot(self._choice["before"])
+
+    def _shot(self, time: int | str) -> Shot:
+        if isinstance(time, str):
+            raise NoPlot(time)
+        return next(shot for shot in self.shots if shot.time == time)
 
     def sensor(self, series: Series) -> Sensor:
-        """The settings with which the series was read."""
-        if series.id not in self._sensors:
-            layout, tables = series.layout, self.store.scada_tables(series.turbine)
-            epochs = self.farm.epochs(series.turbine, layout.sensor, tables)
-            own = (
-                with_stored_defaults(e, series.settings) for e in epochs if e.start == layout.start
-            )
-            fitting = [sensor for sensor in own if sensor.fingerprint == series.fingerprint]
-            if not fitting:
-                raise NoPlot("the sensor's settings have changed since its files were read")
-            self._sensors[series.id] = fitting[0]
-        return self._sensors[series.id]
+        if sensor := self._shelf.settings[series.id]:
+            return sensor
+        raise NoPlot("the sensor's settings have changed since its files were read")
 
-    def file(self, shot: Shot) -> File:
-        """Its file, if that still holds what the monitor read."""
-        known = self.store.file_at(shot.series.turbine, shot.series.layout.sensor, shot.time)
-        if known is None:
-            raise NoPlot("the store does not name the recording's file")
-        if (name := known[0]).startswith(MEMORY):
-            raise NoPlot("recordings that are handed over in memory are not kept")
-        file = File(self.farm.root, Entry(name, 0, 0))
-        try:
-            if (size := file.path.stat().st_size) > self._allowance:
-                raise NoPlot("this report has read as much as it may; use windcm.plot_alarm")
-            self._allowance -= size
-            if file.digest() != known[1]:
-                raise NoPlot(f"{name} has changed since it was read")
-        except FileNotFoundError:
-            raise NoPlot(f"{name} is gone") from None
-        except OSError as error:
-            raise NoPlot(f"{name} {describe(error)}") from None
-        return file
+    def copy(self, shot: Shot) -> Copy:
+        kept = self._shelf.store.kept_copy(shot.series.id, shot.time)
+        return unpacked(kept or self._shelf.fetched[shot.time][1])
 
-    def measurement(self, shot: Shot, refined: bool = True) -> Measurement:
-        """The recording. If `refined`, it is cut and its speed refined, as for the detectors."""
-        key = shot.series.id, shot.time
-        if refined and key in self._kept:
-            return self._kept[key]
-        sensor = self.sensor(shot.series)
-        file, rpm = self.file(shot), shot.rpm / sensor.speed_ratio
-        measurement = measured(file.signal(sensor), shot.time, sensor, rpm, math.nan)
-        if not refined or sensor.kind != "waveform":
-            return measurement
-        duration = float(shot.scores.duration[shot.row])
-        if measurement.duration > 1.01 * duration:
-            measurement = measurement.cut(duration)
-        if len(self._kept) == _KEPT:
-            del self._kept[next(iter(self._kept))]
-        self._kept[key] = with_refined_speed(measurement, sensor)
-        return self._kept[key]
+    def measurement(self, shot: Shot) -> Measurement:
+        return self.copy(shot).measurement
 
     def spectrum(self, shot: Shot, view: View) -> Spectrum:
         """Every spectrum that the report shows comes from here."""

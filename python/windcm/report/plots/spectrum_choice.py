@@ -1,4 +1,4 @@
-"""Which recordings and which spectra show an alarm: those that its evidence came from."""
+"""Which spectra show an alarm: those that its evidence came from."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,23 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from windcm._base.time import EARLIEST
 from windcm.alarms import settings
-from windcm.detectors.indicators import EITHER, Family, Indicator, Quantity, band_name
+from windcm.detectors.indicators import EITHER, Quantity, band_name
 from windcm.drivetrain.gears import Wheel
 from windcm.farm.watched import Component, Sensor
+from windcm.pipeline.kept.choice import is_healthy, lines_of
+from windcm.pipeline.kept.copies import Shot
 from windcm.report.plots.figures import NoPlot, Spec
-from windcm.report.plots.history import Case, sampled
-from windcm.report.plots.recordings import Kind, Recordings, Shot, Spectrum, View
+from windcm.report.plots.history import Case
+from windcm.report.plots.recordings import Kind, Recordings, Spectrum, View
 from windcm.report.plots.spectra import Cursor, spectrum_figure, waterfall_figure
 from windcm.report.summary import when
 from windcm.vibration.band_spectra import Band, default_bands
 from windcm.vibration.lines import line_families
 from windcm.vibration.shafts import LOW_HARMONICS
 
-_WATERFALL_ROWS = 12
-# The healthy recording is the most similar of 200. If its file is gone, the next best are tried.
-_HEALTHY_CANDIDATES, _HEALTHY_TRIES = 200, 5
 _HARMONICS, _BEARING_PAIRS, _GEAR_PAIRS = 4, 2, 8
 # Where no order is known, an envelope spectrum goes this far, in orders or in Hz.
 _USUAL_ORDERS, _USUAL_HZ = 30.0, 500.0
@@ -36,35 +34,9 @@ class SpectrumChoice:
     recordings: Recordings
     sensor_name: str
 
-    @cached_property
-    def shots(self) -> list[Shot]:
-        """The recordings of the running machine, up to the last one that supported the alarm."""
-        alarm = self.case.alarm
-        shots = [
-            Shot(series, scores, row)
-            for series, scores in self.case.window(self.sensor_name)
-            for row in np.flatnonzero(scores.running & (scores.time <= alarm.updated)).tolist()
-        ]
-        with_speed = [shot for shot in shots if shot.rpm > 0]
-        if not shots:
-            raise NoPlot("the sensor has no recording of the running machine")
-        return with_speed if with_speed and with_speed[-1].time >= alarm.opened else shots
-
-    @cached_property
+    @property
     def now(self) -> Shot:
-        """The last recording in which the fault's lines were measured, or else the very last."""
-        able = (s for s in reversed(self.shots[-settings.LONG_WINDOW :]) if self._lines(s))
-        return next(able, self.shots[-1])
-
-    def _lines(self, shot: Shot) -> dict[Indicator, float]:
-        """The measured heights of the fault's lines."""
-        own = Family.LINES, self.case.alarm.component, self.case.alarm.fault
-        return {
-            entry: shot.value(column)
-            for column, entry in enumerate(shot.scores.layout.indicators)
-            if (entry.family, entry.component, entry.fault) == own
-            and not math.isnan(shot.value(column))
-        }
+        return self.recordings.now
 
     @property
     def sensor(self) -> Sensor:
@@ -80,42 +52,10 @@ class SpectrumChoice:
         return next(c for c in self.sensor.components if c.name == self.case.alarm.component)
 
     @cached_property
-    def before(self) -> tuple[str, list[Shot]]:
-        """The label "Healthy" or "Early", and recordings to compare with, most similar first."""
-        alarm, store = self.case.alarm, self.case.store
-        series = self.case.series(self.sensor_name, alarm.opened)
-        first, last, *_ = series.summary.get("period", (EARLIEST, alarm.opened))
-        scores = sampled(store, series, first, min(last, alarm.opened - 1), _HEALTHY_CANDIDATES)
-        admits = self.recordings.sensor(series).baseline.admits
-        rows = [row for row in np.flatnonzero(scores.running) if admits(int(scores.time[row]))]
-        is_healthy = last < alarm.opened
-        if not is_healthy:
-            rows = rows[: max(1, len(rows) // 3)]  # The fault grew through the rest.
-        unlike = np.zeros(len(rows))
-        for name, weight in (("rpm", 1 / settings.ALIKE_SPEED), ("load", 1 / settings.ALIKE_LOAD)):
-            own, theirs = getattr(self.now.scores, name)[self.now.row], getattr(scores, name)[rows]
-            if full := np.fmax.reduce(abs(theirs), initial=0):
-                unlike += weight * np.nan_to_num(abs(theirs - own) / full, nan=1)
-        # Break ties towards the middle of the baseline: at its start the machine may be running in.
-        unlike += 1e-6 * abs(np.arange(len(rows)) - is_healthy * len(rows) / 2)
-        best = np.argsort(unlike)[:_HEALTHY_TRIES]
-        return "Healthy" if is_healthy else "Early", [Shot(series, scores, rows[i]) for i in best]
-
-    def _earlier(self, view: View) -> tuple[Shot, Spectrum]:
-        """The first of the recordings in `before` that can still be read."""
-        reason = NoPlot("the sensor has no recording from before the alarm")
-        for shot in self.before[1]:
-            try:
-                return shot, self.recordings.spectrum(shot, view)
-            except NoPlot as error:
-                reason = error
-        raise reason
-
-    @cached_property
     def band(self) -> Band:
         """The band of the line that gave the evidence, or else the octave that has risen most."""
         bands = {band_name(band): band for band in default_bands(self.now.series.summary["rate"])}
-        lines = self._lines(self.now)
+        lines = lines_of(self.case.alarm, self.now)
         ranked = [line for _, name in self.case.indicators() for line in lines if line.name == name]
         ranked += sorted(lines, key=lines.__getitem__, reverse=True)
         scores, row = self.now.scores, self.now.row
@@ -201,10 +141,11 @@ class SpectrumChoice:
         word = "Last seen" if ran_since or self.case.alarm.closed is not None else "Now"
         spectra = [(f"{word}, {_label(self.now)}", self.recordings.spectrum(self.now, view))]
         try:
-            shot, spectrum = self._earlier(view)
-            spectra.append((f"{self.before[0]}, {_label(shot)}", spectrum))
+            shot = self.recordings.before
+            word = "Healthy" if is_healthy(shot, self.case.alarm.opened) else "Early"
+            spectra.append((f"{word}, {_label(shot)}", self.recordings.spectrum(shot, view)))
             unlike = abs(shot.rpm - self.now.rpm) > settings.ALIKE_SPEED * self.now.rpm
-            remark = "No earlier recording was taken at a like speed." if unlike else ""
+            remark = "No earlier recording at a like speed is at hand." if unlike else ""
         except NoPlot as error:
             remark = f"There is nothing to compare with: {error}."
         return spectrum_figure(view, spectra, cursors, self.unit), remark
@@ -212,25 +153,15 @@ class SpectrumChoice:
     def waterfall(self, view: View, cursors: list[Cursor]) -> tuple[Spec, str]:
         """The healthy recording, then from a while before the opening until now."""
         opened = self.case.alarm.opened
-        shots = [shot for shot in self.shots if shot.time <= self.now.time]
-        since = sum(shot.time >= opened for shot in shots)
-        shots = shots[-(since + max(2 * since // 3, _WATERFALL_ROWS)) :]
-        # Of each stretch, the one nearest the present speed: lines rise with speed too.
-        chosen = [
-            min((shots[index] for index in stretch), key=lambda s: abs(s.rpm - self.now.rpm))
-            for stretch in np.array_split(np.arange(len(shots) - 1), _WATERFALL_ROWS - 2)
-            if len(stretch)
-        ]
-        chosen = [s for s in self.before[1][:1] if chosen and s.time < chosen[0].time] + chosen
         spectra, reasons = [], []
-        for shot in (*chosen, self.now):
+        for shot in self.recordings.shots:
             try:
                 spectrum = self.recordings.spectrum(shot, view)
                 spectra.append((_label(shot), shot.time >= opened, spectrum))
             except NoPlot as error:
                 reasons.append(str(error))
         if len(spectra) < 2:
-            raise NoPlot(reasons[-1] if reasons else "the sensor has only one recording")
+            raise NoPlot(reasons[-1] if reasons else "only one of its recordings is at hand")
         remark = f"{len(reasons)} of the rows cannot be drawn: {reasons[0]}." if reasons else ""
         return waterfall_figure(view, spectra, cursors, self.unit), remark
 

@@ -1,0 +1,1 @@
+"""The few recordings that the store keeps, so that plots outlast the files."""
