@@ -11,7 +11,7 @@ import numpy as np
 from windcm._base.time import DAY, EARLIEST, LATEST
 from windcm.detectors.driver import DRIVER, State, Step
 from windcm.detectors.indicators import Layout
-from windcm.detectors.scores import Scores
+from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Watched, stored_settings
 from windcm.store.alarms import AlarmTables
 from windcm.store.events import EventTables
@@ -212,6 +212,19 @@ class Store(SourceTables, EventTables, AlarmTables, ModelInputTables, KeptTables
             return self.scores(series, first, last)
         first, last = self.time_after(series, first - 1, 1), self.time_before(series, last, 1)
         return self.scores_at(series, np.linspace(first, last, most).astype(np.int64).tolist())
+
+    def running_scores(self, series: Series, first: int, most: int) -> Scores:
+        """The running machine's from `first` on: all, or the last in each of `most` spans."""
+        running = f"status <= {Status.OUTSIDE:d}"
+        if self.time_after(series, first - 1, most + 1) == LATEST:
+            scores = self.scores(series, first)
+            return scores.rows(scores.running)
+        span = (series.last - first) // most + 1
+        last = f"SELECT max(time) FROM readings WHERE series = ?1 AND {running} AND time"
+        query = f"SELECT ({last} BETWEEN value AND value + ?2) FROM json_each(?3)"
+        starts = json.dumps([first + span * number for number in range(most)])
+        times = json.dumps([time for (time,) in self._run(query, series.id, span - 1, starts)])
+        return self._scores(series, "time IN (SELECT value FROM json_each(?))", times)
 
     def _scores(self, series: Series, condition: str, *values: object) -> Scores:
         """The readings that meet an SQL condition, with all detectors' numbers side by side."""

@@ -37,6 +37,11 @@ class Grid:
     counts: dict[str, int]  # Of the turbines in each status.
 
 
+def by_name(turbine: str) -> str:
+    """A key that sorts T2 before T10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), turbine)
+
+
 def grid(conditions: Sequence[Condition], alarms: Sequence[Alarm], by_need: bool) -> Grid:
     """`alarms` are the open ones, most urgent first. Turbines go by name unless `by_need`."""
     raised = grouped(((alarm.turbine, alarm.component), alarm) for alarm in alarms)
@@ -58,9 +63,7 @@ def grid(conditions: Sequence[Condition], alarms: Sequence[Alarm], by_need: bool
 
     def place(turbine: str) -> tuple[object, ...]:
         need = ranks.get(turbine, math.inf), min(map(_STATUSES.index, statuses[turbine]))
-        # T2 comes before T10.
-        name = re.sub(r"\d+", lambda number: number[0].zfill(20), turbine)
-        return (*need, name) if by_need else (name,)
+        return (*need, by_name(turbine)) if by_need else (by_name(turbine),)
 
     counts = Counter(status for own in statuses.values() for status in own)
     return Grid(

@@ -20,6 +20,7 @@ from windcm.pipeline.condition import NO_DATA, Condition
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.pages import overview
 from windcm.report.plots.alarm import alarm_plots
+from windcm.report.plots.any_turbine import all_trends
 from windcm.report.plots.diagnosis import diagnosis_figure
 from windcm.report.plots.figures import packed
 from windcm.report.plots.history import Case
@@ -71,6 +72,8 @@ def write_page(path: Path, template: str, has_plots: bool, **values: Any) -> Non
     if has_plots:
         scripts.append(_script("plotly", "package_data/plotly.min.js"))
         scripts.append(_script("windcm.report.pages", "templates/plots.js"))
+    if values.get("trends"):
+        scripts.append(_script("windcm.report.pages", "templates/trends.js"))
     page = _environment().get_template(template).render(scripts=scripts, **values)
     write_whole(path, page.encode(errors="replace"))
 
@@ -103,10 +106,11 @@ def write_report(
     skipped = store.problems()
     conditions = [*conditions, *_unread(farm, watched, skipped)]
     is_large = len({condition.turbine for condition in conditions}) > _SMALL_FARM
+    trends = all_trends(judged)
     write_page(
         path,
         "report.html",
-        any(plot.figure for own in plots.values() for plot in own),
+        bool(trends) or any(plot.figure for own in plots.values() for plot in own),
         title=farm.file.name,
         latest=latest,
         age=age if age > _OLD_DATA_DAYS else 0,
@@ -115,6 +119,8 @@ def write_report(
         closed=shown[len(still_open) :],
         closed_count=len(ordered) - len(still_open),
         plots=plots,
+        trends=trends,
+        turbines=sorted({condition.turbine for condition in conditions}, key=overview.by_name),
         acknowledged=grouped(store.placed_acknowledgments()),
         is_large=is_large,
         grid=overview.grid(conditions, still_open, by_need=is_large),

@@ -27,7 +27,7 @@ def _reference(indicator: Indicator) -> str:
     return "the fleet" if indicator.against else "healthy"
 
 
-def _title(indicator: Indicator, over_healthy: bool = False) -> str:
+def axis_title(indicator: Indicator, over_healthy: bool = False) -> str:
     unit = figures.text(indicator.unit)
     if indicator.family == Family.CLASSIFIER:
         return "Probability of damage"
@@ -77,7 +77,7 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
         traces.append(points(dates(time[~scored]), value[~scored], name, GRAY, "circle-open"))
     if scored.any():
         traces.append(points(dates(time[scored]), value[scored], "Measured", BLUE))
-    plot = figures.over_time(traces, _title(indicator, jumps))
+    plot = figures.over_time(traces, axis_title(indicator, jumps))
     if indicator.absolute:
         _mark_steps(plot, indicator, 0.0, value, 0.0)
     elif scored.any():
@@ -101,7 +101,9 @@ def _mark_steps(
 
 def _probability_figure(trace: Trace) -> Spec:
     traces = [points(dates(trace.time), trace.value, "Model", BLUE)]
-    plot = figures.over_time(traces, _title(trace.indicator), range=[-0.05, 1.05], tickformat=".0%")
+    plot = figures.over_time(
+        traces, axis_title(trace.indicator), range=[-0.05, 1.05], tickformat=".0%"
+    )
     figures.mark_level(plot, JOINS, "joins an alarm")
     return figures.mark_level(plot, settings.MODEL_OPENS, "may open an alarm")
 
@@ -125,8 +127,8 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
         raise figures.NoPlot("no other turbine has values of this indicator for that time")
     traces = []
     for name, curve in curves.items():
-        (x, y), label = _broken(*curve), figures.text(name)
-        traces.append(line(x, y, label, PALE, 1, showlegend=False, legendgroup="peers"))
+        x, y = _broken(*curve)
+        traces.append(_sister(x, y, name))
     count = f"{len(curves)} other turbines" if len(curves) > 1 else traces[0]["name"]
     traces.append(line([None], [None], count, PALE, 1, legendgroup="peers"))
     if len(curves) >= settings.FEWEST_PEERS:
@@ -136,10 +138,36 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
             [np.append(y, np.nan)[latest_rows(x, grid, settings.FRESH)] for x, y in curves.values()]
         )
         median = known_median(fleet, settings.FEWEST_PEERS)
-        traces.append(line(dates(grid), median, "Their median", INK, dash="dot"))
+        traces.append(_median(dates(grid), median))
     x, y = _broken(time, values)
-    traces.append(line(x, y, figures.text(turbine), BLUE, mode="lines+markers", marker={"size": 3}))
-    return figures.over_time(traces, _title(own.indicator, relative))
+    traces.append(_own(x, y, turbine))
+    return figures.over_time(traces, axis_title(own.indicator, relative))
+
+
+def looks() -> Spec:
+    """The parts of a fleet plot, without their data, for the page's own script to fill in."""
+    return {
+        "layout": figures.over_time([], "", hoverformat=".3~r")["layout"],
+        "band": figures.area([], [], f"Healthy (± {_BAND_SIGMAS} σ)", _HEALTHY_FILL),
+        "sister": _sister([], [], ""),
+        "median": _median([], []),
+        "own": _own([], [], ""),
+        "sigmas": _BAND_SIGMAS,
+        "gap": _GAP,
+        "fewest": settings.FEWEST_PEERS,
+    }
+
+
+def _sister(x: Any, y: Any, name: str) -> Spec:
+    return line(x, y, figures.text(name), PALE, 1, showlegend=False, legendgroup="peers")
+
+
+def _median(x: Any, y: Any) -> Spec:
+    return line(x, y, "Their median", INK, dash="dot")
+
+
+def _own(x: Any, y: Any, name: str) -> Spec:
+    return line(x, y, figures.text(name), BLUE, mode="lines+markers", marker={"size": 3})
 
 
 def days_left_figure(
@@ -155,5 +183,5 @@ def days_left_figure(
         figures.area(x, y, "Projected", _PROJECTED_FILL),
         line(x[1:], y[1:], "Limit reached", RED, 3) | {"mode": "lines+markers"},
     ]
-    plot = figures.over_time(traces, _title(indicator, True))
+    plot = figures.over_time(traces, axis_title(indicator, True))
     return figures.mark_level(plot, indicator.limit, "limit")

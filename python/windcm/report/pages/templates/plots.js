@@ -1,5 +1,5 @@
 // Drawing is slow, so a plot is drawn when it comes near the window, or when the page is printed.
-(() => {
+const plots = (() => {
   const PRINTED_WIDTH = 850; // Pixels. The style sheet shrinks that to fit A4 and Letter.
 
   function withDates(key, value) {
@@ -54,4 +54,18 @@
     printing = false;
     schedule();
   });
+
+  // For plots that a script adds, changes or takes away.
+  return {
+    watch(place) {
+      delete place.dataset.width;
+      watcher.observe(place);
+      schedule();
+    },
+    forget(place) {
+      watcher.unobserve(place);
+      near.delete(place);
+      if (place.querySelector("div")) Plotly.purge(place.querySelector("div"));
+    },
+  };
 })();
