@@ -15,18 +15,19 @@ from windcm.store.store import Store
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from large_farm import enlarge, report
-from rig import Rig, signal
+from rig import RATE, Rig, signal
 
 _RECORDINGS = 40
-# Turbines, and readings of each.
-_FARMS = ((20, 1000), (100, 1000), (100, 5000), (500, 1000))
+_SENSOR = f'files = "{{turbine}}/*.npy"\nrate = {RATE}\nrpm = 1800\ncomponents = ["bearing"]\n'
+# Turbines, sensors on each, and readings of each.
+_FARMS = ((20, 1, 1000), (100, 1, 1000), (100, 1, 5000), (500, 1, 1000), (500, 8, 100))
 
 
 def opening(page: Path) -> str:
-    """CPU seconds of the page's thread: to load it, and from an alarm's link to its first plot."""
+    """CPU seconds of the page's thread: to load it, and from a link to the first plot."""
     chromium = shutil.which("chromium")
     if not chromium:
-        return "| | "
+        return "| | | "
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -46,7 +47,10 @@ def opening(page: Path) -> str:
         tab.locator(f"{link.get_attribute('href')} .scatterlayer .trace").first.wait_for(
             state="attached"
         )
-        return f"| {loaded:.1f} | {busy() - loaded:.1f} "
+        plotted = busy()
+        tab.locator(".grid th a:visible").last.click()
+        tab.locator("#trends .scatterlayer .trace").first.wait_for(state="attached")
+        return f"| {loaded:.1f} | {plotted - loaded:.1f} | {busy() - plotted:.1f} "
 
 
 def main() -> None:
@@ -58,10 +62,11 @@ def main() -> None:
         rig.write_failing(range(_RECORDINGS))
         for number in range(_RECORDINGS):
             rig.write(number, signal(100 + number), "T2")
-        rig.run()  # Also loads all that the report needs.
-        print("| Turbines | Readings each | Alarms | Writing, s | MB ", end="")
-        print("| Loading, s | Link to plot, s |\n" + "|---" * 7 + "|")
-        for turbines, readings in _FARMS:
+        print("| Turbines | Sensors each | Readings each | Alarms | Writing, s | MB ", end="")
+        print("| Loading, s | To an alarm, s | To a trend, s |\n" + "|---" * 9 + "|")
+        for turbines, sensors, readings in _FARMS:
+            more = "".join(f'[[vibration]]\nname = "s{n}"\n{_SENSOR}' for n in range(1, sensors))
+            rig.describe(rest=more).run()  # Also loads all that the report needs.
             folder = rig.folder / "large"
             enlarge(rig.out, folder, "T1", "T2", turbines - 2, older=readings - _RECORDINGS)
             with Store(folder) as store:
@@ -69,7 +74,7 @@ def main() -> None:
                 page = report(rig.farm, store)
                 seconds, alarms = time.process_time() - start, len(store.alarms())
             size = page.stat().st_size / 1e6
-            row = f"| {turbines} | {readings} | {alarms} | {seconds:.1f} | {size:.1f} "
+            row = f"| {turbines} | {sensors} | {readings} | {alarms} | {seconds:.1f} | {size:.1f} "
             print(f"{row}{opening(page)}|")
             if keep:
                 shutil.copy(page, keep)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from windcm._base.time import EARLIEST, HOUR, LATEST
 from windcm.farm.farm import Farm
 from windcm.pipeline.condition import Latest, conditions
+from windcm.pipeline.coverage import coverage
 from windcm.pipeline.farm_stage import watched_series
 from windcm.report.pages.page import write_report
 from windcm.store.file import FILE_NAME
@@ -70,7 +71,7 @@ def report(farm_file, store):
     """All that a run does for its report."""
     farm, path = Farm(farm_file), store.path.with_name("report.html")
     watched, alarms = watched_series(farm, store), store.alarms()
-    write_report(
-        path, farm, store, watched, alarms, conditions(farm, Latest.of(store, watched, alarms)), []
-    )
+    latest = Latest.of(store, watched, alarms)
+    states, covered = conditions(farm, latest), coverage(farm, latest)
+    write_report(path, farm, store, watched, alarms, states, covered, [])
     return path

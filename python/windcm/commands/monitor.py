@@ -155,7 +155,7 @@ def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
     farm, store, failures, folder = job.farm, job.store, job.failures, job.store.path.parent
     watched, alarms = watched_series(farm, store), store.alarms()
     latest = Latest.of(store, watched, alarms)
-    states = conditions(farm, latest)
+    states, covered = conditions(farm, latest), coverage(farm, latest)
     skipped = pd.DataFrame(store.problems(), columns=["turbine", "sensor", "file", "reason"])
     for turbine, own in skipped.groupby("turbine"):
         if not watched.get(turbine) and not store.has_used_files(turbine):
@@ -182,12 +182,14 @@ def _publish(job: Job, files_read: int, report: bool) -> MonitorResult:
         tuple(job.warnings),
         files_read,
         tables.change_table(changed, placed),
-        tables.coverage_table(coverage(farm, latest)),
+        tables.coverage_table(covered),
         {_key(series): series.last for own in watched.values() for series in own},
     )
     if report:
         problems = [*job.warnings, *(f"{name}: {reason}" for name, reason in sorted(failures))]
-        write_report(folder / "report.html", farm, store, watched, alarms, states, problems)
+        write_report(
+            folder / "report.html", farm, store, watched, alarms, states, covered, problems
+        )
     result = replace(result, warnings=(*result.warnings, *notify(farm, store, changed)))
     # Last of all, so that the next run reports the same changes if this one does not return.
     with store.transaction():

@@ -56,6 +56,11 @@ def coverage(farm: Farm | None, latest: Latest) -> list[Coverage]:
     return sorted(rows, key=lambda row: row[:3])
 
 
+def without_data(turbine: str, component: str) -> Coverage:
+    """For a turbine that `coverage` does not know, since none of its files could be read."""
+    return Coverage(turbine, component, "", UNSPECIFIED, np.nan, "", _REMEDIES[NO_DATA])
+
+
 def _sights(
     scores: Scores,
     component: str,

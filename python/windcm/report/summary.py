@@ -33,6 +33,10 @@ def fault_name(alarm: Alarm) -> str:
     return f"{fault} on the {alarm.part}" if alarm.part else fault
 
 
+def fault_heading(fault: str) -> str:
+    return "any other" if fault == "unspecified" else fault
+
+
 def days_to_limit(days_left: tuple[float, float]) -> str:
     unit, factor = ("hours", 24) if days_left[1] < 2 else ("days", 1)
     low, high = (factor * days for days in days_left)

@@ -1,14 +1,20 @@
 """report.html: what it says, what writing it costs, and how it behaves in a browser."""
 
 import html
+import json
 import re
 import shutil
 
+import numpy as np
 import pytest
 
 from large_farm import enlarge, report
+from rig import Rig
+from windcm import close
 from windcm.alarms.alarm import Alarm
+from windcm.pipeline.farm_stage import Judged
 from windcm.report.pages import overview, page
+from windcm.report.plots import any_turbine
 from windcm.report.plots import trends as trend_plots
 from windcm.report.summary import by_urgency, headline
 from windcm.store.store import Store
@@ -33,6 +39,18 @@ def test_the_page_names_silences_skipped_files_and_what_baselines_cover(vibratin
     assert "T2 probe 2024-01-01 to 2024-01-11 1500 to 1800 not known" in text
     assert "T10 probe learning 4 of 21 recordings" in text
     assert "is not shown" not in text + words(warming.page)
+
+
+def test_a_closed_alarm_shows_its_finding_and_keeps_its_plots(vibrating, tmp_path):
+    shutil.copytree(vibrating.rig.folder, tmp_path, dirs_exist_ok=True)
+    rig = Rig(tmp_path)
+    close(rig.out, vibrating.ids["gear"], "no-fault", "Teeth are <clean>")
+    shutil.rmtree(tmp_path / "T2")
+    rig.run(may_fail=True)
+    closed = (rig.out / "report.html").read_text(encoding="utf-8").split('id="closed"')[1]
+    assert re.search(r"T2, pinion: .* closed 2024-01-18\. No fault found\.", words(closed))
+    assert re.search(r"Finding [-\d: ]+, no fault found: Teeth are <clean>", words(closed))
+    assert 'data-name="waterfall"' in closed
 
 
 def test_the_most_urgent_alarm_comes_first():
@@ -147,6 +165,89 @@ def test_in_a_browser_an_alarm_leads_to_its_plots_which_print_and_names_stay_tex
     assert tab.evaluate("typeof ran") == "undefined"
     assert all(re.search("Content.Security.Policy", trouble) for trouble in tab.troubles)
     tab.troubles.clear()
+
+
+def drawn(figure, title):
+    """The values of each line in a plot of the trends, once that has this title on its axis."""
+    figure.scroll_into_view_if_needed()
+    figure.locator(".ytitle", has_text=title).wait_for()
+    traces = figure.locator(".js-plotly-plot").evaluate("plot => plot.data")
+    return {html.unescape(t["name"]): np.array(t["y"], float) for t in traces}, traces[-1]["x"]
+
+
+def test_in_a_browser_any_turbine_shows_its_coverage_and_trends_beside_its_sisters(vibrating, tab):
+    tab.goto((vibrating.rig.out / "report.html").as_uri())
+    race = tab.locator("#coverage tbody tr", has_text=vibrating.component).locator("td").first
+    assert race.inner_text().endswith("not on 2 of 4")
+    tab.get_by_label("Coverage of").select_option("T10")
+    assert race.inner_text().startswith("not watched\nsensor fault")
+    tab.get_by_label("Coverage of").select_option(vibrating.turbine)
+    rows = vibrating.result.coverage.query(
+        "turbine == @vibrating.turbine and fault == 'outer race'"
+    )
+    assert race.inner_text() == f"{rows.detectable.item():.2g} dB\nprobe"
+
+    def stored(turbine, indicator):
+        rows = vibrating.result.indicators
+        return rows[(rows.turbine == turbine) & (rows.indicator == indicator)]
+
+    tab.locator(".grid").get_by_role("link", name="T2", exact=True).click()
+    figure = tab.locator("#trends figure")
+    lines, times = drawn(figure, "Above healthy (dB)")
+    for turbine in ("T2", vibrating.turbine):
+        rows = stored(turbine, "rms").dropna(subset="expected")
+        excess = rows.value - rows.expected
+        assert lines[turbine] == pytest.approx(excess, abs=float(np.ptp(excess)) / 500)
+    assert times == list(rows.time.dt.strftime("%Y-%m-%dT%H:%M:%S"))
+
+    # The indicator stays for another turbine. That one is learning, so nothing is subtracted.
+    tab.get_by_label("Indicator of probe").select_option(label="kurtosis")
+    tab.get_by_label("Turbine to show").select_option("T10")
+    lines, _ = drawn(figure, "Value (dB)")
+    assert lines["T10"] == pytest.approx(stored("T10", "kurtosis").value, abs=0.02)
+    sisters = [stored(name, "kurtosis").value[26:30] for name in ("T2", vibrating.turbine)]
+    assert lines["Their median"] == pytest.approx(np.mean(sisters, axis=0), abs=0.05)
+    tab.get_by_label("Turbine to show").select_option("unread")
+    assert "no readings" in tab.locator("#trends .plots").inner_text()
+    assert not tab.locator("img, b, i").count()
+
+
+def test_in_a_browser_a_temperature_shows_as_measured_or_above_its_prediction(warming, tab):
+    tab.goto((warming.rig.out / "report.html").as_uri())
+    tab.get_by_label("Turbine to show").select_option("T2")
+    lines, _ = drawn(tab.locator("#trends figure"), "Above healthy (°C)")
+    assert lines["T1"][-1] > 5 > 1 > np.nanmax(abs(lines["T2"]))
+    tab.get_by_label("Subtract").uncheck()
+    lines, _ = drawn(tab.locator("#trends figure"), "Value (°C)")
+    assert np.nanmax(abs(lines["T3"] - 65)) < 35  # Its 205 °C is left out.
+
+
+def test_trends_that_outgrow_their_room_keep_the_indicators_that_have_risen(
+    vibrating, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(any_turbine, "_ROOM", 25_000)
+    with copy(vibrating, tmp_path / "out", 20, older=100) as store:
+        trends = any_turbine.all_trends(Judged.of(store))
+    (sensor,) = trends["sensors"]
+    assert len(json.dumps(sensor)) < 25_000 * 4 / 3 and len(sensor["turbines"]) == 23
+    names = [indicator["name"] for indicator in sensor["indicators"]]
+    assert sensor["omitted"] > len(names) and names[sensor["first"]] == "rms"
+    lines = vibrating.result.indicators.query("indicator.str.contains('outer race line')")
+    rises = (lines.value - lines.expected).groupby(lines.indicator).max()
+    assert rises.idxmax() in names and rises.idxmin() not in names
+
+
+def test_a_farm_without_alarms_does_not_hide_the_faults_that_it_cannot_see(tmp_path, tab):
+    rig = Rig(tmp_path).describe(top="baseline_recordings = 10", component="orders = {outer = 6.4}")
+    for turbine in ("T1", "T2"):
+        rig.write_failing(range(16), turbine=turbine)
+    rig.run()
+    tab.goto((rig.out / "report.html").as_uri())
+    assert "No alarm is open, but some faults are not watched" in tab.inner_text("body")
+    assert "All turbines: bearing (inner race, roller, cage)" in tab.inner_text(".gaps")
+    tab.get_by_role("link", name="3 faults not watched").last.click(timeout=20_000)
+    assert tab.get_by_label("Coverage of").input_value() == "T2"
+    assert "add it to" in tab.locator("#coverage [data-state=unseen]").first.inner_text()
 
 
 def test_a_large_farm_shows_its_worst_turbines_first_and_can_be_filtered(

@@ -182,6 +182,12 @@ def test_a_band_that_follows_speed_is_flattened():
     assert [note["text"] for note in figure["layout"]["annotations"]] == ["watch", "warning"]
 
 
+def test_a_band_that_is_wide_at_one_reading_does_not_flatten_the_trend():
+    wide = replace(trace([0, 1, 2, 3, 5]), sigma=np.array([0.1, 0.1, 20, 0.1, 0.1]))
+    low, high = trend_figure(wide)["layout"]["yaxis"]["range"]
+    assert -2 < low < 0 and 8 < high < 10  # Up to the next size, which is 8.
+
+
 def test_the_fleets_median_leaves_the_turbine_out():
     peers = {name: trace([level + 20] * 4, 20) for name, level in {"a": 1, "b": 2, "c": 9}.items()}
     traces = {t["name"]: t for t in fleet_figure("own", trace([30] * 4), peers, 0)["data"]}

@@ -117,6 +117,15 @@ def test_going_back_leaves_no_copy_of_what_has_changed(tmp_path):
     assert rig.run().alarms.empty and kept(rig.out) == [5]
 
 
+def test_a_last_recording_that_lacks_the_line_does_not_stand_for_the_alarm(tmp_path):
+    rig = failing(tmp_path)
+    rig.write(20, signal(20))
+    alarms = rig.run().alarms
+    assert alarms.updated.item() == time_of(20)
+    figure = plot_alarm(rig.out, alarms.id.item())["envelope spectrum"]
+    assert line(figure, f"Last seen, {time_of(19):%Y-%m-%d %H}")[1] > 5 * line(figure, "Healthy")[1]
+
+
 def test_a_run_that_ends_before_its_copies_are_made_leaves_them_to_the_next(tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

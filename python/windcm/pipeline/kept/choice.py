@@ -23,6 +23,8 @@ MOST_FOR_ALARM, _ALARM_ROOM = 12, 12 * 2**20
 _CANDIDATES = 200  # Readings that are looked at, however long the period.
 # A further healthy recording is kept only if it differs by this share of what counts as alike.
 _WORTH_KEEPING = 0.5
+# A recording does not stand for the present if its line is this much lower than of late.
+_FAINTER_DB = 6.0
 
 
 class Choice(TypedDict):
@@ -152,7 +154,14 @@ def _latest(alarm: Alarm, shots: list[Shot]) -> list[Shot]:
     if alarm.fault == "sensor":
         return [s for s in reversed(shots) if s.scores.status[s.row] == Status.DEFECT]
     since = [shot for shot in reversed(shots) if shot.time >= alarm.opened] or shots[-1:]
-    return [shot for shot in since[: settings.LONG_WINDOW] if lines_of(alarm, shot)] + since
+    lines = {shot: own for shot in since[: settings.LONG_WINDOW] if (own := lines_of(alarm, shot))}
+    # A bearing's line comes and goes with the load, and the very last recording may lack it.
+    heights = {
+        shot: max((height for entry, height in own.items() if entry.clear), default=0.0)
+        for shot, own in list(lines.items())[: settings.SHORT_WINDOW]
+    }
+    least = max(heights.values(), default=0.0) - _FAINTER_DB
+    return [*(shot for shot in heights if heights[shot] >= least), *lines, *since]
 
 
 def _most_alike(shots: list[Shot], now: Shot, opened: int) -> list[Shot]:

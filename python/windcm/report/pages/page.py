@@ -17,14 +17,22 @@ from windcm._base.time import DAY, LATEST, SECOND
 from windcm.alarms.alarm import SEVERITIES, Alarm
 from windcm.farm.farm import Farm
 from windcm.pipeline.condition import NO_DATA, Condition
+from windcm.pipeline.coverage import Coverage, without_data
 from windcm.pipeline.farm_stage import Judged
-from windcm.report.pages import overview
+from windcm.report.pages import coverage, overview
 from windcm.report.plots.alarm import alarm_plots
 from windcm.report.plots.any_turbine import all_trends
 from windcm.report.plots.diagnosis import diagnosis_figure
 from windcm.report.plots.figures import packed
 from windcm.report.plots.history import Case
-from windcm.report.summary import by_urgency, days_to_limit, fault_name, headline, when
+from windcm.report.summary import (
+    by_urgency,
+    days_to_limit,
+    fault_heading,
+    fault_name,
+    headline,
+    when,
+)
 from windcm.report.tables import grouped
 from windcm.store.store import Series, Store
 from windcm.vibration.diagnosis import Diagnosis
@@ -54,7 +62,8 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"default": packed, "separators": (",", ":")}
     environment.globals |= {"when": when, "severities": SEVERITIES}
-    environment.filters |= {f.__name__: f for f in (headline, fault_name, days_to_limit)}
+    filters = headline, fault_name, fault_heading, days_to_limit
+    environment.filters |= {own.__name__: own for own in filters}
     return environment
 
 
@@ -90,6 +99,7 @@ def write_report(
     watched: dict[str, list[Series]],
     alarms: Sequence[Alarm],
     conditions: Sequence[Condition],
+    covered: Sequence[Coverage],
     problems: Sequence[str],
 ) -> None:
     ordered = by_urgency(alarms)
@@ -104,7 +114,9 @@ def write_report(
     }
     age = 0 if latest is None else int((time.time() * SECOND - latest) / DAY)
     skipped = store.problems()
-    conditions = [*conditions, *_unread(farm, watched, skipped)]
+    unread = _unread(farm, watched, skipped)
+    conditions = [*conditions, *unread]
+    covered = [*covered, *(without_data(each.turbine, each.component) for each in unread)]
     is_large = len({condition.turbine for condition in conditions}) > _SMALL_FARM
     trends = all_trends(judged)
     write_page(
@@ -124,6 +136,7 @@ def write_report(
         acknowledged=grouped(store.placed_acknowledgments()),
         is_large=is_large,
         grid=overview.grid(conditions, still_open, by_need=is_large),
+        coverage=coverage.summary(covered),
         skipped=overview.skipped(skipped),
         baselines=overview.baselines(farm, store, watched),
     )

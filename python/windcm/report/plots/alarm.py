@@ -151,6 +151,9 @@ class _Plotter:
                 plot.figure, plot.remark = choice.compared(view, cursors)
                 if choice.shaft:
                     plot.title += " of the shaft's harmonics"
+                    if choice.shared:
+                        plot.remark += " Those that a faster shaft has too are not marked."
+                        plot.remark = plot.remark.strip()
                 elif view.kind == Kind.AMPLITUDE and alarm.part:
                     plot.title += f" round the mesh of the {alarm.part.split(EITHER)[0]}"
         if has_envelope:

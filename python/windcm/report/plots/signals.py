@@ -34,14 +34,16 @@ def atoms_figure(then: Dictionary, now: Dictionary) -> Spec:
             traces.append(line(x, atom, name, *look, legendgroup=name, **place))
         x_title, y_title = "Time (ms)" if row == rows - 1 else "", "" if column else "Unit norm"
         same_x, same_y = ("x", "y") if index else (None, None)
-        axes[f"xaxis{own}"] = axis(x_title, showgrid=False, matches=same_x)
+        axes[f"xaxis{own}"] = axis(
+            x_title, showgrid=False, showticklabels=bool(x_title), matches=same_x
+        )
         axes[f"yaxis{own}"] = axis(y_title, showticklabels=not column, matches=same_y)
         words = f"{centers[0][pair.first]:.0f} → {centers[1][pair.second]:.0f} Hz"
         words += f", {pair.degrees:.{1 if pair.degrees < 10 else 0}f}°"
         placing = {"xref": f"x{own} domain", "yref": f"y{own} domain", "yanchor": "bottom"}
         titles.append(figures.label(0.5, 1, words, figures.INK, xanchor="center", **placing))
     grid: Spec = {"rows": rows, "columns": _ATOMS_IN_A_ROW, "pattern": "independent"}
-    # Each row keeps 30 % of its height free, for its titles and its ticks.
+    # Each row keeps 30 % of its height free, for its titles.
     grid |= {"xgap": 0.08, "ygap": 0.3, "domain": {"y": [0.14 / rows, 1 - 0.16 / rows]}}
     return figures.figure(traces, {}, {}, 80 + 125 * rows, annotations=titles, grid=grid, **axes)
 

@@ -34,6 +34,7 @@ class Cursor:
     spacing: float = 0.0
     pairs: int = 0
     named: bool = False  # The alarm's own fault.
+    without: tuple[int, ...] = ()  # The harmonics that are not marked.
 
 
 def _x_axis(view: View, spectra: Sequence[Spectrum]) -> Spec:
@@ -71,7 +72,8 @@ def _add_cursors(plot: Spec, cursors: Sequence[Cursor], start: float = 0.0) -> S
     others = 0
     for cursor in cursors:
         name = f"{cursor.order:.4g}: {figures.text(cursor.name)}"
-        harmonics = cursor.order * np.arange(1, cursor.harmonics + 1)
+        numbers = np.setdiff1d(np.arange(1, cursor.harmonics + 1), cursor.without).astype(int)
+        harmonics = cursor.order * numbers
         if not cursor.named:
             color, dash = _OTHERS[others % len(_OTHERS)]
             verticals(harmonics, name, 0.92, color, 1, dash)
@@ -83,7 +85,7 @@ def _add_cursors(plot: Spec, cursors: Sequence[Cursor], start: float = 0.0) -> S
         verticals(sidebands, f"sidebands, {cursor.spacing:.3g} apart", 0.88, RED, 1, "dot")
         layout["annotations"] = [
             figures.label(at, 1, f"{number}×", RED, yref="paper", yanchor="top")
-            for number, at in enumerate(harmonics.tolist(), 1)
+            for number, at in zip(numbers.tolist(), harmonics.tolist(), strict=True)
             if low <= at <= high
         ]
     for trace in plot["data"]:

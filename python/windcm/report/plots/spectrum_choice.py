@@ -111,6 +111,16 @@ class SpectrumChoice:
         return shown[0].order if shown and shown[0].fault == self.case.alarm.fault else None
 
     @cached_property
+    def shared(self) -> tuple[int, ...]:
+        """The shaft's harmonics that a faster shaft has too. They are no evidence on a gear."""
+        if not self.shaft or self.case.alarm.fault != "gear":
+            return ()
+        ratios = np.array([*self.sensor.shaft_orders, *self.sensor.mesh_orders]) / self.shaft
+        multiples = np.arange(1, LOW_HARMONICS + 1)[:, None] / ratios[ratios > 1.001]
+        is_shared = np.isclose(multiples, multiples.round()).any(axis=1)
+        return tuple((np.flatnonzero(is_shared) + 1).tolist())
+
+    @cached_property
     def spectrum(self) -> tuple[View, list[Cursor]]:
         """The signal's own spectrum; for a gear, round the mesh harmonic with highest sidebands."""
         if self.sensor.source.encoder:
@@ -120,7 +130,7 @@ class SpectrumChoice:
         wheel = next((w for w in self.component.wheels if w.name in alarm.part.split(EITHER)), None)
         if shaft := self.shaft:
             view = View(Kind.AMPLITUDE, True, 0, (LOW_HARMONICS + 0.5) * shaft)
-            return view, [Cursor("shaft", shaft, LOW_HARMONICS, 0, 0, True)]
+            return view, [Cursor("shaft", shaft, LOW_HARMONICS, 0, 0, True, self.shared)]
         if self.sensor.source.spectrum and wheel is None:
             kind = Kind.ENVELOPE if self.sensor.source.spectrum == "envelope" else Kind.AMPLITUDE
             high = max((c.order * (c.harmonics + 0.4) for c in self.cursors), default=math.inf)

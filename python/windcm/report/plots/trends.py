@@ -21,6 +21,8 @@ _HEALTHY_FILL, _PROJECTED_FILL = "rgba(27,127,59,0.2)", "rgba(179,38,30,0.13)"
 # A line is broken where readings pause for this many of their usual intervals.
 _GAP = 10
 _MEDIAN_POINTS = 150
+# Where the band is this many times its usual width, as at a rare speed, it may leave the plot.
+_WIDE = 2
 
 
 def _reference(indicator: Indicator) -> str:
@@ -84,6 +86,11 @@ def trend_figure(trace: Trace, opened: int | None = None) -> Spec:
         healthy = float(np.median(expected[scored]))
         reach = _BAND_SIGMAS * float(np.median(sigma[scored]))
         _mark_steps(plot, indicator, healthy, value[scored] - healthy, reach)
+        if sigma[scored].max() > _WIDE * np.median(sigma[scored]):
+            marks = [shape["y0"] for shape in plot["layout"].get("shapes", ())]
+            shown = np.concatenate([value, marks, [healthy - reach, healthy + reach]])
+            low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
+            plot["layout"]["yaxis"]["range"] = [low - (high - low) / 10, high + (high - low) / 10]
     return plot
 
 
@@ -133,12 +140,13 @@ def fleet_figure(turbine: str, own: Trace, peers: Mapping[str, Trace], opened: i
     traces.append(line([None], [None], count, PALE, 1, legendgroup="peers"))
     if len(curves) >= settings.FEWEST_PEERS:
         grid = np.linspace(time[0], time[-1], _MEDIAN_POINTS).astype(np.int64)
+        grid = time if len(time) < _MEDIAN_POINTS / 2 else grid  # A finer one would draw steps.
         # Row -1, for no recent reading, picks the NaN at the end.
         fleet = np.array(
             [np.append(y, np.nan)[latest_rows(x, grid, settings.FRESH)] for x, y in curves.values()]
         )
         median = known_median(fleet, settings.FEWEST_PEERS)
-        traces.append(_median(dates(grid), median))
+        traces.append(_median(*_broken(grid, median)))
     x, y = _broken(time, values)
     traces.append(_own(x, y, turbine))
     return figures.over_time(traces, axis_title(own.indicator, relative))

@@ -1,4 +1,4 @@
-// Links that unfold what they lead to, and the filter of a large farm.
+// Links that unfold what they lead to, one turbine's coverage, and the filter of a large farm.
 (() => {
   function unfold(hash) {
     const target = document.getElementById(hash.slice(1));
@@ -14,6 +14,26 @@
     for (const part of parts) part.open = true;
     addEventListener("afterprint", () => parts.forEach((part) => (part.open = false)), { once: true });
   });
+
+  const covered = document.querySelector("#coverage select");
+  if (covered) {
+    const places = [...document.querySelectorAll("#coverage td")];
+    const whole = places.map((place) => [place.dataset.state, ...[...place.children].map((part) => part.textContent)]);
+    const [cells, tables] = JSON.parse(document.querySelector("#coverage script").textContent);
+    const show = () => {
+      const own = new Map(tables).get(covered.value)?.map((index) => cells[index]) ?? whole;
+      places.forEach((place, at) => {
+        [place.dataset.state, place.firstChild.textContent, place.lastChild.textContent] = own[at];
+      });
+    };
+    covered.addEventListener("input", show);
+    addEventListener("click", (event) => {
+      const link = event.target.closest("a[href='#coverage'][data-turbine]");
+      if (!link) return;
+      covered.value = link.dataset.turbine;
+      show();
+    });
+  }
 
   const filter = document.getElementById("filter");
   if (!filter) return;

@@ -67,7 +67,10 @@
       const name = sisters.length > 1 ? `${sisters.length} other turbines` : sisters[0].label;
       traces.push({ ...looks.sister, x: [null], y: [null], name, showlegend: true });
     }
-    if (sisters.length >= looks.fewest) traces.push({ ...looks.median, x: dates(own.x), y: medianOf(sisters, own.x, looks) });
+    if (sisters.length >= looks.fewest) {
+      const middle = broken({ x: own.x, y: medianOf(sisters, own.x, looks) }, looks);
+      traces.push({ ...looks.median, ...middle });
+    }
     traces.push({ ...looks.own, ...broken(own, looks), name: own.label });
 
     const layout = structuredClone(looks.layout);
@@ -83,8 +86,8 @@
   function panel(sensor, row) {
     const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
     const figure = document.createElement("figure");
-    const caption = add(figure, "figcaption", { textContent: `${sensor.name} ` });
-    const choice = add(caption, "select", { ariaLabel: `Indicator of ${sensor.name}` });
+    const caption = add(figure, "figcaption");
+    const choice = add(add(caption, "label", { textContent: sensor.name }), "select", { ariaLabel: `Indicator of ${sensor.name}` });
     const groups = {};
     sensor.indicators.forEach(({ name, family }, column) => {
       groups[family] ??= add(choice, "optgroup", { label: family });
@@ -120,7 +123,7 @@
   turbine.addEventListener("input", show);
   subtract.addEventListener("input", show);
   addEventListener("click", (event) => {
-    const link = event.target.closest("a[data-turbine]");
+    const link = event.target.closest("a[href='#trends'][data-turbine]");
     if (!link) return;
     turbine.value = link.dataset.turbine;
     show();
