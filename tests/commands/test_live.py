@@ -42,8 +42,7 @@ def test_arrays_in_several_lives_give_the_alarm_of_their_files(rig):
     same(result, rig.run())
     assert changes == [[], ["opened"], [], ["raised"]]
     assert list(result.changes) == [*result.alarms, "change"]
-    with pytest.warns(UserWarning, match="in memory are not kept"):
-        assert "trend" in windcm.plot_alarm(result.out, result.alarms.id[0])
+    assert "waterfall" in windcm.plot_alarm(result.out, result.alarms.id[0])
 
 
 def test_files_and_arrays_feed_one_sensor(rig):

@@ -37,6 +37,9 @@ def test_a_shaft_fault_is_named_and_plotted(rig, orders, size, fault):
 def test_an_eccentric_wheel_is_placed_on_its_shaft_and_is_no_imbalance(rig):
     (alarm,) = run(rig, harmonics(np.arange(1, 11) / 3, 0.01), STAGES).alarms.itertuples()
     assert (alarm.fault, alarm.part) == ("gear", "stage 1 wheel or stage 2 pinion")
+    # Every third harmonic is the input shaft's too, so it gets no cursor.
+    marks = plot_alarm(rig.out, alarm.id)["spectrum"].layout.annotations
+    assert [mark.text for mark in marks] == [f"{n}×" for n in (1, 2, 4, 5, 7, 8, 10)]
 
 
 def test_a_rise_of_the_whole_spectrum_names_no_wheel_and_no_shaft(rig):

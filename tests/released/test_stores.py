@@ -64,6 +64,17 @@ def test_a_store_goes_on_as_the_release_did(name, tmp_path):
     assert ours.z[steady].values == pytest.approx(theirs.z[steady].values, 0.02, 0.05, nan_ok=True)
 
 
+@pytest.mark.filterwarnings("ignore:no plot 'atoms'")
+def test_a_store_plots_from_its_files_and_its_next_run_copies_them(tmp_path):
+    out, farm = unpacked("acknowledged", tmp_path), farms.lay_out("acknowledged", tmp_path, 0)
+    (alarm,) = pd.read_parquet(out / "before" / "alarms.parquet").id
+    from_files = windcm.plot_alarm(out, alarm)["envelope spectrum"].to_json()
+    assert "Healthy" in from_files
+    windcm.monitor(farm, out)
+    shutil.rmtree(next(tmp_path.glob("*/*.npy")).parent)
+    assert windcm.plot_alarm(out, alarm)["envelope spectrum"].to_json() == from_files
+
+
 def test_an_open_alarm_keeps_its_id_and_comment_and_still_rises(tmp_path):
     out = unpacked("acknowledged", tmp_path)
     (before,) = pd.read_parquet(out / "before" / "alarms.parquet").itertuples()

@@ -172,7 +172,9 @@ def drawn(figure, title):
     figure.scroll_into_view_if_needed()
     figure.locator(".ytitle", has_text=title).wait_for()
     traces = figure.locator(".js-plotly-plot").evaluate("plot => plot.data")
-    return {html.unescape(t["name"]): np.array(t["y"], float) for t in traces}, traces[-1]["x"]
+    return {html.unescape(t["name"]): np.array(t["y"], float) for t in traces[::-1]}, traces[-1][
+        "x"
+    ]
 
 
 def test_in_a_browser_any_turbine_shows_its_coverage_and_trends_beside_its_sisters(vibrating, tab):
@@ -237,7 +239,10 @@ def test_trends_that_outgrow_their_room_keep_the_indicators_that_have_risen(
     assert rises.idxmax() in names and rises.idxmin() not in names
 
 
-def test_a_farm_without_alarms_does_not_hide_the_faults_that_it_cannot_see(tmp_path, tab):
+def test_a_farm_without_alarms_does_not_hide_the_faults_that_it_cannot_see(
+    tmp_path, tab, monkeypatch
+):
+    monkeypatch.setattr(page, "all_trends", lambda _: None)  # Without Plotly, it loads at once.
     rig = Rig(tmp_path).describe(top="baseline_recordings = 10", component="orders = {outer = 6.4}")
     for turbine in ("T1", "T2"):
         rig.write_failing(range(16), turbine=turbine)
@@ -254,6 +259,7 @@ def test_a_large_farm_shows_its_worst_turbines_first_and_can_be_filtered(
     vibrating, tab, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(page, "_MOST_PLOTTED", 0)
+    monkeypatch.setattr(page, "all_trends", lambda _: None)
     with copy(vibrating, tmp_path / "out", 40, every=8) as store:
         tab.goto(report(vibrating.rig.farm, store).as_uri())
     names = tab.locator(".grid tbody tr:visible th")
