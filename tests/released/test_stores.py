@@ -71,7 +71,7 @@ def test_a_store_plots_from_its_files_and_its_next_run_copies_them(tmp_path):
     from_files = windcm.plot_alarm(out, alarm)["envelope spectrum"].to_json()
     assert "Healthy" in from_files
     windcm.monitor(farm, out)
-    shutil.rmtree(next(tmp_path.glob("*/*.npy")).parent)
+    shutil.rmtree(tmp_path / "T1")
     assert windcm.plot_alarm(out, alarm)["envelope spectrum"].to_json() == from_files
 
 
