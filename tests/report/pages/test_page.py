@@ -13,8 +13,7 @@ from rig import Rig
 from windcm import close
 from windcm.alarms.alarm import Alarm
 from windcm.pipeline.farm_stage import Judged
-from windcm.report.pages import overview, page
-from windcm.report.plots import any_turbine
+from windcm.report.pages import any_turbine, overview, page
 from windcm.report.plots import trends as trend_plots
 from windcm.report.summary import by_urgency, headline
 from windcm.store.store import Store

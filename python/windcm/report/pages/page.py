@@ -20,8 +20,8 @@ from windcm.pipeline.condition import NO_DATA, Condition
 from windcm.pipeline.coverage import Coverage, without_data
 from windcm.pipeline.farm_stage import Judged
 from windcm.report.pages import coverage, overview
+from windcm.report.pages.any_turbine import all_trends
 from windcm.report.plots.alarm import alarm_plots
-from windcm.report.plots.any_turbine import all_trends
 from windcm.report.plots.diagnosis import diagnosis_figure
 from windcm.report.plots.figures import packed
 from windcm.report.plots.history import Case
