@@ -2,7 +2,7 @@
 
     python benchmarks/detection.py DATA [TABLE ...]
 
-The tables are farms, gearbox, diagnose, gearbox-bearings, heat, days-left and quiet.
+The tables are farms, gearbox, diagnose, gearbox-bearings, days-left and quiet.
 DATA holds farms/make_farms.py and data/, as docs/results.md describes.
 """
 
@@ -47,7 +47,7 @@ def monitored(name: str) -> windcm.MonitorResult:
 
 def farms() -> None:
     """Real. Beside each: the RMS at twice the median of the first 200 records, five in a row."""
-    for name in ("ims", "ims-four", "wind-turbine", "femto", "edp"):
+    for name in ("ims", "ims-four", "wind-turbine", "femto"):
         result = monitored(name)
         for alarm in result.alarms.itertuples():
             line = f"{name} {alarm.turbine} {alarm.component}: {alarm.fault}, {alarm.severity}, "
@@ -122,33 +122,6 @@ def _print_names(rows: list[tuple]) -> None:
         print(pd.crosstab([table["data"], table["truth"]], table[method]))
 
 
-def heat() -> None:
-    """Simulated heat on real EDP data: days to the alarm, at 0.1 °C more each day."""
-    farm = lay_out("edp", "heat")
-    farm.write_text(farm.read_text().replace(", generator-bearing = [", "}\n# "))
-    for to_oil in (0.0, 0.5):
-        for turbine in ("T01", "T06", "T07", "T11"):
-            tables = {path: pd.read_parquet(path) for path in (farm.parent / turbine).iterdir()}
-            delays = []
-            for start in pd.date_range("2017-02-01", periods=4, freq="3MS", tz="UTC"):
-                for path, table in tables.items():
-                    days = ((table.index - start) / pd.Timedelta(days=1)).to_numpy().clip(min=0)
-                    added = 0.1 * days * (table["Grd_Prod_Pwr_Avg"] > 0)
-                    table.assign(
-                        Gear_Bear_Temp_Avg=table["Gear_Bear_Temp_Avg"] + added,
-                        Gear_Oil_Temp_Avg=table["Gear_Oil_Temp_Avg"] + to_oil * added,
-                    ).to_parquet(path)
-                alarms = windcm.monitor(farm, farm.parent / "out").alarms
-                opened = alarms.query("turbine == @turbine and fault == 'overheating'").opened.min()
-                delay = (
-                    "never" if pd.isna(opened) else f"{(opened - start) / pd.Timedelta(days=1):.1f}"
-                )
-                delays.append(f"{start:%b} {delay}")
-            for path, table in tables.items():
-                table.to_parquet(path)
-            print(f"{to_oil:.0%} to the oil, {turbine}:", ", ".join(delays), flush=True)
-
-
 def time_left() -> None:
     """How often the 90 % interval for the days left holds the truth."""
     rng, outcomes, widths = np.random.default_rng(777), [], []
@@ -215,7 +188,6 @@ TABLES = {
     "farms": farms,
     "diagnose": diagnose,
     "gearbox-bearings": gearbox_bearings,
-    "heat": heat,
     "days-left": time_left,
     "quiet": quiet,
     "gearbox": gearbox,

@@ -13,6 +13,7 @@ import pytest
 import real_data
 from windcm import Monitor, monitor
 from windcm.alarms.fusion import judge
+from windcm.commands.init.draft import draft_farm
 from windcm.store.store import Store
 
 
@@ -162,6 +163,29 @@ def test_edp(tmp_path):
     assert (~generator & ~gearbox).sum() <= 2
     # The 205 °C readings are of 28 August.
     assert not (alarms.updated[alarms.turbine == "T07"] >= utc("2017-08-28")).any()
+
+
+def from_the_draft(folder, name, until):
+    farm = lay_out(folder, name)
+    farm.write_text(f"baseline_until = {until}\n{draft_farm(farm.parent, farm).text}", "utf-8")
+    return monitor(farm, folder / "out").alarms
+
+
+def test_hot_oil_from_the_draft(tmp_path):
+    alarms = from_the_draft(tmp_path, "hot-oil", "2017-12-31")
+    oil = alarms.sort_values("opened").iloc[0]
+    assert (oil.sensor, oil.fault) == ("Gearbox_oil_tem", "overheating")
+    assert oil.opened < utc("2018-03-13")  # The controller's first warning.
+    assert len(alarms) <= 2
+
+
+@pytest.mark.slow
+def test_edp_from_the_draft(tmp_path):
+    alarms = from_the_draft(tmp_path, "edp", "2016-12-31")
+    generator = alarms.query("turbine == 'T07' and component == 'generator-bearing'")
+    gearbox = alarms.query("turbine == 'T06' and component == 'gearbox'")
+    assert utc("2017-02-20") < generator.opened.min() < utc("2017-08-20")
+    assert len(alarms) - 1 - (gearbox.opened < utc("2017-10-17")).any() <= 3
 
 
 @pytest.mark.parametrize(("turbine", "start"), [("T01", "2017-03-01"), ("T11", "2017-09-15")])

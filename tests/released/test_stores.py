@@ -57,7 +57,12 @@ def test_a_store_goes_on_as_the_release_did(name, tmp_path):
     theirs = pd.read_parquet(out / "after" / "indicators.parquet").set_index(keys)
     # A slow vibration channel learns its level after a repair six hours sooner than it did.
     theirs = theirs.query("not (turbine == 'repaired' and sensor == 'shake')")
-    ours = result.indicators.set_index(keys).loc[theirs.index]
+    ours = result.indicators.set_index(keys)
+    # The temperature detector has been replaced. It must go on judging whenever the old one did.
+    is_heat = theirs.index.get_level_values("indicator").str.startswith("temperature")
+    heat, theirs = theirs[is_heat].query("status == 'scored'"), theirs[~is_heat]
+    assert set(ours.status.loc[heat.index]) <= {"scored"}
+    ours = ours.loc[theirs.index]
     assert ours.status.tolist() == theirs.status.tolist()
     # The dictionary's picks depend on the processor's rounding.
     steady = ~theirs.index.get_level_values("indicator").str.startswith("dictionary")

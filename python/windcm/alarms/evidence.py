@@ -141,6 +141,8 @@ class Evidence:
         lasting = np.sort(windows, axis=-1)[..., -settings.SHORT_COUNT]
         for restart in np.searchsorted(rows, self._firsts[self._firsts > 0]):
             lasting[restart : restart + settings.SHORT_WINDOW - 1] = -np.inf
+        sudden = watched == self.layout.find(Quantity.SUDDEN_HEAT)  # One reading is enough.
+        lasting[:, sudden] = shares[:, sudden]
         strengths[chosen] = np.where(np.isinf(lasting), np.nan, lasting)
         return strengths
 

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from windcm._base.time import DAY, EARLIEST, LATEST
-from windcm.alarms import settings
+from windcm.alarms import heat, settings
 from windcm.alarms.alarm import Alarm, Testimony, Witness
 from windcm.alarms.closing import Closure, accepted_levels, close, is_accepted
 from windcm.alarms.evidence import Evidence, Finding
@@ -93,7 +93,7 @@ def gather_evidence(
 ) -> list[Evidence]:
     """Each sensor's evidence, allowing for its peers. If `detectors` are named, only they count."""
     ordered = sorted(sensors, key=lambda s: (s[0].layout.sensor, s[0].layout.start))
-    compared = [(with_fleet(scores, peers), peers) for scores, peers in ordered]
+    compared = [(heat.with_sisters(with_fleet(own, peers), peers), peers) for own, peers in ordered]
     return [
         Evidence(
             scores if detectors is None else _heard_from(scores, detectors),
@@ -164,9 +164,10 @@ class _Turbine:
 
     def read(self, evidence: Evidence, row: int, time: int) -> None:
         status = evidence.scores.status[row]
-        if status == Status.DEFECT:
+        # A reading that did without a defective input names it, and is judged all the same.
+        if status == Status.DEFECT or evidence.scores.culprit[row]:
             self._note_defect(evidence, row, time)
-        elif status != Status.STANDSTILL:
+        if evidence.running[row]:
             self._note_sound(evidence, time)
             if self.by_component or evidence.may_open[row]:
                 self._weigh(evidence, row, time)
@@ -179,9 +180,9 @@ class _Turbine:
         if alarm is None:
             rows = np.arange(max(0, row + 1 - settings.LOOKBACK), row + 1)
             rows = rows[scores.status[rows] != Status.STANDSTILL][-settings.SHORT_WINDOW :]
-            bad = (scores.status[rows] == Status.DEFECT) & (
-                scores.culprit[rows] == scores.culprit[row]
-            )
+            bad = scores.culprit[rows] == scores.culprit[row]
+            if not scores.culprit[row]:
+                bad &= scores.status[rows] == Status.DEFECT
             if np.count_nonzero(bad) < settings.SHORT_COUNT:
                 return
             if any(
@@ -189,7 +190,8 @@ class _Turbine:
                 for a in self.alarms
             ):
                 return
-            component = evidence.layout.components[0]
+            owner = next((s for s in self.sensors if s.layout.sensor == culprit), evidence)
+            component = owner.layout.components[0]
             alarm = Alarm(self.name, component, culprit, "sensor", time, time, None, 2, 2)
             self.alarms.append(alarm)
             self.by_sensor[culprit] = alarm
@@ -203,7 +205,8 @@ class _Turbine:
         for culprit, alarm in list(self.by_sensor.items()):
             if witness := alarm.witnesses.get(evidence.layout.sensor):
                 witness.quiet += 1
-                if witness.quiet >= settings.SOUND_READINGS:
+                wait = heat.DEFECT_RETURNS * (evidence.layout.kind == "temperature")
+                if witness.quiet >= settings.SOUND_READINGS and time - alarm.updated >= wait:
                     del alarm.witnesses[evidence.layout.sensor]
                 if not alarm.witnesses:
                     self.by_sensor.pop(culprit).closed = time
@@ -211,6 +214,8 @@ class _Turbine:
     def _weigh(self, evidence: Evidence, row: int, time: int) -> None:
         sensor = evidence.layout.sensor
         findings = evidence.findings(row)
+        if evidence.layout.kind == "temperature":
+            findings = heat.own_findings(evidence, row, self.sensors, self.by_component)
         placed = place(evidence, row, findings, self.sensors, self.by_component) if findings else {}
         for component in evidence.layout.components:
             found = placed.get(component, [])
@@ -226,14 +231,16 @@ class _Turbine:
             if witness:
                 found = found + evidence.still_standing(row, witness.references, alarm.opened)
             if any(finding.grade for finding in found) or (found and witness):
-                _testify(alarm, evidence, row, found)
+                _testify(alarm, evidence, row, found, self.sensors)
             elif witness:
                 _fall_quiet(alarm, evidence, row)
             if not alarm.witnesses:
                 self.by_component.pop(component).closed = time
 
 
-def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -> None:
+def _testify(
+    alarm: Alarm, evidence: Evidence, row: int, found: list[Finding], sensors: list[Evidence]
+) -> None:
     sensor, scores = evidence.layout.sensor, evidence.scores
     witness = alarm.witnesses.setdefault(sensor, Witness())
     witness.quiet = witness.quiet_alike = 0
@@ -274,7 +281,8 @@ def _testify(alarm: Alarm, evidence: Evidence, row: int, found: list[Finding]) -
     )
     alarm.sensor = said[0][3]
     alarm.evidence = sentence([(name, text) for *_, name, text in said[:5]])
-    if scores.note[row]:
+    alarm.evidence += heat.whereabouts(alarm, sensors, alarm.updated)
+    if scores.note[row] and evidence.layout.kind != "temperature":
         alarm.evidence += f" {scores.note[row]}"
     if not alarm.first_evidence:
         alarm.first_evidence, alarm.first_sensor = alarm.evidence, sensor
@@ -303,11 +311,11 @@ def _rate(alarm: Alarm) -> None:
     for witness in alarm.witnesses.values():
         for family, (grade, *_) in witness.families.items():
             grades[family] = max(grades.get(family, 0), grade)
-    heat = grades.pop(Family.TEMPERATURE, 0)
+    warmth = grades.pop(Family.TEMPERATURE, 0)
     first, second = sorted([*grades.values(), 0, 0], reverse=True)[:2]
     severity = max(first, second + 1 if second else 0)
     # Vibration warns months ahead. Heat on top of it means that the damage is advanced.
-    if heat:
-        severity = max(severity, heat) + (severity > 0)
+    if warmth:
+        severity = max(severity, warmth) + (severity > 0)
     alarm.current_severity = min(max(severity, 1), 3)
     alarm.severity = max(alarm.severity, alarm.current_severity)

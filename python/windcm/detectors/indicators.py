@@ -27,6 +27,9 @@ class Quantity(StrEnum):
 
     RMS = "rms"
     TEMPERATURE = "temperature"
+    SUDDEN_HEAT = "sudden heat"
+    OWN_HEAT = "own heat"  # What the temperatures that warm this one do not explain.
+    DOUBT = "doubt"  # The part of a temperature's deviation that is due to unknown weather.
     # Of a shaft's synchronous average.
     HARMONICS = "harmonics"
     RESIDUAL = "residual"
@@ -93,6 +96,7 @@ class Layout:
     # For each component, the turns of the reference shaft that a recording must hold.
     revolutions_needed: tuple[float, ...] = ()
     sources: tuple[str, ...] = ()  # For a trained model: the sensors or columns that it reads.
+    warmed_by: tuple[str, ...] = ()  # For a temperature: the columns whose heat reaches it.
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> "Layout":

@@ -29,6 +29,8 @@ def join(
     watch.begin()
     watch.restore(rehearsed)
     watch.baselines += past.baselines
+    if watch.feed.is_kept and first.fitted is None and past.fitted:
+        watch.feed = past.feed  # Only the newcomers have learned what is usual for the turbine.
     for baseline in past.baselines or watch.enlist(newcomers(kinds, list(state))):
         if watch.feed.is_kept or baseline.fitted is not None:
             continue

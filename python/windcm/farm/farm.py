@@ -25,6 +25,7 @@ from windcm.farm.watched import (
     Column,
     Component,
     Lender,
+    ModelKind,
     Repair,
     Sensor,
     WatchedModel,
@@ -348,7 +349,7 @@ class Farm:
 
     def columns(self, turbine: str) -> list[Column]:
         entries = self._entries(turbine, LATEST)
-        return [
+        columns = [
             Column(
                 name,
                 kind,
@@ -356,11 +357,7 @@ class Farm:
                 table_name,
                 table.power,
                 table.speed,
-                tuple(
-                    column
-                    for column in table.component_inputs.get(component, table.inputs)
-                    if kind == "temperature" and column not in (*names, table.power, table.speed)
-                ),
+                (),
                 table.rated_power,
                 entries[component].temperature_limit,
                 self.baseline(turbine),
@@ -376,6 +373,28 @@ class Farm:
             if component in entries
             for name in names
         ]
+        tables = dict(self.scada)
+        return [
+            _explained(own, tables[own.table], entries[own.component])
+            if own.kind == "temperature"
+            else own
+            for own in columns
+        ]
+
+
+def _explained(column: Column, table: Scada, component: farm_file.Component) -> Column:
+    """A temperature with its model and inputs. Its own component's temperatures are no inputs."""
+    drives = table.power, table.speed
+    near = [own for own in table.warmed_by.get(column.name, ()) if own not in drives]
+    barred = (*table.temperatures[column.component], *drives, *near)
+    inputs = table.component_inputs.get(column.component, table.inputs)
+    return replace(
+        column,
+        inputs=tuple(name for name in inputs if name not in barred),
+        warmed_by=tuple(dict.fromkeys(near)),
+        least_rise=component.least_temperature_rise or 0.0,
+        model=ModelKind(**table.temperature_model.model_dump()),
+    )
 
 
 def _saved_baseline_mark(path: Path) -> str:

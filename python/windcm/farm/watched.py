@@ -137,6 +137,15 @@ class Sensor:
 
 
 @dataclass(frozen=True)
+class ModelKind:
+    """Which of the eight temperature models to use."""
+
+    model: str = "linear"
+    noise: str = "constant"
+    autoregressive: bool = False
+
+
+@dataclass(frozen=True)
 class Column:
     """One watched SCADA column on one turbine. Its one series goes on through repairs."""
 
@@ -151,8 +160,16 @@ class Column:
     limit: float | None
     baseline: BaselinePeriod
     repairs: tuple[int, ...]
+    warmed_by: tuple[str, ...] = ()
+    least_rise: float = 0.0
+    model: ModelKind = ModelKind()
     defaulted: tuple[str, ...] = field(default=(), repr=False)
     start, end, lender = EARLIEST, LATEST, None
+
+    @property
+    def reads(self) -> list[str | None]:
+        """All the columns that its readings rest on. Power or speed may be None."""
+        return [self.name, self.power, self.speed, *self.inputs, *self.warmed_by]
 
     @property
     def fingerprint(self) -> str:

@@ -47,7 +47,7 @@ class ColumnHistory(History[Column]):
             first = latest[0].summary.get("needs_from", first)
 
     def _require_columns(self, column: Column, rows: ScadaRows) -> None:
-        for name in (column.name, column.power, column.speed, *column.inputs):
+        for name in column.reads:
             if name and name not in rows.columns:
                 problems = self.store.problems()
                 said = [f"{file} {text}" for *_, file, text in problems if repr(name) in text]

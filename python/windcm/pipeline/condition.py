@@ -77,8 +77,9 @@ class Latest:
             return Status.STANDSTILL.label, ""
         # The most frequent status in the last few readings. The latest wins a tie.
         status = Status(max(reversed(active.status.tolist()), key=active.status.tolist().count))
-        if status == Status.DEFECT:
-            return status.label, f" ({active.note[active.status == status][-1]})"
+        why = active.note[active.status == status][-1]
+        if why and status in (Status.DEFECT, Status.OUTSIDE):
+            return status.label, f" ({why})"
         status = Status(active.status[-1]) if status == Status.LEARNING else status
         if status == Status.LEARNING:
             return status.label, f" ({series.summary.get('learning', 'again')})"

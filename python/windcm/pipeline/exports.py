@@ -258,7 +258,7 @@ class ScadaExports:
         sensors = dict(self.farm.vibration)
         for series in own:
             column = columns.get(series.layout.sensor)
-            used = [table.power, table.speed, *((column.name, *column.inputs) if column else ())]
+            used = [*column.reads] if column else [table.power, table.speed]
             is_model = series.summary.get("table") == name
             used += series.layout.sources if is_model else ()
             changed = before.only(used).differences(after.only(used))

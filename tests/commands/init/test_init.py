@@ -238,70 +238,49 @@ def test_only_a_few_of_many_files_are_opened(tmp_path, draft, monkeypatch):
     assert len(opened) == 3 and len(survey.sample_files(tmp_path)) < 10
 
 
-@pytest.mark.parametrize(
-    ("power", "speed", "inputs", "temperatures", "others"),
-    [
-        (
-            "Power (kW)",
-            "Generator RPM (RPM)",
-            [
-                "Gear oil temperature (°C)",
-                "Nacelle ambient temperature (°C)",
-                "Nacelle temperature (°C)",
-            ],
-            {
-                "generator-bearing": ["Generator bearing rear temperature (°C)"],
-                "main-bearing": ["Rotor bearing temp (°C)"],
-            },
-            [
-                "Power, Maximum (kW)",
-                "Reactive power (kvar)",
-                "Rotor speed (RPM)",
-                "Wind speed (m/s)",
-                "Gear oil inlet temperature (°C)",
-                "Ambient temperature (converter) (°C)",
-                "Generator bearing rear temperature, Max (°C)",
-                "Power factor (cosphi)",
-            ],
-        ),
-        (
-            "Wirkleistung [kW]",
-            "Generatordrehzahl",
-            ["Getriebeöltemperatur", "Außentemperatur", "Gondeltemperatur"],
-            {
-                "gearbox-bearing": ["Temp. Getriebelager A"],
-                "main-bearing": ["Hauptlagertemperatur"],
-            },
-            ["Blindleistung", "Rotordrehzahl", "Windgeschwindigkeit", "Blattlager Temperatur"],
-        ),
-        (
-            "Potencia activa",
-            "Velocidad del generador",
-            ["Temp aceite multiplicadora", "Temperatura ambiente", "Temperatura góndola"],
-            {"generator-bearing": ["Temperatura rodamiento generador"]},
-            ["Potencia reactiva", "Velocidad del viento", "Temp aceite hidráulico"],
-        ),
-        (
-            "P_avg",
-            "Ds_avg",
-            ["Gost_avg", "Ot_avg", "Yt_avg"],
-            {"gearbox-bearing": ["Gb1t_avg"], "generator-bearing": ["Db1t_avg"]},
-            ["P_min", "Q_avg", "Rs_avg", "Ws_avg", "Gb1t_std"],
-        ),
-        (
-            "wgdc_avg_TriGri_PwrAt",
-            "wgen_avg_Spd",
-            [],
-            {"gearbox-bearing": ["wtrm_avg_TrmTmp_GbxBrg151"]},
-            ["wtrm_avg_Gbx_OilPres", "wtrm_avg_TrmTmp_GbxBrg151_lag_0.5h"],
-        ),
-    ],
-    ids=["Greenbyte", "German", "Spanish", "ENGIE", "IEC 61400-25"],
-)
-def test_columns_are_known_by_their_usual_names(power, speed, inputs, temperatures, others):
+NAMINGS = {
+    # Power | speed | the input | each component's temperatures | columns that are of no use.
+    "Greenbyte": "Power (kW) | Generator RPM (RPM) | Nacelle ambient temperature (°C)"
+    " | gearbox: Gear oil temperature (°C); Gear oil inlet temperature (°C)"
+    " | generator: Stator temperature 1 (°C) | main-bearing: Rotor bearing temp (°C)"
+    " | generator-bearing: Generator bearing rear temperature (°C)"
+    " | Power, Maximum (kW); Reactive power (kvar); Rotor speed (RPM); Wind speed (m/s)"
+    "; Ambient temperature (converter) (°C); Generator bearing rear temperature, Max (°C)"
+    "; Power factor (cosphi); Hub temperature (°C); Nacelle temperature (°C)",
+    "English": "Active power | Generator speed | Outdoor temp"
+    " | gearbox: Gearbox bearing generator side temp; Gearbox_oil_tem"
+    " | generator: Winding U temp | generator-bearing: Generator bearing gearbox side temp"
+    " | Wind speed; Transformer winding temp; Hydraulic oil temp; Brake temp",
+    "German": "Wirkleistung [kW] | Generatordrehzahl | Außentemperatur"
+    " | gearbox: Getriebeöltemperatur; Temp. Getriebelager A | main-bearing: Hauptlagertemperatur"
+    " | Blindleistung; Rotordrehzahl; Windgeschwindigkeit; Blattlager Temperatur; Gondeltemperatur",
+    "Spanish": "Potencia activa | Velocidad del generador | Temperatura ambiente"
+    " | gearbox: Temp aceite multiplicadora | generator-bearing: Temperatura rodamiento generador"
+    " | Potencia reactiva; Velocidad del viento; Temp aceite hidráulico; Temperatura góndola",
+    "French": "Puissance active | Vitesse génératrice | Température extérieure"
+    " | gearbox: Température huile multiplicateur | generator-bearing: Temp. palier génératrice"
+    " | Puissance réactive; Vitesse du vent; Température nacelle",
+    "Portuguese": "Potência ativa | Velocidade do gerador | Temperatura da nacele"
+    " | gearbox: Temperatura óleo caixa | generator: Temperatura enrolamento gerador"
+    " | Potência reativa; Velocidade do vento",
+    "Chinese": "有功功率 | 发电机转速 | 环境温度 | gearbox: 齿轮箱油温; 齿轮箱高速轴轴承温度"
+    " | generator: 发电机定子温度 | main-bearing: 主轴前轴承温度"
+    " | 无功功率; 风速; 液压油温; 变桨电机温度; 机舱温度",
+    "ENGIE": "P_avg | Ds_avg | Ot_avg | gearbox: Gost_avg; Git_avg; Gb1t_avg | generator: Dst_avg"
+    " | generator-bearing: Db1t_avg | P_min; Q_avg; Rs_avg; Ws_avg; Gb1t_std; Yt_avg; Rt_avg",
+    "IEC 61400-25": "wgdc_avg_TriGri_PwrAt | wgen_avg_Spd | wnac_avg_NacTmp"
+    " | gearbox: wtrm_avg_TrmTmp_GbxBrg151 | generator-bearing: wtrm_avg_TrmTmp_GnBrgDE"
+    " | wtrm_avg_Gbx_OilPres; wtrm_avg_TrmTmp_GbxBrg151_lag_0.5h",
+}
+
+
+@pytest.mark.parametrize("naming", NAMINGS)
+def test_columns_are_known_by_their_usual_names(naming):
+    power, speed, outside, *parts, others = NAMINGS[naming].split(" | ")
+    temperatures = {key: own.split("; ") for key, own in (part.split(": ") for part in parts)}
     watched = [name for names in temperatures.values() for name in names]
-    found = roles([*others, *watched, *inputs, speed, power])
-    assert (found.power, found.speed, found.inputs) == (power, speed, inputs)
+    found = roles([*others.split("; "), *watched, outside, speed, power])
+    assert (found.power, found.speed, found.inputs) == (power, speed, [outside])
     assert (found.temperatures, found.vibration) == (temperatures, {})
 
 
@@ -330,8 +309,17 @@ def test_the_edp_files_need_nothing(tmp_path, draft):
         reference = tomllib.load(file)["scada"]
     (table,) = farm["scada"]
     assert (told["turbines"], told["fill_in"]) == (["1", "11", "6", "7"], [])
-    for key in ("power", "speed", "inputs", "temperatures"):
-        assert table[key] == reference[key]
+    assert (table["power"], table["speed"]) == (reference["power"], reference["speed"])
+    assert table["inputs"] == ["Amb_Temp_Avg"]
+    assert table["temperatures"] == {
+        "gearbox": ["Gear_Oil_Temp_Avg", "Gear_Bear_Temp_Avg"],
+        "generator": [
+            f"Gen_{part}_Temp_Avg" for part in ("Phase1", "Phase2", "Phase3", "SlipRing")
+        ],
+        "generator-bearing": ["Gen_Bear_Temp_Avg", "Gen_Bear2_Temp_Avg"],
+    }
+    assert table["warmed_by"]["Gear_Bear_Temp_Avg"] == ["Gear_Oil_Temp_Avg", "Nac_Temp_Avg"]
+    assert table["warmed_by"]["Gen_Bear_Temp_Avg"] == ["Gen_Phase1_Temp_Avg", "Nac_Temp_Avg"]
     assert len(told["left_out"]) == 2  # The failure logs and the power curve.
     pattern = Farm(tmp_path / "farm.toml").scada[0][1].files
     assert len(Files(tmp_path, pattern, "11").survey(b"").unfamiliar) == 2
@@ -341,7 +329,12 @@ def test_kelmarsh_runs_as_drafted(tmp_path, draft):
     source = real_data.require("data/scada/kelmarsh-excerpt/kelmarsh_2019_jan_feb.csv")
     shutil.copyfile(source, tmp_path / source.name)
     told, farm = draft()
-    assert told["scada"] == ["RearBearingTemp", "GeneratorBearingFrontTemp"]
+    assert told["scada"] == [
+        "GearOilInletTemp",
+        "GearboxOilTemp",
+        "RearBearingTemp",
+        "GeneratorBearingFrontTemp",
+    ]
     assert (farm["scada"][0]["power"], farm["scada"][0]["speed"]) == ("power", "GeneratorSpeed")
     assert monitor(tmp_path / "farm.toml", tmp_path / "out").files_read == 1
 

@@ -17,6 +17,8 @@ from windcm.farm.farm import SINGLE_TURBINE
 from windcm.farm.unfilled import FILL_IN, unfilled_keys
 
 _MOST_LEFT_OUT = 20
+_GENERATOR_RISE = 5
+_GENERATOR_REASON = "°C. Voltage and reactive power move the windings by less"
 _BASELINE_ADVICE = (
     "baseline_until: the day up to which the turbines were healthy. Without it, the first 200 "
     "recordings and the first year of SCADA are used for learning"
@@ -114,6 +116,8 @@ def _write_components(lines: TomlText, components: dict[str, bool]) -> None:
     explained = False
     for name, has_recordings in components.items():
         lines.heading(f"[components.{toml_key(name)}]")
+        if name == "generator":
+            lines.set("least_temperature_rise", _GENERATOR_RISE, _GENERATOR_REASON)
         if has_recordings and not explained:
             explained = True
             lines.comment("To have a fault named, give the bearing's orders or its geometry.")
@@ -183,7 +187,7 @@ def _add_scada(
     if not (roles.power or roles.speed):
         lines.set("power", FILL_IN, "The column of active power")
     if roles.inputs:
-        lines.set("inputs", roles.inputs, "They explain the temperatures")
+        lines.set("inputs", roles.inputs, "What explains the temperatures from outside")
     _write_watched(tables, export, turbines if only_these else None)
     tables.scada_turbines |= turbines
 
@@ -191,6 +195,7 @@ def _add_scada(
 def _write_watched(tables: _Tables, export: Export, turbines: set[str] | None) -> None:
     """Write the columns to watch on `turbines` (None for all), except those watched already."""
     lines, roles = tables.lines, export.roles
+    warmed: list[str] = []
     for key, watched in (("temperatures", roles.temperatures), ("vibration", roles.vibration)):
         for component, names in watched.items():
             before = {name: tables.columns.get(name, set()) for name in names}
@@ -205,9 +210,16 @@ def _write_watched(tables: _Tables, export: Export, turbines: set[str] | None) -
                 lines.set(f"{key}.{component}", new[0] if len(new) == 1 else new)
                 tables.components.setdefault(component, False)
                 tables.columns |= {n: turbines and turbines | (before[n] or set()) for n in new}
+                warmed += [name for name in new if name in roles.warmed_by]
+    if warmed:
+        lines.comment("Each bearing is also set against these, to tell where its heat starts.")
+    for name in warmed:
+        lines.set(f"warmed_by.{toml_key(name)}", roles.warmed_by[name])
     if not (roles.temperatures or roles.vibration):
         lines.suggest('temperatures.main-bearing = "its column"', "With [components.main-bearing]")
-        tables.advice.append("scada.temperatures: no column is named like a bearing's temperature")
+        tables.advice.append(
+            "scada.temperatures: no column is named like a drivetrain's temperature"
+        )
     if not (roles.temperatures and (roles.power or roles.speed)):
         lines.comment(f"The columns are {listed(sorted(export.columns), 60)}.")
 

@@ -133,8 +133,9 @@ def _side_by_side(columns: list[str], units: dict[str, str]) -> dict[str, Roles]
         return {}
     found = {}
     for name in running:
-        own = roles(owned[name], units)
-        found[name] = replace(own, inputs=roles(owned[name] + shared, units).inputs)
+        own, both = roles(owned[name], units), roles(owned[name] + shared, units)
+        warmed_by = {k: v for k, v in both.warmed_by.items() if k in owned[name]}
+        found[name] = replace(own, inputs=both.inputs, warmed_by=warmed_by)
     return found
 
 

@@ -25,9 +25,9 @@ PERIOD = PERIOD_HOURS * HOUR
 _SPEED_RANGE = 0.45
 
 
-def period_ends(times: NDArray[np.int64]) -> NDArray[np.int64]:
+def period_ends(times: NDArray[np.int64], period: int = PERIOD) -> NDArray[np.int64]:
     """A period is complete at the first row of a later one. Its reading bears that row's time."""
-    return times[1:][np.diff(times // PERIOD) > 0]
+    return times[1:][np.diff(times // period) > 0]
 
 
 class Window:

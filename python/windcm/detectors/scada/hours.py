@@ -28,7 +28,7 @@ class Hours:
 
     @classmethod
     def of(cls, rows: ScadaRows, names: list[str | None], possible: Floats) -> "Hours":
-        """`possible` holds each column's credible range. The first is a bearing's temperature."""
+        """`possible` holds each column's credible range. The first is the watched temperature."""
         hour = rows.time // HOUR
         first = int(hour[0])
         size = int(hour[-1]) - first + 1
@@ -70,6 +70,13 @@ class Hours:
             since = np.maximum(np.maximum.accumulate(np.where(moved, known, 0)), known - reach)
             lengths[known, column] = total[hours[known] + 1] - total[since + 1]
         return lengths
+
+    def missing_for(self, counted: NDArray[np.bool_], reach: int) -> NDArray[np.int64]:
+        """As `unchanged_for`, for the hours since its last value."""
+        hours = np.arange(len(self.means))[:, None]
+        total = np.concatenate([[0], np.cumsum(counted)])
+        since = np.maximum.accumulate(np.where(np.isnan(self.means), -1, hours))
+        return total[hours + 1] - total[np.maximum(since, hours - reach) + 1]
 
 
 def _leaps(values: Floats) -> NDArray[np.bool_]:

@@ -74,18 +74,17 @@ class WindowEncoder:
         if inputs.shape[1] != len(self.center):
             raise ValueError(f"got {inputs.shape[1]} inputs, but fit saw {len(self.center)}")
         usable = usable_hours(inputs)
-        values = _lagged(inputs)[usable]
-        missing = np.isnan(values)
-        values = _bridge_gaps(values, missing)
+        values = _bridged_windows(inputs, usable)
         # The effect of earlier hours is known only within the training range, so clip them to it. A
         # stop that training never saw then counts as the lowest load that it did see. The range is
         # widened to include the present hour, so that a warmer season still gets through.
         now = values[..., :1]
-        values = values.clip(
-            np.minimum(self.low[:, None], now), np.maximum(self.high[:, None], now)
-        )
-        values = (values - self.center[:, None]) / self.scale[:, None]
-        return Windows(usable, values, missing[..., 1:].mean(axis=1))
+        low, high = np.minimum(self.low[:, None], now), np.maximum(self.high[:, None], now)
+        values.clip(low, high, out=values)
+        values -= self.center[:, None]
+        values /= self.scale[:, None]
+        missing = _lagged(np.isnan(_padded(inputs)).mean(axis=1, keepdims=True))
+        return Windows(usable, values, missing[usable, 0, 1:])
 
 
 def as_hourly_table(values: ArrayLike, name: str) -> Floats:
@@ -104,25 +103,37 @@ def as_hourly_table(values: ArrayLike, name: str) -> Floats:
 
 def usable_hours(inputs: Floats) -> Mask:
     """Mark the hours in which every input is known, and known in enough hours of the window."""
-    known = ~np.isnan(_lagged(inputs))
-    return (known[..., 0] & (known.sum(axis=2) >= MIN_KNOWN_HOURS)).all(axis=1)
+    known = ~np.isnan(inputs)
+    counts = np.cumsum(known, axis=0)
+    counts[WINDOW_HOURS:] -= counts[:-WINDOW_HOURS].copy()
+    return np.all(known & (counts >= MIN_KNOWN_HOURS), axis=1)
 
 
-def _lagged(inputs: Floats) -> Floats:
-    """A view of shape (hours, inputs, lags), with NaN before the first hour."""
-    # One row of padding more than needed, so that an empty table has a window too.
-    padded = np.vstack([np.full((WINDOW_HOURS, inputs.shape[1]), np.nan), inputs])
+def _lagged(padded: np.ndarray) -> np.ndarray:
+    """A view of shape (hours, columns, lags) on a table that `_padded` has lengthened."""
     return sliding_window_view(padded, WINDOW_HOURS, axis=0)[1:, :, ::-1]
 
 
-def _bridge_gaps(values: Floats, missing: Mask) -> Floats:
+def _padded(inputs: Floats) -> Floats:
+    # One missing hour more than needed, so that an empty table has a window too.
+    return np.vstack([np.full((WINDOW_HOURS, inputs.shape[1]), np.nan), inputs])
+
+
+def _bridged_windows(inputs: Floats, usable: Mask) -> Floats:
     """Interpolate within each window, and fill its start with the oldest known value.
 
-    A window ends at the hour it predicts, so nothing later than that hour is used.
+    A window ends at a known hour, the one it predicts, so nothing later than that hour is used.
     """
-    lags = np.arange(WINDOW_HOURS, dtype=np.int8)
-    newer = np.maximum.accumulate(np.where(missing, 0, lags), axis=2)
-    older = np.minimum.accumulate(np.where(missing, WINDOW_HOURS, lags)[..., ::-1], axis=2)
-    older = np.where(older[..., ::-1] == WINDOW_HOURS, newer, older[..., ::-1])
-    start, end = np.take_along_axis(values, newer, 2), np.take_along_axis(values, older, 2)
-    return start + (end - start) * (lags - newer) / np.maximum(older - newer, 1)
+    padded = _padded(inputs)
+    hours, missing = np.arange(len(padded))[:, None], np.isnan(padded)
+    older = np.maximum.accumulate(np.where(missing, 0, hours))
+    newer = np.minimum.accumulate(np.where(missing, len(padded) - 1, hours)[::-1])[::-1]
+    start, end = np.take_along_axis(padded, newer, 0), np.take_along_axis(padded, older, 0)
+    between = start + (end - start) * (newer - hours) / np.maximum(newer - older, 1)
+    # A gap that begins before the window does has no older value to be interpolated from.
+    reach = np.where(np.isnan(end), WINDOW_HOURS, hours - older).clip(max=WINDOW_HOURS)
+    start, between, reach = (
+        _lagged(table)[usable] for table in (start, between, reach.astype(np.int8))
+    )
+    np.copyto(between, start, where=reach >= np.arange(WINDOW_HOURS, 0, -1, dtype=np.int8))
+    return between
