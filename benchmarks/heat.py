@@ -3,7 +3,7 @@
     python benchmarks/heat.py DATA [farms] [planted] [short] [gaps] [margins] [models]
 
 DATA holds farms/make_farms.py and data/, as docs/results.md describes. Without names, it prints all
-tables but `models`, which needs PyTorch and hours.
+tables but `models`, which needs PyTorch and hours. The controller's log is not read.
 """
 
 import copy
