@@ -1,6 +1,6 @@
 """Which of one sensor's indicators are large and lasting at a given reading."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.growth import grown_lines
+from windcm.alarms.rhythm import explain_rhythm
 from windcm.detectors.indicators import Family, Indicator, Quantity
 from windcm.detectors.scores import Scores, Status
 
@@ -21,6 +22,7 @@ class Finding:
     excess: float  # Over healthy, with its sign.
     z: float  # NaN if it was judged without a baseline.
     reference: float  # The value that counted as healthy.
+    detail: str = ""  # Words that follow its figures in the evidence.
 
     @property
     def size(self) -> float:
@@ -116,7 +118,8 @@ class Evidence:
         if row not in self._found:
             if len(self._found) > settings.SHORT_WINDOW:
                 self._found.clear()
-            self._found[row] = self._against_baseline(row) + self._by_growth(row)
+            found = self._against_baseline(row) + self._by_growth(row)
+            self._found[row] = [self._explained(finding, row) for finding in found]
         return self._found[row]
 
     def strengths(self) -> Floats:
@@ -242,6 +245,13 @@ class Evidence:
                 if not rival or (finding.grade, finding.size) > (rival.grade, rival.size):
                     best[column] = finding
         return list(best.values())
+
+    def _explained(self, finding: Finding, row: int) -> Finding:
+        if finding.indicator.quantity != Quantity.RHYTHM:
+            return finding
+        values = self.scores.value[self.history(row)[-settings.SHORT_WINDOW :]]
+        indicator, detail = explain_rhythm(finding.indicator, self.layout, values)
+        return replace(finding, indicator=indicator, detail=detail)
 
     def _is_quieter(self, rows: NDArray[np.intp]) -> bool:
         column = self.layout.find(Quantity.RMS)

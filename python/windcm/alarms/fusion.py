@@ -18,7 +18,7 @@ from windcm.alarms.location import place
 from windcm.alarms.naming import name_fault
 from windcm.alarms.time_left import days_left
 from windcm.alarms.wording import clause, sentence
-from windcm.detectors.indicators import SHAFT_FAULTS, Family
+from windcm.detectors.indicators import SHAFT_FAULTS, Family, Quantity
 from windcm.detectors.scores import Scores, Status
 from windcm.farm.watched import Repair
 
@@ -247,7 +247,13 @@ def _testify(
     # Findings against a baseline come before those without one.
     found = sorted(
         found,
-        key=lambda f: (f.grade, f.indicator.fault not in _LAST, not np.isnan(f.z), f.size),
+        key=lambda f: (
+            f.grade,
+            f.indicator.quantity != Quantity.RHYTHM,  # A fault's own lines say more.
+            f.indicator.fault not in _LAST,
+            not np.isnan(f.z),
+            f.size,
+        ),
         reverse=True,
     )
     leaders = list({f.indicator.family: f for f in reversed(found)}.values())

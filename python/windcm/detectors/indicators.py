@@ -41,6 +41,13 @@ class Quantity(StrEnum):
     DISTANCE = "distance"
     SLOPE = "slope"
     AGE = "age"
+    # A rhythm in a dictionary's events: its height, its rate, the atom that beats, that atom's
+    # center frequency, and whether the rate is that of a given fault.
+    RHYTHM = "rhythm"
+    RATE = "rate"
+    ATOM = "atom"
+    PITCH = "pitch"
+    MATCH = "match"
 
 
 EITHER = " or "

@@ -190,6 +190,7 @@ class Vibration(Source):
     spectrum: Annotated[bool | str, BeforeValidator(_spectrum)] = False
     resolution: Positive | None = None
     velocity_limits: VelocityLimits | None = None
+    dictionary_method: Literal["mp", "omp"] = "mp"
     models: OneOrMore[str] = []
     models_trained_until: Moment | None = None
 

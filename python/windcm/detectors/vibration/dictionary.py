@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from statistics import median
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from windcm._base.checks import Floats
 from windcm.detectors.indicators import Family, Indicator, Quantity, decibels
 from windcm.detectors.protocol import Detector, Lesson
 from windcm.dictionary.atoms import Dictionary
+from windcm.dictionary.coding import SparseCode
 from windcm.dictionary.distance import dictionary_distance
 from windcm.dictionary.update import propagate, standardize, train
 from windcm.farm.watched import Sensor
 from windcm.sources.measurement import Measurement
 
 # The update is a sum over events and grows with the signal, so only this many samples are coded.
-_CODED_SAMPLES = 16_384
+CODED_SAMPLES = 16_384
 _FEWEST_SAMPLES = 1024
 # The baseline keeps at most this many recordings to train on, spread evenly over its period.
 _MOST_KEPT = 100
@@ -32,8 +33,13 @@ _SLOPE_RECORDINGS = 20
 _FIDELITY_STEPS = (3.0, 6.0)
 _ADAPTATION_STEPS = (12.0,)
 
+# The values of the indicators, the samples that were coded, and their code.
+Coded: TypeAlias = tuple[Floats, Floats, SparseCode]
+
 
 class DictionaryFit(Detector[Sensor, Measurement]):
+    """Version 1 of the detector. `DictionaryEvents` builds on it."""
+
     name, reads = "dictionary", "waveform"
     trains = True
 
@@ -75,11 +81,14 @@ class DictionaryFit(Detector[Sensor, Measurement]):
         if self.seen % self.stride == 0 and len(self.kept) == _MOST_KEPT:
             self.kept, self.stride = self.kept[::2], 2 * self.stride
         if self.seen % self.stride == 0:
-            part = standardize(recording.samples[:_CODED_SAMPLES])[0]
+            part = standardize(recording.samples[:CODED_SAMPLES])[0]
             self.kept.append((recording.time, part.astype(np.float16)))
         self.seen += 1
 
     def fit(self, lesson: Lesson) -> dict[int, Floats]:
+        return {time: values for time, (values, _, _) in self._train(lesson).items()}
+
+    def _train(self, lesson: Lesson) -> dict[int, Coded]:
         wanted = set(lesson.times)
         parts = {time: part.astype(np.float32) for time, part in self.kept if time in wanted}
         self.kept, self.baseline, self.current = [], None, None
@@ -91,6 +100,7 @@ class DictionaryFit(Detector[Sensor, Measurement]):
             max_atom_length=_LONGEST_ATOM,
             n_blocks=_TRAINING_BLOCKS,
             learning_rate=_TRAINING_RATE,
+            method=self.sensor.source.dictionary_method,
         )
         values = {time: self._code(part) for time, part in parts.items()}
         # The dictionary has now settled at the rate at which it will go on.
@@ -98,13 +108,18 @@ class DictionaryFit(Detector[Sensor, Measurement]):
         return values
 
     def measure(self, recording: Measurement) -> Floats:
-        if self.baseline is None or len(recording.samples) < _FEWEST_SAMPLES:
-            return np.full(len(self.indicators), np.nan)
-        return self._code(_single(recording.samples[:_CODED_SAMPLES]))
+        coded = self._follow(recording)
+        return coded[0] if coded else np.full(len(self.indicators), np.nan)
 
-    def _code(self, part: Floats) -> Floats:
+    def _follow(self, recording: Measurement) -> Coded | None:
+        if self.baseline is None or len(recording.samples) < _FEWEST_SAMPLES:
+            return None
+        return self._code(_single(recording.samples[:CODED_SAMPLES]))
+
+    def _code(self, part: Floats) -> Coded:
         assert self.baseline and self.current
-        current, code = propagate(self.current, part, max_atom_length=_LONGEST_ATOM)
+        method = self.sensor.source.dictionary_method
+        current, code = propagate(self.current, part, method=method, max_atom_length=_LONGEST_ATOM)
         moved = float(decibels(max(dictionary_distance(current, self.current), 1e-4)))
         self.current = current
         fidelity = code.fidelity if np.isfinite(code.fidelity) else np.nan
@@ -114,7 +129,7 @@ class DictionaryFit(Detector[Sensor, Measurement]):
             self.distances = [*self.distances[-_SLOPE_RECORDINGS:], distance]
             if len(self.distances) > _SLOPE_RECORDINGS:
                 slope = _SLOPE_RECORDINGS * median(b - a for a, b in pairwise(self.distances))
-        return np.array([fidelity, moved, distance, slope, age])
+        return np.array([fidelity, moved, distance, slope, age]), part, code
 
     def state(self) -> dict[str, Any]:
         return {

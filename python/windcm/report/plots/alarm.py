@@ -13,6 +13,7 @@ from windcm.alarms.fleet.common_mode import peers_of
 from windcm.alarms.time_left import days_left
 from windcm.detectors.indicators import EITHER, SHAFT_FAULTS, Quantity, band_name
 from windcm.detectors.vibration.dictionary import DictionaryFit
+from windcm.detectors.vibration.dictionary_events import DictionaryEvents
 from windcm.farm.farm import Farm
 from windcm.pipeline.kept.choice import sensors_showing
 from windcm.pipeline.kept.copies import Shot
@@ -21,7 +22,7 @@ from windcm.report.plots.controller import mark_warnings
 from windcm.report.plots.figures import GRAY, TIME, NoPlot, Spec, dates
 from windcm.report.plots.history import Case, Trace, between, evidence_of
 from windcm.report.plots.recordings import Kind, Recordings
-from windcm.report.plots.signals import atoms_figure, stacked_figure
+from windcm.report.plots.signals import atoms_figure, rhythm_figure, stacked_figure
 from windcm.report.plots.spectra import GROUNDS
 from windcm.report.plots.spectrum_choice import SpectrumChoice
 from windcm.report.summary import when
@@ -169,6 +170,11 @@ class _Plotter:
             view, cursors = choice.spectrum if has_spectrum else choice.envelope
             plot.figure, remark = choice.waterfall(view, cursors)
             plot.remark = f"{GROUNDS.get(view.kind, '')} {remark}".strip()
+        said = {name for own, name in self.case.indicators() if own == sensor}
+        beats = any(e.quantity == Quantity.RHYTHM and e.name in said for e in layout.indicators)
+        if beats and alarm.closed is None:
+            with self.adding("rhythm", f"{sensor}: rhythm", across=True) as plot:
+                plot.figure, plot.remark = rhythm_figure(self._dictionary(sensor, recordings))
         if layout.find(Quantity.DISTANCE) is not None and alarm.closed is None:
             with self.adding("atoms", f"{sensor}: atoms", across=True) as plot:
                 plot.figure, plot.remark = self._atoms(sensor, recordings)
@@ -232,11 +238,15 @@ class _Plotter:
                     return figure, f"{sensor}: {indicator.name}, projected to its limit."
         raise NoPlot("the readings have changed since the estimate was made")
 
-    def _atoms(self, sensor: str, recordings: Recordings) -> tuple[Spec, str]:
+    def _dictionary(self, sensor: str, recordings: Recordings) -> DictionaryEvents:
         series = self.case.series(sensor, LATEST)
-        state = self.case.store.state(series).get(DictionaryFit.key())
+        states = self.case.store.state(series)
+        state = states.get(DictionaryFit.key()) or states.get(DictionaryEvents.key())
         own = replace(recordings.sensor(series), rate=series.summary["rate"])
-        fit = DictionaryFit(own, from_blob(state) if state else {})
+        return DictionaryEvents(own, from_blob(state) if state else {})
+
+    def _atoms(self, sensor: str, recordings: Recordings) -> tuple[Spec, str]:
+        fit = self._dictionary(sensor, recordings)
         if not (fit.baseline and fit.current):
             raise NoPlot("there is no dictionary yet; it is learned with the baseline")
         remark = "The short waveforms that make up the signal: center frequency, and angle moved."

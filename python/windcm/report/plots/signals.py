@@ -1,14 +1,16 @@
-"""Signals as they are: a dictionary's atoms, and what a faulty sensor gives."""
+"""Signals as they are: a dictionary's atoms and their rhythm, and what a faulty sensor gives."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from windcm._base.checks import Floats
+from windcm.detectors.vibration.dictionary_events import DictionaryEvents
 from windcm.dictionary.atoms import Dictionary
 from windcm.dictionary.distance import pair_atoms
+from windcm.dictionary.rhythm import cell_rates
 from windcm.report.plots import figures
-from windcm.report.plots.figures import BLUE, GRAY, PALE, Spec, axis, line
+from windcm.report.plots.figures import BLUE, GRAY, PALE, NoPlot, Spec, axis, line
 
 _ATOMS_IN_A_ROW = 4
 _MOST_POINTS = 2000
@@ -46,6 +48,30 @@ def atoms_figure(then: Dictionary, now: Dictionary) -> Spec:
     # Each row keeps 30 % of its height free, for its titles.
     grid |= {"xgap": 0.08, "ygap": 0.3, "domain": {"y": [0.14 / rows, 1 - 0.16 / rows]}}
     return figures.figure(traces, {}, {}, 80 + 125 * rows, annotations=titles, grid=grid, **axes)
+
+
+def rhythm_figure(detector: DictionaryEvents) -> tuple[Spec, str]:
+    """The rates at which one atom's events repeat, beside that atom, and a remark."""
+    last, atoms, rate = detector.last, detector.current, detector.sensor.rate
+    if not (last and atoms):
+        raise NoPlot("there is no dictionary yet; it is learned with the baseline")
+    row, rates = last["row"], cell_rates() * rate * last["speed"]
+    traces = [line(rates, last["heights"], "Last recording", BLUE, 1)]
+    if detector.healthy:
+        traces.insert(0, line(rates, detector.healthy.heights[row], "Healthy", PALE, 3.5))
+    peak = np.array([last["rate"]]), last["heights"][[abs(rates - last["rate"]).argmin()]]
+    traces.append(figures.points(*peak, f"{last['rate']:.4g} Hz", figures.RED))
+    x, y = axis("Rate (Hz)", type="log"), axis("Over the noise (dB)")
+    if row == len(atoms):
+        return figures.figure(traces, x, y), "How regularly what no atom explains repeats."
+    time = 1000 * np.arange(len(atoms[row])) / rate
+    traces.append(line(time, atoms[row], f"Atom {row + 1}", GRAY, xaxis="x2", yaxis="y2"))
+    beside: Spec = {
+        "xaxis2": axis("Time (ms)", domain=[0.78, 1], anchor="y2"),
+        "yaxis2": axis("Unit norm", anchor="x2", side="right"),
+    }
+    remark = f"How regularly atom {row + 1}, on the right, repeats in the signal."
+    return figures.figure(traces, x | {"domain": [0, 0.72]}, y, **beside), remark
 
 
 def stacked_figure(panels: Sequence[tuple[str, str, np.ndarray, Floats]], x_title: str) -> Spec:
