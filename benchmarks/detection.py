@@ -2,31 +2,36 @@
 
     python benchmarks/detection.py DATA [TABLE ...]
 
-The tables are farms, gearbox, diagnose, gearbox-bearings, days-left and quiet.
+The tables are farms, gearbox, diagnose, gearbox-bearings, days-left, quiet, blind and
+blind-simulated.
 DATA holds farms/make_farms.py and data/, as docs/results.md describes.
 """
 
 import subprocess
 import sys
 import tempfile
+import tomllib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import resample_poly
 
 import windcm
 from windcm._base.time import DAY
 from windcm.alarms.fusion import judge
 from windcm.alarms.time_left import days_left
 from windcm.drivetrain.bearings import BearingOrders
+from windcm.simulation.farm import Fault, write_farm
 from windcm.store.store import Store
 from windcm.vibration.lines import line_families
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import diagnosis_cases as cases
 from simulation.degradation import degradation
+from simulation.disturbances import SiteDisturbances
 
 DATA = Path(sys.argv[1]) if len(sys.argv) > 1 else Path()
 WORK = tempfile.TemporaryDirectory()
@@ -184,6 +189,80 @@ def gearbox() -> None:
         print(f"  {sum(bool(judge('T', own)) for own in histories)} of 200 healthy histories alarm")
 
 
+def _dictionary_alarms(out: Path) -> dict[str, list[tuple[int, str]]]:
+    """By turbine, each alarm of the dictionary alone: the record that opened it, and why."""
+    found = {}
+    with Store(out) as store:
+        for turbine in store.turbines():
+            sensors = [store.scores(series) for series in store.series(turbine)]
+            times = next(own.time for own in sensors if own.layout.has_recordings)
+            alarms = judge(turbine, [(own, []) for own in sensors], detectors={"dictionary"})
+            found[turbine] = [
+                (int(times.searchsorted(alarm.opened)), alarm.first_evidence)
+                for alarm in alarms
+                if alarm.fault != "sensor"
+            ]
+    return found
+
+
+def _blindly(histories: dict, rate: float, baseline: int, method: str = "mp") -> dict:
+    """The same for lists of recordings, of which nothing is known but the sample rate."""
+    sensor = {"name": "s", "rate": rate, "components": "c", "dictionary_method": method}
+    farm = {"baseline_recordings": baseline, "components": {"c": {}}, "vibration": [sensor]}
+    out = Path(tempfile.mkdtemp(dir=WORK.name))
+    with windcm.Monitor(farm, out) as live:
+        for name, recordings in histories.items():
+            for day, samples in enumerate(recordings):
+                time = pd.Timestamp("2020", tz="UTC") + pd.Timedelta(days=day)
+                live.add_recording(name, "s", np.float32(samples), time)
+        live.update(report=False)
+    return _dictionary_alarms(out)
+
+
+def blind() -> None:
+    """Real. The dictionary alone, with no orders and no speed."""
+    folder = DATA / "data/vibration"
+    ims = np.load(folder / "ims-test2/bearing1_all.npz")["milli_g"]
+    for method in ("mp", "omp"):
+        print(method, _blindly({"ims": ims[:600]}, 20480, 200, method))
+    print(_dictionary_alarms(monitored("femto").out))
+    stretched = [
+        resample_poly(np.float32(record), 100, percent)
+        for step, percent in enumerate((101, 103, 110, 120, 90, 70))
+        for record in ims[200 + 30 * step :][:30]
+    ]
+    print(_blindly({"healthy ims, played at other speeds": [*ims[:200], *stretched]}, 20480, 200))
+    # The makers' 20 recordings come by speed, four at each. Each is cut into five.
+    histories = {}
+    for kind in ("spur", "helical"):
+        data = np.load(folder / f"phm09-gearbox/{kind}1.npz")["milli_g"]
+        for side in (0, 1):
+            parts = data[:, side, : 5 * 16384].reshape(5, 4, 5, -1).swapaxes(1, 2).reshape(100, -1)
+            orders = {"rising": parts, "falling": parts[::-1]}
+            orders["mixed"] = np.random.default_rng(0).permutation(parts)
+            histories |= {f"{kind} {side} {name}": own for name, own in orders.items()}
+    for baseline in (20, 40):
+        alarms = {name: own for name, own in _blindly(histories, 22222, baseline).items() if own}
+        print(
+            f"healthy gearboxes, baseline of {baseline}: {len(alarms)} of {len(histories)}", alarms
+        )
+
+
+def blind_simulated() -> None:
+    """Simulated. The dictionary alone, on turbines whose speed follows the wind."""
+    names = [f"T{number}" for number in range(6)]
+    faults = [Fault("T0", "outer race", 300, 450), Fault("T1", "inner race", 300, 450)]
+    root, days = Path(WORK.name) / "site", {"days": 450, "baseline_days": 100}
+    farm = write_farm(root, names, faults, seed=102, disturb=SiteDisturbances.draw, **days)
+    known = tomllib.loads(farm.read_text())
+    del known["scada"]
+    known["vibration"][0]["files"] = str(root / known["vibration"][0]["files"])
+    sensor = {key: own for key, own in known["vibration"][0].items() if key != "tacho"}
+    for name, settings in (("a tacho", known), ("no speed", known | {"vibration": [sensor]})):
+        windcm.Monitor(settings, root / name).update(report=False)
+        print(f"simulated, {name}; T0 and T1 fail from day 300:", _dictionary_alarms(root / name))
+
+
 TABLES = {
     "farms": farms,
     "diagnose": diagnose,
@@ -191,6 +270,8 @@ TABLES = {
     "days-left": time_left,
     "quiet": quiet,
     "gearbox": gearbox,
+    "blind": blind,
+    "blind-simulated": blind_simulated,
 }
 
 if __name__ == "__main__":

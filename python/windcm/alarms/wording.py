@@ -23,7 +23,8 @@ def clause(finding: Finding) -> str:
         return f"{what} is {excess:.1f}{unit.replace(' °', '°')} above {whose} ({finding.z:.0f} σ)"
     side = "above" if excess > 0 else "below"
     digits = 1 if indicator.unit else 2
-    return f"{name} is {abs(excess):.{digits}f}{unit} {side} healthy ({finding.z:.0f} σ){finding.detail}"
+    size = f"{abs(excess):.{digits}f}{unit}"
+    return f"{name} is {size} {side} healthy ({finding.z:.0f} σ){finding.detail}"
 
 
 def sentence(clauses: list[tuple[str, str]]) -> str:

@@ -4,6 +4,7 @@ A damaged bearing strikes at a steady rate, and one atom codes its blows. To see
 the bearing's orders nor its speed. Rates are in cycles per sample.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,8 @@ _FLOOR_LINES = 128
 _TONE_DB = 15.0
 # A tone with this share of the signal's power gets events of its own.
 _CODED_SHARE = 0.01
+# An atom with this share of its energy in one undamped sine codes a tone, and no impacts.
+_TONAL_SHARE = 2 / 3
 
 
 def _first_lines(top: int) -> np.ndarray:
@@ -65,8 +68,16 @@ class Rhythm:
         coded = np.add.outer(np.r_[coded, 2 * coded], np.arange(-2, 3))
         return cls(lines, tones, coded[(coded >= 0) & (coded < _TOP)])
 
-    def without_tones(self) -> "Rhythm":
-        lines = self.lines.copy()
+    def without_tones(self, atoms: Sequence[Floats]) -> "Rhythm":
+        """Less the rhythms that tones make, and all of an atom that is itself a tone.
+
+        Such an atom's events follow each other end to end, at a rate that its length sets.
+        """
+        lines, longest = self.lines.copy(), max(map(len, atoms))
+        table = np.zeros((len(atoms), longest), np.float32)
+        for row, atom in zip(table, atoms, strict=True):
+            row[: len(atom)] = atom * (2 / len(atom)) ** 0.5
+        lines[:-1][abs(fft.rfft(table, 4 * longest)).max(axis=1) ** 2 > _TONAL_SHARE] = 0
         lines[:, self.of_tones] = 0
         return replace(self, lines=lines)
 

@@ -43,7 +43,12 @@ _OF_EVENTS = (
     ),
     # The highest line at whatever rate. It is blunter, but no change of speed moves it.
     Indicator(
-        "dictionary strongest rhythm", Family.LINES, "dB", (6.0, 14.0), quantity=Quantity.RHYTHM
+        "dictionary strongest rhythm",
+        Family.LINES,
+        "dB",
+        (6.0, 14.0),
+        quantity=Quantity.RHYTHM,
+        spiky=True,
     ),
     Indicator("dictionary rhythm rate", Family.CONTEXT, "Hz", quantity=Quantity.RATE),
     # Counted from 1. The residual is 0.
@@ -153,7 +158,7 @@ class DictionaryEvents(DictionaryFit):
         assert self.baseline
         speed = self.healthy.speed(rhythm, rpm) if self.healthy else np.nan
         is_comparable, speed = speed > 0, speed if speed > 0 else 1.0
-        rhythm = rhythm.without_tones()
+        rhythm = rhythm.without_tones(self.baseline.atoms)
         heights = ranked = rhythm.heights(speed)
         rise, strongest = np.nan, float(heights.max())
         self.pool = [*self.pool[1 - _POOLED :], heights] if is_comparable else []

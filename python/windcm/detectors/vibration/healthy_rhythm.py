@@ -43,7 +43,7 @@ class HealthyRhythm:
             if speed > 0
         ]
         tones = [np.convolve(_telling(own), np.ones(3), "same") > 0 for own in rhythms]
-        usual = np.quantile(heights, _USUAL, axis=0).clip(min=_NOISE_DB).astype(np.float16)
+        usual = np.quantile(heights, _USUAL, axis=0).clip(min=_NOISE_DB).astype(np.float32)
         return cls(usual, np.mean(tones, axis=0).astype(np.float16), np.sort(rms)[[0, -1]], rpm)
 
     def speed(self, rhythm: Rhythm, rpm: float) -> float:
@@ -53,24 +53,29 @@ class HealthyRhythm:
         """
         if rpm > 0 and self.rpm > 0:
             return rpm / self.rpm
-        return 1.0 if _are_in(rhythm, self.tones) else np.nan
+        return 1.0 if self._are_in(rhythm, self.tones) else np.nan
 
     def has_seen(self, rhythm: Rhythm, rms: float) -> bool:
         """False if a recording seems to be at a speed at which none of the baseline's was."""
         if not _SLOWER * self.rms[0] <= rms <= _BEYOND_SPEED * self.rms[1]:
             return bool(rms > self.rms[1])
-        # A tone takes three cells. If most recordings had none, new ones are no sign of speed.
-        return bool(self.tones.sum() < 1.5) or _are_in(rhythm, self.tones > 0)
+        # If the healthy machine had no tones, new ones are no sign of speed.
+        return not self._tone_count or self._are_in(rhythm, self.tones > 0)
+
+    @property
+    def _tone_count(self) -> int:
+        """How many telling tones a healthy recording has. Each takes three cells."""
+        return round(float(self.tones.sum()) / 3)
+
+    def _are_in(self, rhythm: Rhythm, places: np.ndarray) -> bool:
+        # Only the usual number count, since a fault adds fainter tones of its own.
+        weights = _telling(rhythm, max(self._tone_count, 1))
+        return bool(weights @ places.astype(np.float32) >= _MOST * weights.sum())
 
 
-def _are_in(rhythm: Rhythm, places: np.ndarray) -> bool:
-    weights = _telling(rhythm)
-    return bool(weights @ places.astype(np.float32) >= _MOST * weights.sum())
-
-
-def _telling(rhythm: Rhythm) -> Floats:
+def _telling(rhythm: Rhythm, count: int = _TELLING_TONES) -> Floats:
     heights = rhythm.tone_heights()
     # One tone can fill several cells. Only its first highest counts.
     heights[1:-1] *= (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
-    heights[np.argsort(heights, kind="stable")[:-_TELLING_TONES]] = 0
+    heights[np.argsort(heights, kind="stable")[:-count]] = 0
     return heights

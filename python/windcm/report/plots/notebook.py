@@ -24,9 +24,10 @@ def plot_alarm(out: str | os.PathLike[str], alarm_id: str) -> dict[str, go.Figur
     """The report's plots of one alarm, by name, from the `out` folder of `monitor`.
 
     Only those that apply are made: "trend" (also "trend 2" and "trend 3"), "days left",
-    "temperature" (also "temperature 2"), "fleet", "spectrum", "envelope spectrum", "waterfall" and
-    "atoms"; for a sensor alarm, "waveform" or "trace". One that cannot be made, as when the farm
-    file is gone, is left out with a warning that says why. The recordings need not be there.
+    "temperature" (also "temperature 2"), "fleet", "spectrum", "envelope spectrum", "waterfall",
+    "rhythm" and "atoms"; for a sensor alarm, "waveform" or "trace". One that cannot be made, as
+    when the farm file is gone, is left out with a warning that says why. The recordings need not
+    be there.
     """
     with Store(Path(out)) as store:
         alarms = {alarm.id: alarm for alarm in store.alarms()}
