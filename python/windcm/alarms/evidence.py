@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from windcm._base.checks import Floats
 from windcm.alarms import settings
 from windcm.alarms.growth import grown_lines
-from windcm.alarms.rhythm import explain_rhythm
 from windcm.detectors.indicators import Family, Indicator, Quantity
 from windcm.detectors.scores import Scores, Status
+from windcm.detectors.vibration.rhythm_evidence import explain_rhythm
 
 
 @dataclass(frozen=True)

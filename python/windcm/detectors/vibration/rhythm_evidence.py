@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from windcm._base.checks import Floats
-from windcm.alarms import settings
 from windcm.detectors.indicators import Indicator, Layout, Quantity
 
 
@@ -20,7 +19,7 @@ def explain_rhythm(rhythm: Indicator, layout: Layout, recent: Floats) -> tuple[I
     who = f"atom {atom:.0f}, which rings at {pitch:.0f} Hz," if atom else "the residual"
     words = f", as {who} beats at {rate:.{0 if rate >= 100 else 1}f} Hz"
     for entry, matches in zip(layout.indicators, recent.T, strict=True):
-        if entry.quantity == Quantity.MATCH and 2 * np.nansum(matches) > settings.SHORT_WINDOW:
+        if entry.quantity == Quantity.MATCH and 2 * np.nansum(matches) > len(recent):
             named = replace(rhythm, component=entry.component, fault=entry.fault)
             return named, f"{words}, the rate of the {entry.fault}"
     return rhythm, words
