@@ -180,7 +180,7 @@ class DictionaryEvents(DictionaryFit):
         error = recording.speed_tolerance
         resolution = self.sensor.rate / min(len(recording.samples), CODED_SAMPLES)
         harmonics = np.outer(self.sensor.shaft_orders, _SHAFT_HARMONICS)
-        is_shaft = (abs(harmonics / order - 1) <= resolution / self.last["rate"]).any()
+        is_shaft = (abs(harmonics / order - 1) <= error + resolution / self.last["rate"]).any()
         matches = [
             any(abs(order / own - 1) <= SLIP + error for own in orders)
             for orders in self.orders.values()
