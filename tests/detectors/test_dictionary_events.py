@@ -1,7 +1,9 @@
-"""The dictionary alone, on simulated machines."""
+"""The dictionary alone, on simulated machines and on real ones."""
 
+import numpy as np
 import pytest
 
+import real_data
 from rig import BEARING, ORDERS, damage, number_of, same, signal
 from windcm import plot_alarm
 from windcm.detectors import listed
@@ -65,3 +67,25 @@ def test_omp_fits_better_than_mp(rig):
         for method in ("mp", "omp")
     )
     assert omp > mp + 0.1
+
+
+def test_ims_without_orders_or_a_speed(rig):
+    """The outer race, at 236 Hz, shows its first sign in record 532."""
+    records = np.load(real_data.require("data/vibration/ims-test2/bearing1_all.npz"))["milli_g"]
+    for number in (*range(200), *range(500, 561)):
+        rig.write(number, np.float32(records[number]))
+    rig.describe(sensor="rate = 20480", top="baseline_recordings = 200", component="")
+    (alarm,) = rig.run().alarms.itertuples()
+    assert number_of(alarm.opened) >= 532 and "beats at 236 Hz" in alarm.evidence
+
+
+def test_a_healthy_gearbox_may_dwell_at_a_condition_that_its_baseline_saw_twice(rig):
+    data = np.load(real_data.require("data/vibration/phm09-gearbox/spur1.npz"))
+    records, rpms = np.float32(data["milli_g"][:, 1]), 6 / np.nanmean(np.diff(data["pulses"]), 1)
+    mixed = [(record, 0) for record in np.random.default_rng(1).permutation(20)]
+    held = [(record, part) for record in range(6) for part in range(1, 5)]
+    for number, (record, part) in enumerate(mixed + held):
+        rig.write(number, records[record, 16384 * part :][:16384], speed=rpms[record])
+    sensor = 'rate = 22222\nchannel = "x"\nrpm = "speed"'
+    result = rig.describe(sensor=sensor, component="", suffix="mat").run()
+    assert result.alarms.empty and result.indicators.status.iloc[-1] == "scored"

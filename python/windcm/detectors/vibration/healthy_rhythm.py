@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windcm._base.checks import Floats
+from windcm.detectors.healthy import varying
 from windcm.dictionary.rhythm import Rhythm
 
 # A cell's healthy height is one that this share of the baseline's recordings stay below. The mean
@@ -43,7 +44,11 @@ class HealthyRhythm:
             if speed > 0
         ]
         tones = [np.convolve(_telling(own), np.ones(3), "same") > 0 for own in rhythms]
-        usual = np.quantile(heights, _USUAL, axis=0).clip(min=_NOISE_DB).astype(np.float32)
+        usual = np.quantile(heights, _USUAL, axis=0)
+        if varying(rpms[:, None]):
+            # Few recordings share a speed, and at the next speed another atom has their rhythm.
+            usual[:-1], usual[-1] = np.max(heights, axis=(0, 1)), np.max(heights, axis=0)[-1]
+        usual = usual.clip(min=_NOISE_DB).astype(np.float32)
         return cls(usual, np.mean(tones, axis=0).astype(np.float16), np.sort(rms)[[0, -1]], rpm)
 
     def speed(self, rhythm: Rhythm, rpm: float) -> float:
