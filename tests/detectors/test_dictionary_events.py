@@ -21,6 +21,7 @@ def write(rig, numbers, size=0.0, rpm=1800, fault="outer race"):
         rig.write(number, signal(number, rpm, damage(fault, size), size=16384, mesh=14))
 
 
+@pytest.mark.filterwarnings("ignore:no plot 'envelope")  # Its band comes from other detectors.
 def test_a_faint_fault_shows_by_its_rhythm_in_one_run_or_in_many(rig):
     rig.describe(sensor="", component="")
     for first in range(0, 42, 7):
