@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from windcm._base.checks import Floats
@@ -65,11 +66,10 @@ class Rhythm:
         # ring at a resonance, and leave hardly a tone at their own rate.
         coded = np.flatnonzero(tones[:_TOP])
         coded = coded[2 * abs(spectrum[coded] / len(signal)) ** 2 > _CODED_SHARE * signal.var()]
-        coded = np.add.outer(np.r_[coded, 2 * coded], np.arange(-2, 3))
-        return cls(lines, tones, coded[(coded >= 0) & (coded < _TOP)])
+        return cls(lines, tones, np.r_[coded, 2 * coded])
 
-    def without_tones(self, atoms: Sequence[Floats]) -> "Rhythm":
-        """Less the rhythms that tones make, and all of an atom that is itself a tone.
+    def without_tones(self, atoms: Sequence[Floats], rates: ArrayLike = ()) -> "Rhythm":
+        """Less the rhythms that tones make, those at `rates`, and all of an atom that is a tone.
 
         Such an atom's events follow each other end to end, at a rate that its length sets.
         """
@@ -78,7 +78,9 @@ class Rhythm:
         for row, atom in zip(table, atoms, strict=True):
             row[: len(atom)] = atom * (2 / len(atom)) ** 0.5
         lines[:-1][abs(fft.rfft(table, 4 * longest)).max(axis=1) ** 2 > _TONAL_SHARE] = 0
-        lines[:, self.of_tones] = 0
+        given = np.rint(SAMPLES * np.asarray(rates)).astype(np.intp)
+        near = np.add.outer(np.r_[self.of_tones, given], np.arange(-2, 3))
+        lines[:, near[(near >= 0) & (near < _TOP)]] = 0
         return replace(self, lines=lines)
 
     def heights(self, speed: float = 1.0) -> Floats:

@@ -28,6 +28,8 @@ _LOUDEST = 0.01
 _FIT_Z, _FIDELITY_STEPS, _ADAPTATION_STEPS = 5.0, (1.0, 6.0), (6.0,)
 # A gear modulates at about this many harmonics of its shaft.
 _SHAFT_HARMONICS = np.arange(1, 13)
+# Magnetic forces pulse at these multiples of the supply's frequency.
+_SUPPLY_HARMONICS = np.arange(2, 13, 2)
 
 _OF_EVENTS = (
     # Levels of a part of the signal, with the sizes of an octave and of the peak.
@@ -158,7 +160,8 @@ class DictionaryEvents(DictionaryFit):
         assert self.baseline
         speed = self.healthy.speed(rhythm, rpm) if self.healthy else np.nan
         is_comparable, speed = speed > 0, speed if speed > 0 else 1.0
-        rhythm = rhythm.without_tones(self.baseline.atoms)
+        hum = _SUPPLY_HARMONICS * (self.sensor.supply_hz or 0) / self.sensor.rate
+        rhythm = rhythm.without_tones(self.baseline.atoms, hum)
         heights = ranked = rhythm.heights(speed)
         rise, strongest = np.nan, float(heights.max())
         self.pool = [*self.pool[1 - _POOLED :], heights] if is_comparable else []
