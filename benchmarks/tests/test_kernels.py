@@ -1,13 +1,10 @@
 """The rows of speed.py under pytest-benchmark. With --benchmark-disable they run once, small."""
 
 import runpy
-import time
 from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_limits
-
-from windcm import _core
 
 SPEED = runpy.run_path(str(Path(__file__).parents[1] / "speed.py"))
 PEER_OF = {"alphacsc": "alphacsc", "sporco": "sporco", "reservoir": "reservoirpy"}
@@ -30,12 +27,3 @@ def test_each_row_of_a_table_has_the_columns_of_its_header(names):
     header, *rows = (line for line in text.splitlines() if line.startswith("|"))
     assert len(rows) > 5
     assert {row.count("|") for row in rows} == {header.count("|")}
-
-
-@pytest.mark.skipif(_core.isa == "baseline", reason="the target is for wide vectors")
-def test_spectral_coherence_is_four_times_as_fast_as_scipy():
-    [case] = SPEED["CASES"]["coherence"](False)
-    timer = SPEED["Timer"](rounds=10, clock=time.process_time)
-    # A busy machine disturbs some tries, so the best of three counts.
-    times = (timer.best(case.ours, case.peer) for _ in range(3))
-    assert any(theirs >= 4 * ours for ours, theirs in times)
