@@ -51,3 +51,10 @@ def test_smoothing_lag_is_taken_off():
     plain, lagged = (days_left(DAYS, DAYS / 16, 12, lag) for lag in (0, 2.5))
     assert plain[0] < 16 * 12 - 99 < plain[1]
     assert lagged == pytest.approx(np.subtract(plain, 2.5), abs=0.6)
+
+
+def test_a_step_that_a_running_mean_has_drawn_out_is_no_trend():
+    days = np.arange(0, 24, 0.25)
+    mean_of_five_days = 8 * (days - 19).clip(0, 5) / 5
+    assert days_left(days, mean_of_five_days, 12) is not None
+    assert days_left(days, mean_of_five_days, 12, lag=2.5) is None

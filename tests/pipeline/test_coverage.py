@@ -87,3 +87,11 @@ def test_a_noisier_machine_can_show_less(rig):
             rig.write(number, gain * signal(number, size=2048), turbine)
     sizes = rig.describe().run().coverage.query("fault == 'unspecified'").detectable.tolist()
     assert sizes[0] == 4 and 7 < sizes[1] < 13
+
+
+def test_recordings_that_are_long_enough_only_at_top_speed_are_too_short(rig):
+    rig.describe("", "baseline_recordings = 10", f"{ORDERS}\nshaft = 0.3", suffix="mat")
+    for number in range(24):
+        rpm = 900 if number % 4 else 1800
+        rig.write(number, signal(number, size=4096), rpm=rpm)
+    assert reasons(rig.run())["outer race"] == "recording too short"

@@ -45,12 +45,14 @@ def sights(scores: Scores, component: str, accepted: dict[str, list[float]]) -> 
             for column, entry in zip(columns, entries, strict=True)
             if sigmas and (size := _least_change(entry, sigmas[column], accepted)) > 0
         ]
-        is_measured = not np.isnan(scores.value[:, columns]).all()
+        measured = ~np.isnan(scores.value[:, columns]).all(axis=1)
         if sizes:
             size, unit = min(sizes)
             yield Sight(fault, float(f"{size:.3g}"), unit)
-        elif scores.layout.has_recordings and not is_measured:
+        elif scores.layout.has_recordings and not measured.any():
             yield Sight(fault, reason=_why_unmeasured(scores, entries))
+        elif scores.layout.has_recordings and measured.mean() <= 0.5:
+            yield Sight(fault, reason=_too_short(scores.rows(~measured), entries))
         else:
             yield Sight(fault)  # The sensor's status tells why.
 
@@ -67,14 +69,20 @@ def _least_change(entry: Indicator, sigma: float, accepted: dict[str, list[float
 
 
 def _why_unmeasured(scores: Scores, entries: list[Indicator]) -> str:
-    rpm = scores.rpm[scores.rpm > 0]
-    if scores.layout.revolutions_needed and not len(rpm):
+    if scores.layout.revolutions_needed and not (scores.rpm > 0).any():
         return NO_SPEED
+    too_high = "sample rate too low: its lines lie above the frequencies that are recorded"
+    return _too_short(scores, entries) or too_high
+
+
+def _too_short(scores: Scores, entries: list[Indicator]) -> str:
+    """The reason, if these readings' recordings are too short at their usual speed; else empty."""
+    rpm = scores.rpm[scores.rpm > 0]
     if len(rpm):
         seconds = 60 * min(entry.turns for entry in entries) / float(np.median(rpm))
         if seconds > np.median(scores.duration):
             return f"recording too short: needs {_rounded_up(seconds):g} s"
-    return "sample rate too low: its lines lie above the frequencies that are recorded"
+    return ""
 
 
 def _rounded_up(value: float) -> float:

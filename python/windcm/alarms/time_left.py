@@ -38,6 +38,9 @@ def days_left(
     first = min(low[-1] + 2 if len(low) else 0, len(values) - _FEWEST_READINGS)
     time, values = time[first:] - time[-1], values[first:]
     span = -time[0]
+    # A running mean turns a step into a ramp as long as its window, which is twice its lag.
+    if span < 2 * lag:
+        return None
 
     level, slope, error, scatter = _trend(time, values)
     if slope * span < _LEAST_RISE * scatter or slope < 3 * error or level >= limit:
