@@ -72,7 +72,9 @@ def test_failures_that_nothing_watched_are_listed_and_not_missed(result):
 def test_each_detector_answers_for_its_own_alarms(result):
     summary = result.summary.set_index("method")
     counts = summary[["caught", "false_alarms"]].apply(tuple, axis=1)
-    assert counts["envelope alone"] == counts["without overall"] == (1, 0)
+    assert counts["envelope alone"] == (1, 0)
+    # T2 is louder, and so is what the dictionary leaves over.
+    assert counts["dictionary alone"] == counts["without overall"] == (1, 1)
     assert counts["overall alone"][1] == counts["without envelope"][1] == 1
     auc = result.auc.set_index(["method", "lead_days"]).auc
     assert auc["envelope alone", 0] == 1
