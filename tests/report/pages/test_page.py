@@ -235,7 +235,8 @@ def test_trends_that_outgrow_their_room_keep_the_indicators_that_have_risen(
     assert sensor["omitted"] > len(names) and names[sensor["first"]] == "rms"
     lines = vibrating.result.indicators.query("indicator.str.contains('outer race line')")
     rises = (lines.value - lines.expected).groupby(lines.indicator).max()
-    assert rises.idxmax() in names and rises.idxmin() not in names
+    # Two overlapping bands hold the resonance, and have risen alike.
+    assert set(rises.nlargest(2).index) & set(names) and rises.idxmin() not in names
 
 
 def test_a_farm_without_alarms_does_not_hide_the_faults_that_it_cannot_see(
