@@ -28,6 +28,7 @@ from unittest.mock import patch
 import numpy as np
 
 from windcm.commands import monitor as job
+from windcm.farm.watched import Column
 from windcm.pipeline.workers.tasks import Workers
 from windcm.simulation.farm import Fault, date_of, write_farm
 
@@ -54,7 +55,7 @@ class Sizes:
 class Cost:
     seconds: float
     peak_mb: float
-    steps: Counter  # Seconds by function; what a cluster's workers would do.
+    steps: Counter  # What workers would do: seconds for "scada", and by function for the rest.
     publishing: float  # The caller's seconds for the component states, alarms.csv and the report.
     files: int
 
@@ -110,7 +111,9 @@ class _Timed(Workers):
     def _submit(self, step):
         start = self.clock()
         future = super()._submit(step)
-        self.seconds[step.function.__name__] += self.clock() - start
+        name = step.function.__name__
+        is_scada = name == "export" or any(isinstance(each, Column) for each in step.arguments)
+        self.seconds["scada" if is_scada else name] += self.clock() - start
         return future
 
 
@@ -225,7 +228,7 @@ class Benchmark:
 
         def split(cost: Cost, count: int) -> tuple[float, float, float]:
             """Seconds for the workers' sensor, the workers' SCADA, and the caller."""
-            scada = cost.steps["temperature_step"] + cost.steps["read_scada_file"]
+            scada = cost.steps["scada"]
             return (cost.steps.total() - scada) / count, scada / count, cost.serial / count
 
         night = np.median([split(cost, turbines) for cost in nights], axis=0)

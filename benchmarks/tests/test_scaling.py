@@ -12,4 +12,5 @@ def test_the_scaling_benchmark_runs(tmp_path):
     benchmark = scaling["Benchmark"](tmp_path, sizes, apart=False)
     tables = {part: getattr(benchmark, part)() for part in scaling["PARTS"] if part != "jobs"}
     assert "| Recordings | 60,000 | 87,600,000 |" in tables["sizing"]
+    assert "SCADA: workers | 0.0 ms" not in "".join(tables["sizing"])
     assert [len(tables[part]) for part in ("history", "night", "turbines")] == [2, 3, 1]
