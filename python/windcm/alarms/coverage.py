@@ -52,7 +52,7 @@ def sights(scores: Scores, component: str, accepted: dict[str, list[float]]) -> 
         elif scores.layout.has_recordings and not measured.any():
             yield Sight(fault, reason=_why_unmeasured(scores, entries))
         elif scores.layout.has_recordings and measured.mean() <= 0.5:
-            yield Sight(fault, reason=_too_short(scores.rows(~measured), entries))
+            yield Sight(fault, reason=_too_short(scores.rows(np.flatnonzero(~measured)), entries))
         else:
             yield Sight(fault)  # The sensor's status tells why.
 
